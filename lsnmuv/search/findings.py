@@ -1,0 +1,62 @@
+"""The working state that the stages of a search hand on: the paper's matrix A."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from lsnmuv.search.knowledge import Edge
+from lsnmuv.search.queries import Answer
+from lsnmuv.search.result import Evidence, Pair, SearchResult
+
+
+class Findings:
+    def __init__(self, variables: Sequence[str]) -> None:
+        self.variables = tuple(variables)
+        self.parents: dict[str, set[str]] = {name: set() for name in variables}
+        self.invisible_with: dict[str, set[str]] = {name: set() for name in variables}
+        self.evidence: dict[Pair, Evidence] = {}
+        self.ancestors: dict[Edge, Evidence] = {}
+        self.bow_edges: dict[Edge, Evidence] = {}
+        self.caveats: list[str] = []
+
+    def set_edge(self, cause: str, effect: str, evidence: Evidence) -> None:
+        self.parents[effect].add(cause)
+        self._set_visible(cause, effect, evidence)
+
+    def set_no_edge(self, x: str, y: str, evidence: Evidence) -> None:
+        self.parents[x].discard(y)
+        self.parents[y].discard(x)
+        self._set_visible(x, y, evidence)
+
+    def set_invisible(self, x: str, y: str, evidence: Evidence) -> None:
+        self.set_no_edge(x, y, evidence)
+        self.invisible_with[x].add(y)
+        self.invisible_with[y].add(x)
+
+    def invisible_pairs(self) -> list[tuple[str, str]]:
+        """In the order of the variables."""
+        return [(x, y) for x, y in combinations(self.variables, 2) if y in self.invisible_with[x]]
+
+    def possible_parents(self, name: str) -> frozenset[str]:
+        """The variables not shown to be no parent of this one."""
+        return frozenset(self.parents[name] | self.invisible_with[name])
+
+    def search_set(self, x: str, y: str) -> frozenset[str]:
+        """Q of Algorithm 3, line 2, without the pair itself."""
+        return (self.possible_parents(x) | self.possible_parents(y)) - {x, y}
+
+    def result(self, trace: tuple[Answer, ...] = ()) -> SearchResult:
+        return SearchResult(
+            self.variables,
+            directed=frozenset((p, child) for child in self.parents for p in self.parents[child]),
+            invisible=frozenset(map(frozenset, self.invisible_pairs())),
+            evidence=dict(self.evidence),
+            ancestors=dict(self.ancestors),
+            bow_edges=dict(self.bow_edges),
+            trace=trace,
+            caveats=tuple(self.caveats),
+        )
+
+    def _set_visible(self, x: str, y: str, evidence: Evidence) -> None:
+        self.invisible_with[x].discard(y)
+        self.invisible_with[y].discard(x)
+        self.evidence[frozenset((x, y))] = evidence

@@ -1,0 +1,85 @@
+"""What the user knows before the search, by variable name."""
+
+from collections.abc import Collection, Iterable
+from graphlib import CycleError, TopologicalSorter
+
+from lsnmuv.errors import InputError
+
+Edge = tuple[str, str]
+
+
+class Knowledge:
+    """Constraints on directed edges, each written (cause, effect).
+
+    `forbidden` edges are never reported and `required` ones always are. `tiers` lists groups from
+    earliest to latest: no edge runs from a later group to an earlier one. A variable in no tier
+    is free. None of this rules out an invisible pair.
+    """
+
+    def __init__(
+        self,
+        forbidden: Iterable[Edge] = (),
+        required: Iterable[Edge] = (),
+        tiers: Iterable[Iterable[str]] = (),
+    ) -> None:
+        self.forbidden = _edges(forbidden)
+        self.required = _edges(required)
+        self.tiers = tuple(_tier(tier) for tier in tiers)
+        self._tier_of: dict[str, int] = {}
+        for level, tier in enumerate(self.tiers):
+            for name in tier:
+                if self._tier_of.setdefault(name, level) != level:
+                    raise InputError(f"{name!r} stands in two tiers: keep it in one")
+        for cause, effect in sorted(self.required):
+            if not self.allows(cause, effect):
+                raise InputError(f"{cause} -> {effect} is required, but also ruled out")
+        if cycle := find_cycle(self.required):
+            raise InputError(f"the required edges form a cycle, {' -> '.join(cycle)}")
+
+    def allows(self, cause: str, effect: str) -> bool:
+        if cause in self._tier_of and self._tier_of[cause] > self._tier_of.get(effect, 1 << 30):
+            return False
+        return (cause, effect) not in self.forbidden
+
+    def required_parents(self, effect: str) -> frozenset[str]:
+        return frozenset(cause for cause, child in self.required if child == effect)
+
+    def check_names(self, variables: Collection[str]) -> None:
+        named = {name for edge in self.forbidden | self.required for name in edge}
+        if unknown := (named | self._tier_of.keys()).difference(variables):
+            raise InputError(
+                f"the prior knowledge names {min(unknown, key=str)!r}, which is not a variable: "
+                f"choose from {', '.join(variables)}"
+            )
+
+    def __repr__(self) -> str:
+        return (
+            f"Knowledge(forbidden={sorted(self.forbidden)}, required={sorted(self.required)}, "
+            f"tiers={[list(tier) for tier in self.tiers]})"
+        )
+
+
+def find_cycle(edges: Iterable[Edge]) -> tuple[str, ...]:
+    """A directed cycle with its first node repeated at the end, or nothing."""
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for cause, effect in sorted(edges):
+        sorter.add(effect, cause)
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        return tuple(error.args[1])
+    return ()
+
+
+def _edges(edges: Iterable[Edge]) -> frozenset[Edge]:
+    listed = list(edges)
+    for edge in listed:
+        if not isinstance(edge, tuple | list) or len(edge) != 2:
+            raise InputError(f"an edge must be a (cause, effect) pair, not {edge!r}")
+    return frozenset((cause, effect) for cause, effect in listed)
+
+
+def _tier(tier: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(tier, str):
+        raise InputError(f"a tier is a collection of names: write [{tier!r}]")
+    return tuple(tier)
