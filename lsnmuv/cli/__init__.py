@@ -1,0 +1,57 @@
+"""The `lsnmuv` command. Commands import slow libraries when they run, so help comes at once."""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from lsnmuv.cli.common import guarded, say
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"lsnmuv {version('lsnmuv')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lsnmuv(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Causal discovery with hidden variables under location-scale noise: check the theory, and
+    run it on data.
+
+    \b
+    Examples:
+      lsnmuv verify
+      lsnmuv project 'dag { u [latent] u -> a u -> b }'
+      lsnmuv discover data.csv
+    """
+
+
+for _name in ("verify", "project", "discover", "identify", "simulate", "calibrate", "experiment"):
+    if find_spec(f"lsnmuv.cli.{_name}"):
+        app.command()(guarded(getattr(import_module(f"lsnmuv.cli.{_name}"), _name)))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a letter of some name must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="lsnmuv")

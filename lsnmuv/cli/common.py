@@ -1,0 +1,210 @@
+"""What the commands share: options, printing, progress and the handling of errors.
+
+Results go to standard output, and all else to standard error. Output is plain text, so a name is
+never read as markup, and control characters in it are shown as escapes.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
+
+import typer
+
+from lsnmuv.errors import DiscoveryWarning, FitError, InputError
+
+if TYPE_CHECKING:
+    from lsnmuv.simulation import Mechanisms
+
+GRAPH_HELP = "A graph file (dagitty, DOT, edge list or JSON), its text, or - for standard input."
+
+Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
+OptionalGraph = Annotated[str | None, typer.Argument(metavar="[GRAPH]", help=GRAPH_HELP)]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same result.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", help="Worker processes on this machine.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Keep finished work here, and resume from it."),
+]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Draw the result to a .png, .svg or .pdf file."),
+]
+
+
+def _family(flag: str, role: str, default: str) -> Any:
+    families = "rbf, tanh, softplus, log, sine, linear or constant"
+    return typer.Option(flag, metavar="FAMILY", help=f"{role}: {families}.  [default: {default}]")
+
+
+def _setting(flag: str, metavar: str, text: str, default: object) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{text}  [default: {default}]")
+
+
+# The simulation's options. Give each the default None, which stands for the paper's setting.
+Location = Annotated[str | None, _family("--location", "f1, of observed parents", "rbf")]
+Scale = Annotated[str | None, _family("--scale", "log g1, of observed parents", "tanh")]
+HiddenLocation = Annotated[
+    str | None, _family("--hidden-location", "f2, of hidden parents", "softplus")
+]
+HiddenScale = Annotated[str | None, _family("--hidden-scale", "log g2, of hidden parents", "log")]
+Noise = Annotated[
+    str | None, _setting("--noise", "LAW", "gaussian, laplace, uniform or skewed.", "gaussian")
+]
+Form = Annotated[
+    str | None,
+    _setting(
+        "--form", "FORM", "location-scale, additive, linear or interacting.", "location-scale"
+    ),
+]
+Variables = Annotated[
+    int | None, _setting("--variables", "N", "Observed variables in a random graph.", 10)
+]
+Density = Annotated[
+    float | None, _setting("--density", "P", "The chance of an edge in a random graph.", 0.3)
+]
+Causes = Annotated[
+    int | None, _setting("--causes", "N", "Hidden common causes in a random graph.", 2)
+]
+Mediators = Annotated[
+    int | None, _setting("--mediators", "N", "Hidden mediators in a random graph.", 2)
+]
+Only = Annotated[
+    str | None,
+    _setting("--only", "CLASS", "Draw graphs of this class: any, bow-free or estimable.", "any"),
+]
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that the user gave, as in `random_graph(seed, **given(density=density))`."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def refuse(reason: str, **options: object) -> None:
+    """Refuse those of the options that were given: "--hidden-scale does not apply <reason>"."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise InputError(f"--{name.replace('_', '-')} does not apply {reason}: leave it out")
+
+
+def mechanisms_from(
+    location: str | None,
+    scale: str | None,
+    hidden_location: str | None,
+    hidden_scale: str | None,
+    noise: str | None,
+    form: str | None,
+) -> Mechanisms:
+    from lsnmuv.simulation import Mechanisms
+
+    scales = given(scale=scale, hidden_scale=hidden_scale)
+    locations = given(location=location, hidden_location=hidden_location)
+    if form in ("additive", "linear"):
+        refuse(f"to the {form} form, which has no scale", **scales)
+    if form == "linear":
+        refuse("to the linear form", **locations)
+    return Mechanisms(**scales, **locations, **given(noise=noise, form=form))
+
+
+# Control characters but for the line feed, and the marks that reverse the direction of text.
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def say(text: str = "") -> None:
+    """Print part of the result."""
+    print(printable(text))
+
+
+def say_table(rows: Iterable[Sequence[object]], indent: str = "") -> None:
+    """Print rows with their columns lined up."""
+    from rich.cells import cell_len, set_cell_size
+
+    cells = [[printable(str(cell)).replace("\n", r"\n") for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        say((indent + "  ".join(map(set_cell_size, row, widths))).rstrip())
+
+
+def say_json(document: Mapping[str, object]) -> None:
+    print(json.dumps({"format": 1, **document}, indent=2, allow_nan=False))
+
+
+def note(text: str) -> None:
+    """Print something that is no part of the result, such as a timing."""
+    print(printable(text), file=sys.stderr)
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A `progress(done, total)` callback. Its bar shows on a terminal only, and leaves no trace."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(label)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+_Options = ParamSpec("_Options")
+
+
+def guarded(command: Callable[_Options, None]) -> Callable[_Options, None]:
+    """The command, with warnings as plain lines and expected errors as a message and exit code."""
+
+    @wraps(command)
+    def run(*args: _Options.args, **kwargs: _Options.kwargs) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", DiscoveryWarning)
+                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                try:
+                    command(*args, **kwargs)
+                finally:
+                    sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has left, as `head` does. Python flushes once more on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(141) from None
+        except KeyboardInterrupt:
+            note("interrupted")
+            raise typer.Exit(130) from None
+        except (InputError, FitError, OSError, MemoryError) as error:
+            note(f"error: {_cause(error)}")
+            raise typer.Exit(2) from None
+
+    return run
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory: ask for fewer rows or variables"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
