@@ -158,7 +158,7 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str) -> Iterator[Callable[[int, int | None], None]]:
     """A `progress(done, total)` callback. Its bar shows on a terminal only, and leaves no trace."""
     if not sys.stderr.isatty():
         yield lambda done, total: None

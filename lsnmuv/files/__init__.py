@@ -1,1 +1,5 @@
 """Tables and graphs, in and out."""
+
+from lsnmuv.files.graphs import read_graph
+
+__all__ = ["read_graph"]

@@ -1,0 +1,16 @@
+"""Limits on input, well above real use. Past one of them, a file is refused at once."""
+
+from lsnmuv.errors import InputError
+
+TABLE_BYTES = 250_000_000
+GRAPH_BYTES = 50_000_000
+CELLS = 20_000_000
+COLUMNS = 2_000
+NODES = 10_000
+EDGES = 1_000_000
+NESTING = 100
+
+
+def check_limit(count: int, limit: int, things: str, mend: str = "use a part of it") -> None:
+    if count > limit:
+        raise InputError(f"it has more than the limit of {limit:,} {things}: {mend}")
