@@ -1,8 +1,6 @@
 """The one entry point to the three searches."""
 
-from numbers import Integral
-
-from lsnmuv.errors import InputError, check_choice
+from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.search.ancestors import orient_invisible
 from lsnmuv.search.base import run_base
 from lsnmuv.search.guided import Proposal, run_guided
@@ -50,9 +48,8 @@ def search(
     queries = Queries(tests)
     if budget is None:
         budget = DATA_BUDGET if queries.statistical else ORACLE_BUDGET
-    for name, value, least in (("the set size", max_set_size, 2), ("budget", budget, 1)):
-        if not isinstance(value, int | Integral) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    check_count("the set size", max_set_size, least=2)
+    check_count("budget", budget, least=1)
     if knowledge is None:
         knowledge = _NO_KNOWLEDGE
     else:
@@ -72,4 +69,5 @@ def search(
             reexamine_invisible(queries, knowledge, findings, budget, reference)
     if stages == 3:
         orient_invisible(queries, knowledge, findings, budget)
+    findings.caveats.extend(getattr(tests, "caveats", ()))
     return findings.result(queries.trace)

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from lsnmuv.errors import InputError, check_choice
+from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.graph import LatentDAG
-from lsnmuv.simulation.seeds import check_count, stream
+from lsnmuv.simulation.seeds import stream
 
 GRAPH_CLASSES = {
     "any": lambda dag: True,

@@ -14,10 +14,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from lsnmuv.errors import InputError
+from lsnmuv.errors import InputError, check_count
 from lsnmuv.graph import LatentDAG
 from lsnmuv.simulation.mechanisms import Column, Curve, Mechanisms
-from lsnmuv.simulation.seeds import check_count, stream
+from lsnmuv.simulation.seeds import stream
 
 Columns = Mapping[str, Column]
 LOG_SCALE_LIMIT = np.log(10)

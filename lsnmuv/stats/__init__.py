@@ -1,0 +1,1 @@
+"""Answers from data: regressions, independence tests, and the estimator built on them."""

@@ -1,0 +1,138 @@
+"""Answers a search's queries from data: a regression, then an independence test."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lsnmuv.errors import FitError, InputError, check_choice
+from lsnmuv.parallel import Progress
+from lsnmuv.search import Knowledge, Proposal, Residual
+from lsnmuv.search.queries import check_query
+from lsnmuv.stats import hsic
+from lsnmuv.stats.arrays import Array, one_blas_thread
+from lsnmuv.stats.proposal import propose
+from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
+from lsnmuv.stats.spline_fits import SplineFits
+from lsnmuv.stats.table import checked_columns, table_caveats
+
+Regressor = Callable[[Array, Array], Array]
+Test = Callable[[Array, Array], float]
+
+REGRESSORS = ("spline", "additive", "pygam")
+TESTS = ("hsic", "gamma")
+CACHE_BYTES = 2**28  # for residuals, and as much again for their features
+
+
+class DataTests:
+    """Residual-independence tests on a DataFrame or a 2-D array.
+
+    Args:
+        alpha: residuals count as independent when the p-value is above it.
+        regressor: "spline" is the joint location-scale fit, "additive" the same with a constant
+            scale, and "pygam" the authors' two steps. Your own is a function from a column and a
+            matrix of regressors to the residual.
+        test: "hsic" works on low-rank features, and "gamma" is the authors' dense test. Your own
+            is a function from a column and a matrix to a p-value.
+        progress: called as `progress(done, None)` after each regression.
+    """
+
+    def __init__(
+        self,
+        data: object,
+        alpha: float = 0.01,
+        regressor: str | Regressor = "spline",
+        test: str | Test = "hsic",
+        *,
+        progress: Progress | None = None,
+    ) -> None:
+        if not isinstance(alpha, float | np.floating) or not 0 < alpha < 1:
+            raise InputError(f"alpha must lie between 0 and 1, not {alpha!r}")
+        if not callable(regressor):
+            check_choice("regressor", regressor, REGRESSORS)
+        if not callable(test):
+            check_choice("test", test, TESTS)
+        self._columns = checked_columns(data)
+        self.variables = tuple(self._columns)
+        self.alpha = float(alpha)
+        self.caveats = table_caveats(self._columns)
+        if not (progress is None or callable(progress)):
+            raise InputError(f"progress takes a function of (done, total), not {progress!r}")
+        self._progress = progress
+        self._regressions = 0
+        self._names = frozenset(self.variables)
+        self._regressor = pygam_residual if regressor == "pygam" else regressor
+        self._test = gamma_hsic_test if test == "gamma" else test
+
+        capacity = CACHE_BYTES // self._columns[self.variables[0]].nbytes
+        self._values = lru_cache(capacity)(self._regress)
+        self._features = lru_cache(capacity // hsic.FEATURES)(self._featurise)
+
+    def independent(self, residual: Residual, *others: Residual) -> bool:
+        return self.p_value(residual, *others) > self.alpha
+
+    def p_value(self, residual: Residual, *others: Residual) -> float:
+        """For "`residual` is independent of `others`, taken jointly"."""
+        check_query(self._names, residual, others)
+        with one_blas_thread():
+            if not callable(self._test):
+                return hsic.p_value(self._features(residual), list(map(self._features, others)))
+            x, y = self._values(residual), np.column_stack(list(map(self._values, others)))
+            with _reported(lambda: f"the test of {residual} against {_listed(others)}"):
+                p_value = float(self._test(x, y))
+                if not 0 <= p_value <= 1:
+                    raise FitError(f"it gave {p_value}, which is no p-value")
+            return p_value
+
+    def residual_values(self, residual: Residual) -> Array:
+        """The residual, row by row."""
+        check_query(self._names, residual, [residual])
+        with one_blas_thread():
+            return self._values(residual).copy()
+
+    def propose(self, knowledge: Knowledge) -> Proposal:
+        """An order and parents from the spline likelihood, whichever regressor the tests use."""
+        with one_blas_thread():
+            return propose(self._splines, knowledge)
+
+    @cached_property
+    def _splines(self) -> SplineFits:
+        return SplineFits(self._columns, self._regressor == "additive", self._count)
+
+    def _count(self) -> None:
+        self._regressions += 1
+        if self._progress:
+            self._progress(self._regressions, None)
+
+    def _featurise(self, residual: Residual) -> hsic.Features:
+        return hsic.features(self._values(residual))
+
+    def _regress(self, residual: Residual) -> Array:
+        y = self._columns[residual.variable]
+        if not residual.given:
+            return y
+        with _reported(lambda: f"the regression {residual}"):
+            if not callable(self._regressor):
+                return self._splines(residual)
+            given = [self._columns[name] for name in self.variables if name in residual.given]
+            values = np.asarray(self._regressor(y.copy(), np.column_stack(given)), dtype=float)
+            if values.shape != y.shape or not np.isfinite(values).all():
+                raise FitError("it did not give one finite number for each row")
+        self._count()
+        return values
+
+
+@contextmanager
+def _reported(describe: Callable[[], str]) -> Iterator[None]:
+    """Say which fit or test failed. Nothing takes its place."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise FitError(f"{describe()} failed: {error}") from error
+
+
+def _listed(residuals: Sequence[Residual]) -> str:
+    return " and ".join(map(str, residuals))

@@ -1,0 +1,144 @@
+"""The search on data, as a scikit-learn estimator."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from os import PathLike
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from lsnmuv.errors import DiscoveryWarning, InputError
+from lsnmuv.parallel import Progress
+from lsnmuv.search import Knowledge, SearchResult, search
+from lsnmuv.stats.data_tests import DataTests, Regressor, Test
+from lsnmuv.stats.stability import Stability, stability
+
+PriorKnowledge = Knowledge | Iterable[Sequence[int | str]]
+
+
+class LSNMUV(BaseEstimator):  # type: ignore[misc]
+    """Causal discovery with hidden variables under location-scale noise.
+
+    Args:
+        alpha: the level of the independence tests.
+        num_explanatory_vals: lingam's name for the paper's d, the largest set in which "paper" and
+            "reference" seek a sink. "guided" has no such limit.
+        method: "guided", "paper" or "reference"; see `search`, also for `stages` and `budget`.
+        prior_knowledge: a `Knowledge`, or as in lingam a list of pairs (i, j) that say that column
+            i is not a direct cause of column j. A column is given by its index or its name.
+        regressor, test: see `DataTests`. By default "reference" takes the authors' ("pygam" and
+            "gamma"), and the other methods "spline" and "hsic".
+        progress: called as `progress(done, total)` after each regression, with no total, or
+            after each subsample of `bootstrap`.
+
+    Attributes:
+        adjacency_matrix_: as in lingam, [i, j] = 1 is x_j -> x_i, and NaN an invisible pair.
+        result_: the `SearchResult`, with the evidence for each pair.
+    """
+
+    def __init__(
+        self,
+        alpha: float = 0.01,
+        num_explanatory_vals: int = 3,
+        *,
+        method: str = "guided",
+        stages: int = 2,
+        budget: int | None = None,
+        prior_knowledge: PriorKnowledge | None = None,
+        regressor: str | Regressor | None = None,
+        test: str | Test | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.num_explanatory_vals = num_explanatory_vals
+        self.method = method
+        self.stages = stages
+        self.budget = budget
+        self.prior_knowledge = prior_knowledge
+        self.regressor = regressor
+        self.test = test
+        self.progress = progress
+
+    def fit(self, X: object, y: object = None) -> Self:
+        """Search a DataFrame or a 2-D array. `y` is there for scikit-learn's pipelines only."""
+        self.result_ = self._search(X)
+        self.adjacency_matrix_ = self.result_.to_matrix()
+        self.n_features_in_ = len(self.result_.variables)
+        vars(self).pop("feature_names_in_", None)
+        if hasattr(X, "columns"):
+            self.feature_names_in_ = np.array(self.result_.variables, dtype=object)
+        for message in self.result_.warnings:
+            warnings.warn(message, DiscoveryWarning, stacklevel=2)
+        return self
+
+    def bootstrap(
+        self,
+        X: object,
+        resamples: int = 100,
+        *,
+        seed: int = 0,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        out: str | PathLike[str] | None = None,
+    ) -> Stability:
+        """How often each edge and invisible pair is found on a random half of the rows.
+
+        Rows are drawn without replacement, since repeated rows look like dependence to HSIC.
+        `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
+        """
+        silent = LSNMUV(**{**self.get_params(deep=False), "progress": None})
+        settings = {name: _described(value) for name, value in silent.get_params(False).items()}
+        return stability(
+            silent._search, X, resamples, seed, settings, jobs, scheduler, out, self.progress
+        )
+
+    def _search(self, X: object) -> SearchResult:
+        regressor, test = ("pygam", "gamma") if self.method == "reference" else ("spline", "hsic")
+        tests = DataTests(
+            X,
+            self.alpha,
+            regressor if self.regressor is None else self.regressor,
+            test if self.test is None else self.test,
+            progress=self.progress,
+        )
+        return search(
+            tests,
+            self.method,
+            stages=self.stages,
+            max_set_size=self.num_explanatory_vals,
+            budget=self.budget,
+            knowledge=_knowledge(self.prior_knowledge, tests.variables),
+        )
+
+
+def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowledge | None:
+    if prior is None or isinstance(prior, Knowledge):
+        return prior
+
+    def name(column: object) -> str:
+        if isinstance(column, str):
+            return column
+        if isinstance(column, Integral) and 0 <= int(column) < len(variables):
+            return variables[int(column)]
+        raise InputError(
+            f"prior_knowledge names column {column!r}: use a name, or an index from 0 to "
+            f"{len(variables) - 1}"
+        )
+
+    pairs = list(prior)
+    if any(np.shape(pair) != (2,) for pair in pairs):
+        raise InputError(
+            "prior_knowledge takes a Knowledge, or a list of (cause, effect) to forbid"
+        )
+    return Knowledge(forbidden=[(name(cause), name(effect)) for cause, effect in pairs])
+
+
+def _described(setting: object) -> object:
+    """A setting as a JSON value that is the same in every run."""
+    if setting is None or isinstance(setting, str | int | float):
+        return setting
+    if callable(setting):
+        return getattr(setting, "__qualname__", type(setting).__qualname__)
+    return str(setting.tolist() if isinstance(setting, np.ndarray) else setting)
