@@ -1,0 +1,166 @@
+"""Panels drawn side by side, under a title and over a legend."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Polygon
+from matplotlib.path import Path
+
+from lsnmuv.files.drawing import style
+from lsnmuv.files.drawing.blocks import Block, column, row
+from lsnmuv.files.drawing.labels import Label, name_label, node_size
+from lsnmuv.files.drawing.layout import CORNER_RADIUS, Layout, Link, lay_out_alike
+from lsnmuv.files.drawing.layout.shapes import Box, Points, sample
+from lsnmuv.files.drawing.panel import Panel
+
+ARROW = 7.0  # the length of an arrowhead
+MARKS, LINES, NODES = 0, 1, 2  # from back to front; text is at 3
+
+
+def paint(panels: Sequence[Panel], title: str, legend: Mapping[str, str]) -> Figure:
+    """`legend` names kinds of edge, "marked node" and "marked edge". Those in use are listed."""
+    labels = {node: name_label(node) for panel in panels for node in panel.nodes}
+    sizes = {node: node_size(label) for node, label in labels.items()}
+    layouts = lay_out_alike(sizes, [(panel.nodes, _links(panel)) for panel in panels])
+    spreads = [_spread(layout, labels) for layout in layouts]
+    # One height for all panels keeps a node level with itself.
+    heights = np.concatenate(spreads).imag
+    columns = []
+    for panel, layout, spread in zip(panels, layouts, spreads, strict=True):
+        low = complex(spread.real.min(), heights.min())
+        high = complex(spread.real.max(), heights.max())
+        graph = Block.around(_graph(panel, layout, labels), low, high)
+        columns.append(column([_text(panel.caption, 10), graph], gap=12))
+    body = row(columns, gap=44)
+    heading = _text(title, 12, columns=max(40, int(body.width / 7)))
+    return column([heading, body, _legend(panels, legend, body.width)], gap=14).to_figure()
+
+
+def _links(panel: Panel) -> list[Link]:
+    """In a fixed order, as the same graph must give the same picture."""
+    return [Link(*edge, kind) for kind, edges in panel.edges.items() for edge in sorted(edges)]
+
+
+def _spread(layout: Layout, labels: Mapping[str, Label]) -> Points:
+    """Points that mark out how far a graph reaches."""
+    boxes = (Box(centre, node_size(labels[node])) for node, centre in layout.centres.items())
+    corners = [corner for box in boxes for corner in box.corners] or [0j]
+    curves = (sample(_complex(curve), 16) for curve in layout.curves.values())
+    return np.concatenate([corners, *curves])
+
+
+def _graph(panel: Panel, layout: Layout, labels: Mapping[str, Label]) -> list[Artist]:
+    artists: list[Artist] = []
+    for link, curve in layout.curves.items():
+        if not link.is_bidirected and (link.tail, link.head) in panel.marked_edges:
+            artists.append(_highlight(_complex(curve)))
+        artists += _arrow(_complex(curve), link.kind)
+    for node, centre in layout.centres.items():
+        box = Box(centre, node_size(labels[node]))
+        artists.append(_node(box, hidden=node in panel.hidden, marked=node in panel.marked_nodes))
+        artists += labels[node].centred(*centre)
+    return artists
+
+
+def _node(box: Box, hidden: bool = False, marked: bool = False) -> Artist:
+    look = (style.HIDDEN if hidden else style.OBSERVED) | (style.MARKED if marked else {})
+    radius = min(CORNER_RADIUS, box.size[1] / 2)
+    outline = _rounded_box(box, radius)
+    return PathPatch(outline, zorder=NODES, **look)
+
+
+def _rounded_box(box: Box, radius: float) -> Path:
+    """matplotlib's own rounded box has parabolas for corners, and so is never a circle."""
+    across, up = np.array(box.size) / 2 - radius
+    arcs = [
+        Path.arc(90 * quarter, 90 * quarter + 90, 1).vertices * radius + box.centre + corner
+        for quarter, corner in enumerate(
+            [(across, up), (-across, up), (-across, -up), (across, -up)]
+        )
+    ]
+    codes = [Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * 4
+    return Path([*np.concatenate(arcs), arcs[0][0]], [Path.MOVETO, *codes[1:], Path.CLOSEPOLY])
+
+
+def _arrow(spline: Points, kind: str) -> list[Artist]:
+    look = style.EDGES[kind]
+    artists: list[Artist] = []
+    for _ in range(2 if kind == "bidirected" else 1):
+        tip = spline[-1]
+        spline = _shorten(spline, 0.7 * ARROW)
+        back = (spline[-1] - tip) / abs(spline[-1] - tip)
+        corners = tip + back * (1 + ARROW * np.array([0, 0.9 + 0.33j, 0.62, 0.9 - 0.33j]))
+        fill = "white" if look.hollow else look.colour
+        artists.append(
+            Polygon(
+                _plane(corners), facecolor=fill, edgecolor=look.colour, linewidth=0.7, zorder=NODES
+            )
+        )
+        spline = spline[::-1]
+    line = PathPatch(
+        _path(spline),
+        fill=False,
+        edgecolor=look.colour,
+        linewidth=look.width,
+        linestyle=look.dashes,
+        zorder=LINES,
+    )
+    return [line, *artists]
+
+
+def _shorten(spline: Points, length: float) -> Points:
+    """Cut off the end of a spline, so that the line stops inside its arrowhead."""
+    while abs(spline[-4] - spline[-1]) < length and len(spline) > 4:
+        length -= abs(spline[-4] - spline[-1])
+        spline = spline[:-3]
+    steps = 400
+    t = np.argmax(abs(sample(spline[-4:], steps) - spline[-1]) <= length) / (steps - 1)
+    kept, controls = [], spline[-4:]
+    while len(controls):  # de Casteljau's split at t
+        kept.append(controls[0])
+        controls = controls[:-1] + t * np.diff(controls)
+    return np.concatenate([spline[:-4], kept])
+
+
+def _highlight(spline: Points) -> Artist:
+    return PathPatch(
+        _path(spline), fill=False, edgecolor=style.MARK, linewidth=style.MARK_WIDTH, zorder=MARKS
+    )
+
+
+def _legend(panels: Sequence[Panel], names: Mapping[str, str], width: float) -> Block:
+    line = np.linspace(0j, 26, 4)
+    samples = {
+        kind: _arrow(line, kind) for panel in panels for kind in panel.edges if panel.edges[kind]
+    }
+    if any(panel.marked_nodes for panel in panels):
+        samples["marked node"] = [_node(Box((19, 0), (13, 13)), marked=True)]
+    if any(panel.marked_edges for panel in panels):
+        samples["marked edge"] = [_highlight(line)]
+    keys = [
+        row([Block.around(samples[kind], -6j, 26 + 6j), _text(name, 9)], gap=6)
+        for kind, name in names.items()
+        if kind in samples
+    ]
+    per_line = max(2, int(width / 115))
+    lines = [row(keys[at : at + per_line], gap=16) for at in range(0, len(keys), per_line)]
+    return column(lines, gap=3)
+
+
+def _text(text: str, size: float, columns: int = 40) -> Block:
+    label = Label(text, size, columns)
+    return Block(label.width, label.height, [(line, 0) for line in label.centred(0, 0)])
+
+
+def _path(spline: Points) -> Path:
+    return Path(_plane(spline), [Path.MOVETO] + [Path.CURVE4] * (len(spline) - 1))
+
+
+def _complex(points: Sequence[tuple[float, float]]) -> Points:
+    return np.array([complex(*point) for point in points])
+
+
+def _plane(points: Points) -> list[tuple[float, float]]:
+    return [(point.real, point.imag) for point in points]

@@ -1,0 +1,118 @@
+"""What each picture shows. `canvas` draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from itertools import pairwise, permutations
+from typing import TYPE_CHECKING
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.drawing.limits import check_drawable
+from lsnmuv.files.drawing.panel import Edge, Panel
+from lsnmuv.graph import ADMG, LatentDAG
+from lsnmuv.search import SearchResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def draw(graph: LatentDAG | ADMG | SearchResult, title: str = "") -> Figure:
+    """One graph. A search result shows its bow edges and ancestors apart, and marks a cycle."""
+    match graph:
+        case LatentDAG():
+            return _paint([_dag_panel(graph)], title)
+        case ADMG():
+            return _paint([_admg_panel(graph)], title)
+        case SearchResult():
+            legend = {
+                "directed": "visible edge",
+                "bidirected": "invisible pair",
+                "bow": "edge within a bow",
+                "ancestor": "ancestor",
+                "marked edge": "cycle",
+            }
+            return _paint([_result_panel(graph)], title, legend)
+    raise InputError(
+        f"cannot draw a {type(graph).__name__}: pass a LatentDAG, an ADMG or a SearchResult"
+    )
+
+
+def draw_projection(dag: LatentDAG, admg: ADMG | None = None, title: str = "") -> Figure:
+    """A latent DAG beside its projection: `admg`, or else `dag.project()`."""
+    return _paint(_beside_projection(dag, admg), title)
+
+
+def draw_counterexample(
+    dag: LatentDAG, pair: Collection[str] = (), path: Iterable[Edge] = (), title: str = ""
+) -> Figure:
+    """A latent DAG beside its projection, with the nodes of `pair` and edges of `path` marked."""
+    marked_edges = frozenset((cause, effect) for cause, effect in path)
+    if strays := marked_edges - set(dag.edges):
+        raise InputError(f"cannot mark {' -> '.join(min(strays))}: the graph has no such edge")
+    marked = _marked(pair, dag)
+    full, projected = (replace(panel, marked_nodes=marked) for panel in _beside_projection(dag))
+    legend = {"marked node": _offending(marked), "marked edge": "path"}
+    return _paint([replace(full, marked_edges=marked_edges), projected], title, legend)
+
+
+def draw_twins(
+    first: LatentDAG, second: LatentDAG, pair: Collection[str] = (), title: str = ""
+) -> Figure:
+    """Two graphs that an oracle cannot tell apart, with `pair` and the edge between it marked."""
+    marked = _marked(pair, first, second)
+    between = frozenset((x, y) for x, y in permutations(marked, 2))
+    panels = [
+        replace(_dag_panel(dag, caption), marked_nodes=marked, marked_edges=between)
+        for dag, caption in ((first, "The graph"), (second, "Its twin"))
+    ]
+    return _paint(panels, title)
+
+
+def _beside_projection(dag: LatentDAG, admg: ADMG | None = None) -> list[Panel]:
+    check_drawable(len(dag.nodes), len(dag.edges))  # before the work of projecting
+    admg = admg or dag.project()
+    caption = "Standard latent projection" if admg.projection == "standard" else "Projected ADMG"
+    return [_dag_panel(dag, "Latent DAG"), _admg_panel(admg, caption)]
+
+
+def _dag_panel(dag: LatentDAG, caption: str = "") -> Panel:
+    return Panel(caption, dag.nodes, {"causal": dag.edges}, dag.hidden)
+
+
+def _admg_panel(admg: ADMG, caption: str = "") -> Panel:
+    edges = {"directed": admg.directed, "bidirected": _ordered(admg.bidirected)}
+    return Panel(caption, admg.observed, edges)
+
+
+def _result_panel(result: SearchResult) -> Panel:
+    edges = {
+        "directed": result.directed,
+        "bidirected": _ordered(result.invisible),
+        "bow": result.bow_edges.keys(),
+        "ancestor": result.ancestors.keys() - result.bow_edges.keys(),
+    }
+    return Panel("", result.variables, edges, marked_edges=frozenset(pairwise(result.cycle)))
+
+
+def _ordered(pairs: Iterable[frozenset[str]]) -> Collection[Edge]:
+    return [(min(pair), max(pair)) for pair in pairs]
+
+
+def _marked(nodes: Collection[str], *dags: LatentDAG) -> frozenset[str]:
+    for dag in dags:
+        if strays := set(nodes) - set(dag.nodes):
+            raise InputError(f"cannot mark {min(strays)!r}: the graph has no such node")
+    return frozenset(nodes)
+
+
+def _offending(marked: Collection[str]) -> str:
+    return {1: "offending node", 2: "offending pair"}.get(len(marked), "offending nodes")
+
+
+def _paint(panels: list[Panel], title: str, legend: dict[str, str] | None = None) -> Figure:
+    for panel in panels:
+        check_drawable(len(panel.nodes), sum(map(len, panel.edges.values())))
+    from lsnmuv.files.drawing.canvas import paint
+
+    return paint(panels, title, legend or {})

@@ -1,0 +1,26 @@
+"""The paper's look. Kinds of edge differ in line or arrowhead too, so that grey print keeps them."""
+
+from typing import Any, NamedTuple
+
+INK = "#1a1a1a"
+MARK = "#ffd266"
+MARK_WIDTH = 7.0
+
+
+class EdgeStyle(NamedTuple):
+    colour: str
+    width: float = 1.1
+    dashes: Any = "solid"
+    hollow: bool = False
+
+
+EDGES = {
+    "causal": EdgeStyle(INK),  # of a latent DAG
+    "directed": EdgeStyle("#1c2fa8"),
+    "bidirected": EdgeStyle("#b3202a", dashes=(0, (3.5, 2.2))),
+    "bow": EdgeStyle("#7a2c9e", width=1.7, hollow=True),
+    "ancestor": EdgeStyle("#13774a", width=1.4, dashes=(0, (1, 1.6))),
+}
+OBSERVED: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "linewidth": 1.2}
+HIDDEN = {**OBSERVED, "facecolor": "#f0f0f0", "linestyle": (0, (2.6, 1.8))}
+MARKED = {"facecolor": MARK, "linewidth": 1.8}
