@@ -21,6 +21,7 @@ class RunFolder:
 
     `settings` holds, as JSON values, all that the results depend on, and nothing else: not the
     number of workers. The versions of Python, lsnmuv and `packages` are stored beside them.
+    A mapping from names to versions can tell of packages that are not Python's.
     """
 
     def __init__(
@@ -28,14 +29,17 @@ class RunFolder:
         path: str | PathLike[str],
         command: str,
         settings: Mapping[str, object],
-        packages: Iterable[str] = (),
+        packages: Iterable[str] | Mapping[str, str | None] = (),
     ) -> None:
         self.path = Path(path)
+        versions = installed_versions(packages)
+        if isinstance(packages, Mapping):
+            versions.update(packages)
         wanted = {
             "format": FORMAT,
             "command": command,
             "settings": json.loads(json.dumps(dict(settings), allow_nan=False)),
-            "versions": versions(packages),
+            "versions": versions,
         }
         if (self.path / "run.json").exists():
             self._check_resumable(read_document(self.path / "run.json"), wanted)
@@ -87,7 +91,7 @@ class RunFolder:
             warnings.warn(message, DiscoveryWarning, stacklevel=3)
 
 
-def versions(packages: Iterable[str]) -> dict[str, str | None]:
+def installed_versions(packages: Iterable[str]) -> dict[str, str | None]:
     """The installed versions of Python, lsnmuv and these packages."""
     from importlib import metadata
 

@@ -1,0 +1,112 @@
+"""The methods that a study compares: ours, the baselines, and a user's own."""
+
+import hashlib
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from lsnmuv.errors import InputError, check_choice
+from lsnmuv.experiment import baselines
+from lsnmuv.graph import LatentDAG
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """A method that is shown the true graph in place of the data, as an oracle is."""
+
+    answer: Callable[[LatentDAG], object]
+
+
+Method = str | Callable[[pd.DataFrame], object] | Ceiling
+"""The name of a built-in method, a function of the table, or a `Ceiling`."""
+
+
+@dataclass(frozen=True)
+class _BuiltIn:
+    fit: Callable[[pd.DataFrame, float], object]
+    # Loads what `fit` needs or says how to get it, and returns the versions of outside packages.
+    require: Callable[[], Mapping[str, str]]
+
+
+def _fit_ours(method: str, stages: int, data: pd.DataFrame, alpha: float) -> object:
+    from lsnmuv.stats.estimator import LSNMUV
+
+    return LSNMUV(alpha=alpha, method=method, stages=stages).fit(data).result_
+
+
+def _require_ours() -> dict[str, str]:
+    import lsnmuv.stats.estimator  # noqa: F401
+
+    return {}
+
+
+BUILT_IN = {
+    "guided": _BuiltIn(partial(_fit_ours, "guided", 2), _require_ours),
+    "paper": _BuiltIn(partial(_fit_ours, "paper", 2), _require_ours),
+    "reference": _BuiltIn(partial(_fit_ours, "reference", 2), _require_ours),
+    "stage-1": _BuiltIn(partial(_fit_ours, "paper", 1), _require_ours),
+    "cam-uv": _BuiltIn(baselines.cam_uv, baselines.require_cam_uv),
+    "fci": _BuiltIn(baselines.fci, baselines.require_fci),
+    "bang": _BuiltIn(baselines.bang, baselines.require_bang),
+}
+
+
+def by_name(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Method]:
+    """Check the methods, and give each the name that the results will show."""
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        raise InputError(f"methods takes a list or a dict, not {methods!r}")
+    pairs = methods.items() if isinstance(methods, Mapping) else [(_name(m), m) for m in methods]
+    named: dict[str, Method] = {}
+    for name, method in pairs:
+        if not callable(method) and not isinstance(method, Ceiling):
+            check_choice("method", method, BUILT_IN)
+        if not isinstance(name, str) or not name:
+            raise InputError(f"{method!r} needs a name: pass a dict from names to methods")
+        if name in named:
+            raise InputError(f"two methods are named {name!r}: drop or rename one")
+        named[name] = method
+    if not named:
+        raise InputError("a study needs at least one method")
+    return named
+
+
+def _name(method: Method) -> str:
+    function = method.answer if isinstance(method, Ceiling) else method
+    return method if isinstance(method, str) else getattr(function, "__name__", "")
+
+
+def require(method: Method) -> Mapping[str, str]:
+    return BUILT_IN[method].require() if isinstance(method, str) else {}
+
+
+def apply(method: Method, data: pd.DataFrame, dag: LatentDAG, alpha: float) -> object:
+    if isinstance(method, str):
+        return BUILT_IN[method].fit(data, alpha)
+    return method.answer(dag) if isinstance(method, Ceiling) else method(data)
+
+
+def fingerprint(choice: object) -> str:
+    """A name as it is, and for a function a text that changes when its source is edited."""
+    if isinstance(choice, str):
+        return choice
+    if isinstance(choice, Ceiling):
+        return fingerprint(choice.answer)
+    if isinstance(choice, partial):
+        return f"{fingerprint(choice.func)} {_stable_repr((choice.args, choice.keywords))}"
+    name: str = getattr(choice, "__qualname__", None) or _stable_repr(choice)
+    # An upgrade must not make a stored run look as if it had other settings.
+    if str(getattr(choice, "__module__", "")).startswith("lsnmuv.") or not callable(choice):
+        return name
+    try:
+        source = inspect.getsource(choice)
+    except (OSError, TypeError):
+        return name
+    return f"{name} (source {hashlib.sha256(source.encode()).hexdigest()[:8]})"
+
+
+def _stable_repr(value: object) -> str:
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
