@@ -52,6 +52,7 @@ for _name in ("verify", "project", "discover", "identify", "simulate", "calibrat
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A terminal that lacks a letter of some name must not cost the result.
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Files get UTF-8 on every system. A terminal that lacks a letter shows an escape for it.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     app(prog_name="lsnmuv")

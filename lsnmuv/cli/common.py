@@ -31,7 +31,7 @@ OptionalGraph = Annotated[str | None, typer.Argument(metavar="[GRAPH]", help=GRA
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same result.")]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", metavar="N", help="Worker processes on this machine.")
+    int, typer.Option("--jobs", "-j", metavar="N", help="Worker processes; -1 for one a core.")
 ]
 Scheduler = Annotated[
     str | None,
@@ -132,6 +132,11 @@ def printable(text: str) -> str:
 def say(text: str = "") -> None:
     """Print part of the result."""
     print(printable(text))
+
+
+def say_verbatim(text: str) -> None:
+    """Print text for another program to read. Only a terminal sees escapes in it."""
+    sys.stdout.write(printable(text) if sys.stdout.isatty() else text)
 
 
 def say_table(rows: Iterable[Sequence[object]], indent: str = "") -> None:

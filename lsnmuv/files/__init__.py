@@ -1,5 +1,18 @@
 """Tables and graphs, in and out."""
 
-from lsnmuv.files.graphs import read_graph
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["read_graph"]
+from lsnmuv.files.graphs import graph_text, read_graph, read_result, to_networkx, write_graph
+
+if TYPE_CHECKING:
+    from lsnmuv.files.tables import read_table
+
+__all__ = ["graph_text", "read_graph", "read_result", "read_table", "to_networkx", "write_graph"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "read_table":
+        raise AttributeError(f"module 'lsnmuv.files' has no attribute {name!r}")
+    from lsnmuv.files.tables import read_table  # pandas is slow to load, and graphs do without it
+
+    return read_table

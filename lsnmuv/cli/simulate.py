@@ -1,0 +1,130 @@
+"""`lsnmuv simulate`: data from the two-level model, and the truth behind it."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lsnmuv.cli import common
+from lsnmuv.cli.common import given, note, refuse, say, say_json, say_verbatim
+from lsnmuv.cli.exports import check_destinations
+from lsnmuv.errors import InputError
+
+if TYPE_CHECKING:
+    from lsnmuv.graph import LatentDAG
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
+
+
+def simulate(
+    graph: common.OptionalGraph = None,
+    rows: Annotated[int, typer.Option("--rows", "-n", min=2, help="Rows to draw.")] = 1000,
+    seed: common.Seed = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the data as .csv or .tsv, and print the truth."),
+    ] = None,
+    truth: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the truth as .json, .dagitty or .dot.")
+    ] = None,
+    as_json: common.Json = False,
+    location: common.Location = None,
+    scale: common.Scale = None,
+    hidden_location: common.HiddenLocation = None,
+    hidden_scale: common.HiddenScale = None,
+    noise: common.Noise = None,
+    form: common.Form = None,
+    variables: common.Variables = None,
+    density: common.Density = None,
+    causes: common.Causes = None,
+    mediators: common.Mediators = None,
+    only: common.Only = None,
+) -> None:
+    """Draw data for a graph, or for a random one, and give its truth.
+
+    The data are printed as CSV. With --json the truth is printed, and holds the data unless --out
+    takes them.
+
+    \b
+    Examples:
+      lsnmuv simulate --seed 3 --out data.csv --truth truth.json
+      lsnmuv simulate 'dag { u [latent] u -> a u -> b a -> c }' -n 500 --noise laplace
+    """
+    from lsnmuv import simulation
+    from lsnmuv.files import graph_text, limits, read_graph
+    from lsnmuv.files.atomic import write_file
+    from lsnmuv.files.delimited import csv_text
+    from lsnmuv.files.documents import json_text
+    from lsnmuv.files.graphs import format_of
+
+    mechanisms = common.mechanisms_from(location, scale, hidden_location, hidden_scale, noise, form)
+    size = given(
+        variables=variables, density=density, causes=causes, mediators=mediators, only=only
+    )
+    check_destinations(filter(None, (out, truth)), graph)
+    if out and out.suffix.lower() not in _DELIMITERS:
+        raise InputError(f"--out takes a .csv or .tsv file, not {out}")
+    if truth and format_of(truth) not in ("json", "dagitty", "dot"):
+        raise InputError(f"--truth takes a .json, .dagitty or .dot file, not {truth}")
+
+    if graph is None:
+        limits.check_limit(variables or 0, limits.COLUMNS, "variables", "lower --variables")
+        dag = simulation.random_graph(seed, **size).dag
+    else:
+        refuse("to a given GRAPH", **size)
+        dag = read_graph(graph)
+    if not dag.observed:
+        raise InputError("every node is hidden, so there are no data: make one observed")
+    limits.check_limit(rows * len(dag.nodes), limits.CELLS, "cells", "lower --rows")
+    data = simulation.simulate(dag, rows, seed, mechanisms).to_numpy().tolist()
+    document = {**_truth(dag), "rows": rows, "seed": seed, "mechanisms": asdict(mechanisms)}
+
+    if truth:
+        whole = format_of(truth) == "json"
+        write_file(truth, json_text(document) if whole else graph_text(dag, format_of(truth)))
+    if out:
+        write_file(out, csv_text([dag.observed, *data], _DELIMITERS[out.suffix.lower()]))
+    if as_json:
+        say_json(document if out else {**document, "data": data})
+    elif out:
+        say(_described(dag))
+    else:
+        say_verbatim(csv_text([dag.observed, *data]))
+        if graph is None and not truth:
+            note(_described(dag))
+
+
+def _truth(dag: LatentDAG) -> dict[str, object]:
+    from lsnmuv.files.documents import to_document
+
+    return {**to_document(dag), **to_document(dag.project()), "recorded": _recorded(dag)}
+
+
+def _recorded(dag: LatentDAG) -> list[tuple[str, str]]:
+    """The pairs that hidden nodes alone join, as a cause or a mediator: the paper's record."""
+    from lsnmuv.files.diagram import Diagram
+    from lsnmuv.graph import ADMG, LatentDAG
+
+    at_hidden = [edge for edge in dag.edges if not dag.hidden.isdisjoint(edge)]
+    joined = LatentDAG(at_hidden, dag.hidden, dag.nodes).project_standard()
+    pairs = joined.bidirected.union(map(frozenset, joined.directed))
+    return Diagram.of(ADMG(dag.observed, frozenset(), pairs)).bidirected
+
+
+def _described(dag: LatentDAG) -> str:
+    from lsnmuv.files.dagitty import to_dagitty
+    from lsnmuv.files.diagram import Diagram
+
+    def listed(pairs: list[tuple[str, str]], arrow: str) -> str:
+        return ", ".join(f"{x} {arrow} {y}" for x, y in pairs) or "none"
+
+    projected = Diagram.of(dag.project())
+    return (
+        f"Graph: {to_dagitty(dag)}\n"
+        f"Directed: {listed(projected.directed, '->')}\n"
+        f"Bidirected by record: {listed(_recorded(dag), '<->')}\n"
+        f"Bidirected by definition: {listed(projected.bidirected, '<->')}"
+    )

@@ -1,0 +1,104 @@
+"""Which columns and rows are kept. Whatever is left out is named in a warning."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.tables.columns import Column
+from lsnmuv.files.text import listing, warn
+
+_IDENTIFIER = re.compile(r"(.*[ _.])?id|index|timestamp|row|obs|#", re.IGNORECASE)
+_LEAST_TO_COUNT = 5  # fewer values rise by chance
+_LEAST_TO_RISE = 20
+
+
+def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> pd.DataFrame:
+    """Numbers only, in complete rows. A message calls a row by `unit` and its entry in `rows`.
+
+    Columns that were `asked_for` by name are never left out: they are kept, or refused.
+    """
+    columns = _usable(columns, asked_for)
+    for name, count in Counter(column.name for column in columns).items():
+        if count > 1:
+            raise InputError(f"{count} columns are named {name!r}: give each its own name")
+    for column in columns:
+        _check_cells(column, rows, unit)
+
+    gaps = np.isnan([column.values for column in columns])
+    complete = ~gaps.any(axis=0)
+    if not complete.all():
+        counts = Counter({c.name: int(gap.sum()) for c, gap in zip(columns, gaps, strict=True)})
+        worst = ", ".join(f"{count:,} in {name!r}" for name, count in (+counts).most_common(5))
+        if complete.sum() < 2:
+            raise InputError(f"too few rows have no missing value ({worst}): --exclude a column")
+        warn(f"dropped {np.sum(~complete):,} of {len(rows):,} rows with missing values: {worst}")
+        columns = [Column(column.label, column.values[complete]) for column in columns]
+        columns = _usable(columns, asked_for, counters=False)
+
+    if not asked_for and (rising := [c.name for c in columns if _rises(c, _LEAST_TO_RISE)]):
+        warn(f"the values of {listing(rising)} only rise: --exclude a column that is a clock")
+    return pd.DataFrame({column.name: column.values for column in columns}, index=rows[complete])
+
+
+def _usable(columns: list[Column], asked_for: bool, counters: bool = True) -> list[Column]:
+    kept = []
+    left_out: dict[str, list[str]] = {}
+    for column in columns:
+        flaw = _flaw(column, counters and not asked_for)
+        if not flaw:
+            kept.append(column)
+        elif asked_for:
+            raise InputError(f"column {column.name!r} is {flaw}: take it out of --columns")
+        elif not (flaw == "empty" and not column.label.heading):
+            left_out.setdefault(flaw, []).append(column.name)
+    for flaw, names in left_out.items():
+        warn(f"left out {flaw} column{'s' * (len(names) > 1)}: {listing(names)}")
+    if not kept:
+        raise InputError("no column is left that holds varying numbers")
+    return kept
+
+
+def _flaw(column: Column, counters: bool) -> str | None:
+    numbers = column.numbers
+    if len(column.words) > len(numbers):
+        return "text"
+    if not len(numbers):
+        return "empty"
+    if not column.words and (numbers == numbers[0]).all() and np.isfinite(numbers[0]):
+        return "constant"
+    return "row-counter" if counters and _counts_rows(column) else None
+
+
+def _counts_rows(column: Column) -> bool:
+    numbers = column.numbers
+    if len(numbers) < _LEAST_TO_COUNT or not np.isfinite(numbers).all():
+        return False
+    whole = bool((numbers == np.round(numbers)).all())
+    if column.label.is_index:  # which may have been shuffled, filtered or repeated
+        return whole or _rises(column, _LEAST_TO_COUNT)
+    if _IDENTIFIER.fullmatch(column.name):
+        return (whole and len(np.unique(numbers)) == len(numbers)) or _rises(
+            column, _LEAST_TO_COUNT
+        )
+    return whole and set(np.diff(numbers)) in ({1}, {-1})
+
+
+def _rises(column: Column, least: int) -> bool:
+    numbers = column.numbers
+    return len(numbers) >= least and bool((numbers[1:] > numbers[:-1]).all())
+
+
+def _check_cells(column: Column, rows: pd.Index, unit: str) -> None:
+    def place(at: int) -> str:
+        return f"{unit} {rows[at]}, column {column.name!r}"
+
+    for at, word in column.words.items():
+        raise InputError(
+            f"{place(at)}: {word[:60]!r} is not a number: mend it, name it with --missing, "
+            "or --exclude the column"
+        )
+    for at in np.flatnonzero(np.isinf(column.values)).tolist():
+        raise InputError(f"{place(at)}: the value is infinite: mend it, or use --missing inf")

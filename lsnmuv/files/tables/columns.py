@@ -1,0 +1,133 @@
+"""The chosen columns, from cells to numbers."""
+
+import re
+import unicodedata
+from collections.abc import Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.delimited import Row
+from lsnmuv.files.tables.numbers import MISSING, evident_mark, is_number, number
+from lsnmuv.files.text import listing
+
+
+class Label(NamedTuple):
+    at: int
+    heading: str
+
+    @property
+    def name(self) -> str:
+        return self.heading or f"column {self.at + 1}"
+
+    @property
+    def is_index(self) -> bool:
+        """Whether it is headed as pandas and R head their row labels."""
+        return self == (0, "") or bool(re.fullmatch(r"Unnamed: 0[.\d]*|\.\.\.1", self.heading))
+
+
+@dataclass
+class Column:
+    """`values` has NaN for missing cells and for `words`, which holds the other cells by row."""
+
+    label: Label
+    values: NDArray[np.float64]
+    words: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.label.name
+
+    @property
+    def numbers(self) -> NDArray[np.float64]:
+        return self.values[~np.isnan(self.values)]
+
+
+def choose(
+    headings: list[str], columns: Sequence[str] | None, exclude: Sequence[str]
+) -> list[Label]:
+    """The columns asked for, in the order asked."""
+    labels = [Label(at, heading) for at, heading in enumerate(headings)]
+    names = [label.name for label in labels]
+
+    def matching(wanted: Sequence[str]) -> list[Label]:
+        found = []
+        for name in [wanted] if isinstance(wanted, str) else map(str, wanted):
+            name = name if name in names else unicodedata.normalize("NFC", name)
+            if name not in names:
+                close = get_close_matches(name, names, n=1)
+                hint = f"did you mean {close[0]!r}?" if close else f"choose from {listing(names)}"
+                raise InputError(f"there is no column {name!r}: {hint}")
+            found += [label for label in labels if label.name == name]
+        return found
+
+    unwanted = set(matching(exclude))
+    wanted = labels if columns is None else dict.fromkeys(matching(columns))
+    return [label for label in wanted if label not in unwanted]
+
+
+def from_rows(
+    labels: list[Label], rows: list[Row], delimiter: str | None, mark: str | None, gaps: Set[str]
+) -> list[Column]:
+    """A column's decimal mark is the one given, or that its cells show, or that the others do."""
+    cells = {label: [row.cells[label.at] for row in rows] for label in labels}
+    marks = {label: mark or evident_mark(cells[label]) for label in labels}
+    shown = set(marks.values()) - {None}
+    columns = []
+    for label, own in marks.items():
+        # A workbook's numbers have points, whatever those stored as text have.
+        if not own and len(shown) == 1 and delimiter:
+            [own] = shown
+        if not own:
+            # Where semicolons part the cells, a point may well group thousands.
+            _refuse_unclear(label, rows, signs={",", "."} if delimiter == ";" else {","})
+        columns.append(_from_cells(label, cells[label], own or ".", gaps))
+    return columns
+
+
+def from_series(label: Label, series: pd.Series, mark: str | None, gaps: Set[str]) -> Column:
+    if series.dtype.kind in "biuf":
+        return _without(
+            gaps, ".", Column(label, series.to_numpy(float, na_value=np.nan, copy=True))
+        )
+    pairs = zip(series, series.isna(), strict=True)
+    cells = ["" if missing else str(cell).strip() for cell, missing in pairs]
+    return _from_cells(label, cells, mark or evident_mark(cells) or ".", gaps)
+
+
+def _refuse_unclear(label: Label, rows: list[Row], signs: Set[str]) -> None:
+    for line, cells in rows:
+        if not signs.isdisjoint(cell := cells[label.at]) and is_number(cell):
+            raise InputError(
+                f"line {line}, column {label.name!r}: {cell!r} could be a fraction or in the "
+                "thousands: say which with --decimal point or --decimal comma"
+            )
+
+
+def _from_cells(label: Label, cells: list[str], mark: str, gaps: Set[str]) -> Column:
+    # Most columns are plain numbers. But Python would also read the label 1_2 as twelve.
+    if mark == "." and "_" not in "".join(cells):
+        with suppress(ValueError):
+            return _without(gaps, mark, Column(label, np.array(cells, dtype=float)))
+    column = Column(label, np.full(len(cells), np.nan))
+    for at, cell in enumerate(cells):
+        if cell.lower() in MISSING or cell in gaps:
+            continue
+        if (value := number(cell, mark)) is None:
+            column.words[at] = cell
+        else:
+            column.values[at] = value
+    return _without(gaps, mark, column)
+
+
+def _without(gaps: Set[str], mark: str, column: Column) -> Column:
+    """The code -999 stands for -999.0 too, and inf for both infinities."""
+    codes = [code for text in gaps if (code := number(text, mark)) is not None]
+    column.values[np.isin(np.where(np.isinf(column.values), np.inf, column.values), codes)] = np.nan
+    return column

@@ -1,0 +1,159 @@
+"""Where a table's header and data lie among titles, notes and totals."""
+
+import re
+from collections import Counter
+from itertools import zip_longest
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.delimited import SAMPLE_ROWS, Row, cell_name, is_comment
+from lsnmuv.files.tables.numbers import is_integer, is_number, is_word
+from lsnmuv.files.text import warn
+
+_SETTLE = "give the header's line with --header N, or --header 0 if there is none"
+_SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|median):?", re.I)
+
+
+def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[Row]]:
+    """A name for each column, and the rows of data, all of that width.
+
+    `header` is the header's line, 0 for none, or None to find it. A column that the header leaves
+    unnamed has the name "".
+    """
+    if header and header not in (row.line for row in rows):
+        raise InputError(f"--header {header} names an empty line")
+    below = [row for row in rows if row.line > (header or 0)]
+    sample = [row for row in below[:SAMPLE_ROWS] if _has_number(row) and not is_comment(row)]
+    if not sample:
+        raise InputError("it has no rows of numbers: check that it is a table, and --delimiter")
+    [(width, _)] = Counter(len(row.cells) for row in reversed(sample)).most_common(1)
+    columns = list(zip(*(row.cells for row in sample if len(row.cells) == width), strict=True))
+    numeric = [at for at, cells in enumerate(columns) if _mostly_numbers(cells)]
+
+    start = next((at for at, row in enumerate(below) if _is_data(row, width, numeric)), 0)
+    top = next((row for row in rows if row.line == header), None)
+    if header is None:
+        top = _find_header(below[:start], below[start:], width, numeric)
+    # Only a line with no number is passed over under the header, such as one of units.
+    body = [row for row in below if row.line > top.line] if top else below[start:]
+    skipped = [] if top else below[:start]
+    while top and len(body) > 1 and all(not cell or is_word(cell) for cell in body[0].cells):
+        skipped.append(body.pop(0))
+    while len(body) > 1 and _is_footer(body[-1], width, numeric):
+        skipped.append(body.pop())
+    if lines := sorted(row.line for row in skipped if not is_comment(row)):
+        warn(f"left out lines that are no data: {', '.join(map(str, lines))}")
+    body = [row for row in body if not _is_remark(row, width)]
+    if not body:
+        raise InputError("it has no rows of data")
+
+    for row in body:
+        if len(row.cells) < width or any(row.cells[width:]):
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} cells, but most lines have {width}: "
+                "mend it, or check --delimiter"
+            )
+    return (_names(top, body, width) if top else _numbered(body, width)), body
+
+
+def _find_header(above: list[Row], body: list[Row], width: int, numeric: list[int]) -> Row | None:
+    # A title has fewer cells than the header or, if blanks part them, perhaps more.
+    fitting = [row for row in above if width / 2 < len(_headings(row, width)) <= width]
+    fitting = [row for row in fitting if not is_comment(row)] or fitting[-1:]
+    if len(fitting) > 1:
+        fitting = [row for row in fitting if len(row.cells) >= width - 1] or fitting
+        most = max(sum(map(bool, row.cells)) for row in fitting)
+        fitting = [row for row in fitting if sum(map(bool, row.cells)) == most]
+    if len(fitting) > 1:
+        first, second = (row.line for row in fitting[-2:])
+        raise InputError(f"lines {first} and {second} could each be the header: {_SETTLE}")
+    if fitting:
+        return fitting[0]
+    if _has_numbers_for_names(body, numeric):
+        return body[0]
+    if titles := [row for row in above if not is_comment(row)]:
+        count = len(_headings(titles[-1], width))
+        raise InputError(
+            f"line {titles[-1].line} has {count} names for {width} columns: "
+            f"mend it or check --delimiter; if it is a title, {_SETTLE}"
+        )
+    return None
+
+
+def _has_numbers_for_names(body: list[Row], numeric: list[int]) -> bool:
+    """Whether the first row is a header such as pandas' 0,1,2."""
+    first, *rest = body[:SAMPLE_ROWS]
+    cells = [first.cells[at] for at in numeric if first.cells[at]]
+    if len(set(cells)) < max(len(cells), 2) or not all(map(is_integer, cells)):
+        return False
+    counting = list(map(int, cells)) in (list(range(at, at + len(cells))) for at in (0, 1))
+    below = [cell for row in rest for cell in row.cells if is_number(cell)]
+    # An index or a count may be whole among fractions.
+    fractions = 2 * sum(map(is_integer, below)) < len(below) * (1.5 if counting else 0.5)
+    if counting != fractions and (fractions or cells[0] == "0"):
+        raise InputError(f"line {first.line} could be names or data: {_SETTLE}")
+    return counting and fractions
+
+
+def _names(header: Row, body: list[Row], width: int) -> list[str]:
+    names = list(map(cell_name, _headings(header, width)))
+    if len(names) == width - 1 == len(header.cells) and any(row.cells[width - 1] for row in body):
+        # R writes no heading over its row names.
+        firsts = [row.cells[0] for row in body]
+        if len(set(firsts)) == len(body) and all(is_integer(c) or not is_number(c) for c in firsts):
+            names.insert(0, "")
+    if len(names) > width or any(
+        any(row.cells[max(len(names), len(header.cells)) :]) for row in body
+    ):
+        raise InputError(
+            f"line {header.line} has {len(names)} names for {width} columns: "
+            "mend it, or check --delimiter and --header"
+        )
+    return [name for name, _ in zip_longest(names, range(width), fillvalue="")]
+
+
+def _numbered(body: list[Row], width: int) -> list[str]:
+    filled = [at for at in range(width) if any(row.cells[at] for row in body)]
+    names = {at: f"x{count}" for count, at in enumerate(filled)}
+    warn(f"found no header, so the columns are named x0 to x{len(filled) - 1}")
+    return [names.get(at, "") for at in range(width)]
+
+
+def _headings(row: Row, width: int) -> list[str]:
+    """The cells without empty ones at the end, or the "# " that numpy puts before a header."""
+    cells = list(row.cells)
+    while not cells[-1]:
+        cells.pop()
+    cells[0] = re.sub(r"^#\s+", "", cells[0])
+    return cells[1:] if cells[0] == "#" and len(cells) == width + 1 else cells
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _mostly_numbers(cells: tuple[str, ...]) -> bool:
+    return sum(map(is_number, cells)) > sum(map(is_word, cells))
+
+
+def _is_data(row: Row, width: int, numeric: list[int]) -> bool:
+    if is_comment(row) or len(row.cells) < width or any(row.cells[width:]):
+        return _has_number(row) and not any(map(is_word, row.cells)) and len(row.cells) > 1
+    cells = [row.cells[at] for at in numeric]
+    if not any(map(is_word, cells)):
+        return 2 * sum(map(bool, cells)) >= len(cells) or not any(map(is_word, row.cells))
+    # Names may be whole numbers, but a word among fractions is a slip in the data.
+    return 2 * sum(is_number(cell) and not is_integer(cell) for cell in cells) >= len(cells)
+
+
+def _is_footer(row: Row, width: int, numeric: list[int]) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if _SUMMARY.fullmatch(filled[0]):
+        return True
+    if len(row.cells) != width:
+        return is_word(filled[0]) and (not _has_number(row) or 0 in numeric)
+    return len(filled) == 1 < width and is_word(filled[0])
+
+
+def _is_remark(row: Row, width: int) -> bool:
+    """A comment among the data, as opposed to a row that starts with #N/A or the label #12."""
+    return is_comment(row) and (len(row.cells) != width or not _has_number(row))
