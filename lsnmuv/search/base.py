@@ -6,14 +6,18 @@ only marginally dependent pairs, skips a set that holds a known parent and its c
 all of a variable's candidates at once.
 """
 
+from functools import lru_cache
 from itertools import combinations
+from operator import itemgetter
 
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Knowledge
-from lsnmuv.search.queries import Answer, Queries, Residual
+from lsnmuv.search.queries import Queries, Residual
 from lsnmuv.search.result import REQUIRED, Evidence
 
 Residuals = dict[str, Residual]
+
+_UNKNOWN = Residual("")
 
 
 def run_base(
@@ -33,18 +37,17 @@ def extract_candidates(
     variables = queries.variables
     residuals = {name: Residual(name, knowledge.required_parents(name)) for name in variables}
     # A set whose residuals are as they were would only get the same answers again.
-    examined: set[tuple[Residual, ...]] = set()
+    sinks = queries.memory.sinks.setdefault((knowledge, reference), {})
     size = 2
     while size <= min(max_set_size, len(variables)):
         changed = False
         for names in combinations(variables, size):
-            members = tuple([residuals[name] for name in names])
-            if members in examined:
-                continue
-            examined.add(members)
-            sink = find_sink(queries, knowledge, members, reference)
+            members = itemgetter(*names)(residuals)
+            sink = sinks.get(members, _UNKNOWN)
+            if sink is _UNKNOWN:
+                sink = sinks[members] = find_sink(queries, knowledge, members, reference)
             # Only growth counts as a change, so the loop ends on any answers.
-            if sink is not None and sink != residuals[sink.variable]:
+            if sink and sink != residuals[sink.variable]:
                 residuals[sink.variable] = sink
                 changed = True
         size = 2 if changed else size + 1
@@ -57,35 +60,29 @@ def find_sink(
     """Steps A and B for one set K: the sink, regressed on M_b and the rest of K, if K has one."""
     if reference and any(x.variable in y.given for x in members for y in members):
         return None
-    rests = {
-        member: members[:position] + members[position + 1 :]
-        for position, member in enumerate(members)
-    }
     # Step B's d_max < alpha. It needs no new regression, so it is asked first.
-    entangled = [member for member in members if _dependent_on_each(queries, member, rests[member])]
-    if not entangled:
-        return None
+    entangled = set(members)
+    for pair in combinations(members, 2):
+        if queries.ask(*pair).independent:
+            entangled.difference_update(pair)
 
     # Step A: the most endogenous member. Of equal scores the first wins.
-    best: tuple[Residual, Residual, Answer] | None = None
-    for member, rest in rests.items():
-        child, parents = member.variable, [other.variable for other in rest]
-        if not all(knowledge.allows(parent, child) for parent in parents):
+    sink, best_score = None, -1.0
+    constrained = knowledge.forbidden or knowledge.tiers
+    for member, rest, widened in _choices_of_sink(members):
+        if not (entangled or sink) or best_score == 1:
+            break  # no later member can change the outcome
+        passes_d_max = member in entangled
+        entangled.discard(member)
+        if constrained and not all(knowledge.allows(x.variable, member.variable) for x in rest):
             continue
-        if reference and not _dependent_on_each(
-            queries, Residual(child), tuple(map(Residual, parents))
-        ):
+        if reference and _marginally_independent_of_any(queries, member, rest):
             continue
-        widened = Residual(child, member.given.union(parents))
         answer = queries.ask(widened, *rest)
-        if best is None or answer.score > best[2].score:
-            best = member, widened, answer
-
-    # Step B: e > alpha and d_max < alpha.
-    if best is None:
-        return None
-    member, widened, answer = best
-    return widened if answer.independent and member in entangled else None
+        if (score := answer.score) > best_score:
+            # Step B: e > alpha and d_max < alpha.
+            sink, best_score = widened if answer.independent and passes_d_max else None, score
+    return sink
 
 
 def prune_candidates(
@@ -127,5 +124,25 @@ def detect_invisible(
             findings.set_invisible(x, y, Evidence("phase 3", answer))
 
 
-def _dependent_on_each(queries: Queries, residual: Residual, others: tuple[Residual, ...]) -> bool:
-    return not any(queries.ask(residual, other).independent for other in others)
+@lru_cache(maxsize=1 << 16)
+def _choices_of_sink(
+    members: tuple[Residual, ...],
+) -> list[tuple[Residual, tuple[Residual, ...], Residual]]:
+    """Each member of K, the rest of K, and the member regressed on M_i and the rest."""
+    names = frozenset([member.variable for member in members])
+    return [
+        (member, members[:at] + members[at + 1 :], _widened(member, names))
+        for at, member in enumerate(members)
+    ]
+
+
+@lru_cache(maxsize=1 << 16)
+def _widened(member: Residual, names: frozenset[str]) -> Residual:
+    return Residual(member.variable, (member.given | names) - {member.variable})
+
+
+def _marginally_independent_of_any(
+    queries: Queries, member: Residual, rest: tuple[Residual, ...]
+) -> bool:
+    alone = Residual(member.variable)
+    return any(queries.ask(alone, Residual(other.variable)).independent for other in rest)

@@ -44,6 +44,8 @@ class ResidualTests(Protocol):
     - `p_value(residual, *others)` and `alpha`: answers are statistical, and can be ranked.
     - `propose(knowledge)`: a `Proposal` for the guided search to start from.
     - `misfit(residual)`: whether the regression behind the residual visibly fits badly.
+    - `shared_memory`: a `Memory` that searches in different variable orders have in common. The
+      trace of each then holds the queries of all so far.
     """
 
     @property
@@ -80,6 +82,14 @@ class Answer(NamedTuple):
         return f"{self.residual} {relation} {' and '.join(map(str, self.others))}{p_value}"
 
 
+class Memory:
+    """What searches have asked, and the sinks that they worked out from the answers."""
+
+    def __init__(self) -> None:
+        self.answers: dict[tuple[Residual, tuple[Residual, ...]], Answer] = {}
+        self.sinks: dict[object, dict[tuple[Residual, ...], Residual | None]] = {}
+
+
 class Queries:
     """Caches, counts and traces the queries put to one `ResidualTests`."""
 
@@ -89,7 +99,8 @@ class Queries:
         self.monotone: bool = getattr(tests, "monotone", False)
         self._p_value = getattr(tests, "p_value", None)
         self._alpha: float = getattr(tests, "alpha", 0.0)
-        self._answers: dict[tuple[Residual, tuple[Residual, ...]], Answer] = {}
+        self.memory: Memory = getattr(tests, "shared_memory", None) or Memory()
+        self._answers = self.memory.answers
 
     @property
     def statistical(self) -> bool:
