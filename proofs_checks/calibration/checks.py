@@ -1,0 +1,128 @@
+"""Every check of a calibration, in the order of the report."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+
+from proofs_checks.calibration import fixed_graphs, statements
+from proofs_checks.calibration.rates import Verdict
+from proofs_checks.calibration.statements import Case
+from proofs_checks.calibration.trial import Trial
+
+
+@dataclass(frozen=True)
+class Check:
+    """`event` names what the rate counts. A check with no `expected` verdict is a measurement.
+
+    One that rests on fitted regressions is `split` into estimable and other graphs.
+    """
+
+    name: str
+    title: str
+    event: str
+    cases: Callable[[Trial], Iterable[Case]]
+    expected: Verdict | None = None
+    split: bool = False
+    exact: bool = False
+
+
+CHECKS = {
+    check.name: check
+    for check in (
+        Check(
+            "noise-sets",
+            "Noise sets, with one noise changed",
+            "effective noise moved",
+            statements.noise_sets,
+            Verdict.CONSISTENT,
+            exact=True,
+        ),
+        Check(
+            "lemma-2",
+            "Lemma 2, true effective noises",
+            "rejected",
+            statements.lemma_2,
+            Verdict.CONSISTENT,
+        ),
+        Check(
+            "proposition-1-true",
+            "Proposition 1, true functions",
+            "every query rejected",
+            partial(statements.proposition_1, fitted=False),
+            Verdict.CONSISTENT,
+        ),
+        Check(
+            "proposition-1-fitted",
+            "Proposition 1, fitted functions",
+            "every query rejected",
+            partial(statements.proposition_1, fitted=True),
+            split=True,
+        ),
+        Check("lemma-7", "Lemma 7, against the own noise", "rejected", statements.lemma_7),
+        Check(
+            "proposition-2-true",
+            "Proposition 2, true functions",
+            "rejected",
+            partial(statements.proposition_2, fitted=False),
+            Verdict.CONSISTENT,
+        ),
+        Check(
+            "proposition-2-fitted",
+            "Proposition 2, fitted functions",
+            "rejected",
+            partial(statements.proposition_2, fitted=True),
+            split=True,
+        ),
+        Check(
+            "oracle-independent",
+            "Queries that an oracle calls independent",
+            "rejected",
+            partial(statements.agreement, dependent=False),
+            split=True,
+        ),
+        Check(
+            "oracle-dependent",
+            "Queries that an oracle calls dependent",
+            "rejected",
+            partial(statements.agreement, dependent=True),
+            split=True,
+        ),
+        Check(
+            "five-queries", "Five queries on small graphs", "rejected", fixed_graphs.five_queries
+        ),
+        Check(
+            "counterexample", "The counterexample's queries", "rejected", statements.counterexample
+        ),
+        Check(
+            "soundness",
+            "Theorem 2, soundness",
+            "reported pairs that are true",
+            partial(statements.theorem_2, by=attrgetter("found")),
+            split=True,
+        ),
+        Check(
+            "completeness",
+            "Theorem 2, completeness",
+            "true pairs that are reported",
+            partial(statements.theorem_2, by=attrgetter("truth")),
+            split=True,
+        ),
+        Check(
+            "direction-control",
+            "Control: the direction of a -> b",
+            "singled out",
+            fixed_graphs.direction_control,
+            Verdict.CONSISTENT,
+        ),
+        Check(
+            "oracle-control",
+            "Control: a wrong oracle, to be flagged",
+            "rejected",
+            fixed_graphs.oracle_control,
+            Verdict.INCONSISTENT,
+        ),
+    )
+}
+
+SEARCH_CHECKS = frozenset({"soundness", "completeness"})

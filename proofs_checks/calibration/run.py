@@ -1,0 +1,196 @@
+"""A calibration: one piece of work for each model and sample size."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields
+from functools import partial
+from os import PathLike
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lsnmuv.errors import InputError, check_choice, check_count
+from lsnmuv.files.dagitty import to_dagitty
+from lsnmuv.graph import LatentDAG
+from lsnmuv.parallel import Progress, RunFolder, run_pieces
+from lsnmuv.search import METHODS, Answer
+from lsnmuv.simulation import Mechanisms, random_graph, simulate
+from lsnmuv.stats.data_tests import DataTests, Regressor, Test
+from lsnmuv.stats.table import MIN_ROWS
+from oracle import MODELS, NoiseModel, ResidualOracle
+from proofs_checks.calibration.checks import CHECKS, SEARCH_CHECKS
+from proofs_checks.calibration.result import Calibration, Rate
+from proofs_checks.calibration.trial import Setup, Trial
+from proofs_checks.verdict import Counterexample
+
+# Small enough to try many regressions, and estimable about half of the time.
+RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1, "mediators": 1}
+
+Item = TypeVar("Item")
+
+
+def calibrate(
+    graph: LatentDAG | Counterexample | Callable[[int], LatentDAG] | None = None,
+    *,
+    checks: Iterable[str] | None = None,
+    sizes: Iterable[int] = (250, 1000, 4000),
+    models: int = 100,
+    seed: int = 0,
+    mechanisms: Mechanisms | None = None,
+    oracles: Iterable[str | NoiseModel] = tuple(MODELS),
+    method: str = "paper",
+    alpha: float = 0.01,
+    regressor: str | Regressor = "spline",
+    test: str | Test = "hsic",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Test the theory, and the oracle's rules, on samples from random models.
+
+    Args:
+        graph: one graph for all models, a counterexample from `verify`, or a function from a seed
+            to a graph. By default each model has a random graph of four observed variables, a
+            hidden cause and a hidden mediator.
+        checks: the names of the checks to run. By default all, but "five-queries" is left out
+            when there is one graph.
+        sizes: the numbers of rows. Each model is sampled at each of them.
+        models: how many independent models stand behind a rate.
+        mechanisms: what their functions and noises are drawn from; by default the paper's.
+        oracles: the oracle models to compare with the tests, by name or your own.
+        method: the search whose soundness and completeness are measured.
+        alpha, regressor, test: as in `DataTests`.
+        jobs, scheduler: worker processes, or a Dask scheduler. The result is the same.
+        out: a folder that keeps finished work, and from which a run resumes.
+        progress: called as `progress(done, total)`.
+    """
+    answers: tuple[Answer, ...] = ()
+    if isinstance(graph, Counterexample):
+        graph, answers = graph.dag, tuple(found.answer for found in graph.answers)
+    names = _chosen(checks, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
+    sizes = _listed("sizes", sizes)
+    for n in sizes:
+        check_count("a sample size", n, least=MIN_ROWS)
+    check_count("models", models, least=1)
+    check_count("seed", seed, least=0)
+    check_choice("method", method, METHODS)
+    sizes = sorted(set(map(int, sizes)))
+    mechanisms = mechanisms or Mechanisms()
+
+    seeds = np.random.SeedSequence(seed).generate_state(models).tolist()
+    dags = [_graph_for(graph, model_seed) for model_seed in seeds]
+    # One small sample shows up bad settings before any work is stored.
+    probe = simulate(dags[0], MIN_ROWS, seed, mechanisms)
+    DataTests(probe, alpha, regressor, test)
+    setup = Setup(alpha, regressor, test, method, _noise_models(oracles, dags[0]), answers)
+
+    settings = {
+        "graph": to_dagitty(graph) if isinstance(graph, LatentDAG) else None,
+        "answers": list(map(str, answers)),
+        "checks": names,
+        "sizes": sizes,
+        "models": int(models),
+        "seed": int(seed),
+        "mechanisms": {f.name: _name(getattr(mechanisms, f.name)) for f in fields(mechanisms)},
+        "oracles": [model.name for model in setup.oracles],
+        "method": method,
+        "alpha": alpha,
+        "regressor": _name(regressor),
+        "test": _name(test),
+    }
+    folder = None
+    if out is not None:
+        # A name does not tell whether a user's function has changed, but what it draws does.
+        drawn = hashlib.sha256(f"{dags}{probe.round(6).to_csv()}".encode()).hexdigest()[:12]
+        stored = {**settings, "digest of the graphs and mechanisms": drawn}
+        folder = RunFolder(out, "calibrate", stored, packages=["numpy", "scipy"])
+
+    pieces = {
+        f"model {number}, n {n}": (dag, model_seed, n)
+        for number, (dag, model_seed) in enumerate(zip(dags, seeds, strict=True))
+        for n in sizes
+    }
+    work = partial(_run_trial, names, mechanisms, setup)
+    done = run_pieces(
+        work, pieces, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress
+    )
+    return _gather(settings, [result for _, result in done])
+
+
+def _run_trial(
+    names: Sequence[str], mechanisms: Mechanisms, setup: Setup, piece: tuple[LatentDAG, int, int]
+) -> dict[str, object]:
+    dag, seed, n = piece
+    trial = Trial(dag, mechanisms, seed, n, setup)
+    counts = Counter((name, *case) for name in names for case in CHECKS[name].cases(trial))
+    findings = trial.findings if SEARCH_CHECKS.intersection(names) else []
+    where = {"graph": to_dagitty(dag), "seed": seed, "n": n}
+    return {
+        "n": n,
+        "estimable": dag.is_estimable(),
+        "counts": [[*key, count] for key, count in counts.items()],
+        "wrong_pairs": [{**where, **finding.to_dict()} for finding in findings if finding.cause],
+    }
+
+
+def _gather(settings: Mapping[str, Any], trials: Sequence[Mapping[str, Any]]) -> Calibration:
+    tallies: dict[tuple[str, str, str, int, int], dict[int, Counter[str]]]
+    tallies = defaultdict(lambda: defaultdict(Counter))
+    for number, trial in enumerate(trials):
+        own_class = "estimable" if trial["estimable"] else "other"
+        for check, case, expected, outcome, count in trial["counts"]:
+            graphs = own_class if CHECKS[check].split else "all"
+            tallies[check, case, graphs, trial["n"], int(expected)][number][outcome] = count
+    keys = sorted(tallies, key=lambda key: (settings["checks"].index(key[0]), key))
+    return Calibration(
+        settings,
+        tuple(Rate.of(key, list(tallies[key].values()), settings["alpha"]) for key in keys),
+        tuple(pair for trial in trials for pair in trial["wrong_pairs"]),
+    )
+
+
+def _chosen(checks: Iterable[str] | None, one_graph: bool, has_answers: bool) -> list[str]:
+    if checks is None:
+        left_out = {"five-queries": one_graph, "counterexample": not has_answers}
+        return [name for name in CHECKS if not left_out.get(name)]
+    names = _listed("checks", checks)
+    for name in names:
+        check_choice("check", name, CHECKS)
+    if "counterexample" in names and not has_answers:
+        raise InputError("the check 'counterexample' needs one that lists the oracle's answers")
+    return [name for name in CHECKS if name in names]
+
+
+def _graph_for(graph: LatentDAG | Callable[[int], LatentDAG] | None, seed: int) -> LatentDAG:
+    if graph is None:
+        return random_graph(seed, **RANDOM_GRAPHS).dag
+    dag = graph(seed) if callable(graph) else graph
+    if not isinstance(dag, LatentDAG):
+        raise InputError(
+            f"graph takes a LatentDAG or a function that returns one, not {type(dag).__name__}"
+        )
+    if len(dag.observed) < 2:
+        raise InputError("a calibration is about pairs: give a graph with two observed nodes")
+    return dag
+
+
+def _noise_models(oracles: Iterable[str | NoiseModel], dag: LatentDAG) -> tuple[NoiseModel, ...]:
+    models = tuple(ResidualOracle(dag, model).model for model in _listed("oracles", oracles))
+    if len({model.name for model in models}) < len(models):
+        raise InputError("two oracle models have the same name: give each once, with its own")
+    return models
+
+
+def _listed(argument: str, items: Iterable[Item]) -> list[Item]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{argument} takes a collection: write [{items!r}]")
+    if not (listed := list(items)):
+        raise InputError(f"{argument} is empty: give at least one")
+    return listed
+
+
+def _name(choice: object) -> str:
+    """A built-in choice, or the name of a user's function."""
+    return choice if isinstance(choice, str) else getattr(choice, "__name__", type(choice).__name__)
