@@ -73,7 +73,9 @@ def bang(data: ArrayLike, alpha: float = 0.01) -> Matrix:
     np.savetxt(text, table)
     size = table.shape[1]
     rows = _run_r(_R_BANG, str(alpha), stdin=text.getvalue())[-2 * size :]
-    edges = np.array([row.split() for row in rows], dtype=float) != 0
+    if len(rows) < 2 * size or any(len(row.split()) != size for row in rows):
+        raise FitError("Rscript printed no pair of matrices")
+    edges = np.loadtxt(rows) != 0
     # dEdge[i, j] is x_j -> x_i, and bEdge has ones on its diagonal.
     return _matrix(directed=edges[:size], bidirected=edges[size:] & ~np.eye(size, dtype=bool))
 

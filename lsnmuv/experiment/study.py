@@ -2,18 +2,20 @@
 
 import errno
 import os
+import sys
 import time
 import warnings
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-from lsnmuv.errors import InputError
+from lsnmuv.errors import InputError, check_count
 from lsnmuv.experiment.methods import Method, apply, fingerprint
 from lsnmuv.experiment.metrics import EDGE_KINDS, Score, as_graph, score
 from lsnmuv.graph import ADMG
 from lsnmuv.simulation import Mechanisms, RandomGraph, random_graph, simulate
-from lsnmuv.errors import check_count
+from lsnmuv.stats.table import MIN_ROWS
 
 SCORES = tuple(f"{kind}_{measure}" for kind in EDGE_KINDS for measure in Score._fields)
 
@@ -41,6 +43,7 @@ class Study:
 
     def __post_init__(self) -> None:
         check_count("trials", self.trials, least=1)
+        check_count("seed", self.seed, least=0)
         check_count("batches", self.batches, least=1)
         check_count("variables", self.variables, least=2)
         if not isinstance(self.alpha, Real) or not 0 < self.alpha < 1:
@@ -50,7 +53,7 @@ class Study:
         except TypeError:
             raise InputError(f"sizes takes a list: write [{self.sizes!r}]") from None
         for size in sizes:
-            check_count("a sample size", size, least=2)
+            check_count("a sample size", size, least=MIN_ROWS)
         if not sizes:
             raise InputError("a study needs at least one sample size")
         object.__setattr__(self, "sizes", tuple(sorted({int(size) for size in sizes})))
@@ -86,8 +89,8 @@ def run_trial(study: Study, method: Method, size: int, trial: int) -> dict[str, 
     truth = study.graph(trial)
     data = simulate(truth.dag, size, study.seed + trial, study.mechanisms)
     started = _cpu_seconds()
-    # Thousands of fits would bury the terminal in warnings.
-    with warnings.catch_warnings(action="ignore"):
+    # Thousands of fits would bury the terminal in warnings, and a method's prints are no result.
+    with warnings.catch_warnings(action="ignore"), redirect_stdout(sys.stderr):
         try:
             found = as_graph(apply(method, data, truth.dag, study.alpha), truth.dag.observed)
             error = ""

@@ -14,7 +14,8 @@ from lsnmuv.experiment.study import SCORES, Study, run_trial
 from lsnmuv.experiment.summary import summarise
 from lsnmuv.files.atomic import StrPath, write_file
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
-from lsnmuv.parallel.folder import installed_versions, read_document
+from lsnmuv.parallel.folder import installed_versions, read_run
+from lsnmuv.parallel.workers import choose_workers
 
 FORMAT = 1
 _PACKAGES = ("numpy", "scipy", "pandas", "numba", "pygam")
@@ -38,6 +39,7 @@ def run_study(
     the folder ends up with the trials, their summary and the figures.
     """
     named = by_name(methods)
+    choose_workers(jobs, scheduler)  # refuses bad ones before the folder is made
     versions = installed_versions(_PACKAGES)
     for method in named.values():
         versions |= require(method)
@@ -72,7 +74,7 @@ def read_trials(*folders: StrPath) -> pd.DataFrame:
     """The trials of finished runs in one table. The runs must have simulated the same model."""
     if not folders:
         raise InputError("name at least one folder to read")
-    runs = [_read_run(Path(folder)) for folder in folders]
+    runs = [_read_finished(Path(folder)) for folder in folders]
     first = runs[0][0]
     for folder, (settings, _) in zip(folders, runs, strict=True):
         for key, value in first.items():
@@ -115,8 +117,8 @@ def _write_results(trials: pd.DataFrame, folder: Path) -> None:
             save_figure(figure, folder / f"{stem}.{ending}")
 
 
-def _read_run(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
-    run = read_document(folder / "run.json") if (folder / "run.json").is_file() else {}
+def _read_finished(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
+    run = read_run(folder) if (folder / "run.json").is_file() else {}
     if run.get("command") != "experiment":
         raise InputError(f"{folder} is not the folder of an experiment")
     file = folder / "trials.csv"
@@ -126,13 +128,11 @@ def _read_run(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
     types |= dict.fromkeys(("n", "seed", "batch", "format"), int)
     types |= dict.fromkeys((*SCORES, "seconds"), float)
     try:
-        table = pd.read_csv(
-            file, usecols=list(types), dtype=types, na_filter=False, float_precision="round_trip"
-        )
+        table = pd.read_csv(file, usecols=list(types), dtype=types, na_filter=False)
     except ValueError:
         table = None
     if table is None or set(table["format"]) != {FORMAT}:
         raise InputError(
             f"{file} is damaged or not of format {FORMAT}: repeat the run's command to rewrite it"
         )
-    return run.get("settings", {}), table.drop(columns="format")
+    return run["settings"], table.drop(columns="format")

@@ -42,7 +42,7 @@ class RunFolder:
             "versions": versions,
         }
         if (self.path / "run.json").exists():
-            self._check_resumable(read_document(self.path / "run.json"), wanted)
+            self._check_resumable(read_run(self.path), wanted)
         else:
             self._check_unused()
             self.path.mkdir(parents=True, exist_ok=True)
@@ -57,10 +57,7 @@ class RunFolder:
         write_file(self._file(name), json.dumps(piece) + "\n")
 
     def load(self, name: str) -> Any:
-        piece = read_document(self._file(name))
-        if piece.get("name") != name or "result" not in piece:
-            raise InputError(f"{self._file(name)} does not hold the piece {name!r}: delete it")
-        return piece["result"]
+        return _read_document(self._file(name), result=object)["result"]
 
     def _file(self, name: str) -> Path:
         # The digest keeps apart names that differ only in what a file name cannot hold.
@@ -76,17 +73,17 @@ class RunFolder:
             raise InputError(f"{self.path} holds files but no run: name a new or empty folder")
 
     def _check_resumable(self, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-        if stored.get("command") != wanted["command"]:
+        if stored["command"] != wanted["command"]:
             raise InputError(
-                f"{self.path} holds a run of {stored.get('command')}, not of {wanted['command']}: "
+                f"{self.path} holds a run of {stored['command']}, not of {wanted['command']}: "
                 "name another folder"
             )
-        if changes := _differences(stored.get("settings", {}), wanted["settings"]):
+        if changes := _differences(stored["settings"], wanted["settings"]):
             raise InputError(
                 f"{self.path} was made with other settings ({changes}): "
                 "repeat those to resume it, or name another folder"
             )
-        if changes := _differences(stored.get("versions", {}), wanted["versions"]):
+        if changes := _differences(stored["versions"], wanted["versions"]):
             message = f"{self.path} was started with other versions ({changes})"
             warnings.warn(message, DiscoveryWarning, stacklevel=3)
 
@@ -104,11 +101,17 @@ def installed_versions(packages: Iterable[str]) -> dict[str, str | None]:
     return found
 
 
-def read_document(file: Path) -> dict[str, Any]:
-    """A stored JSON object, if this version can read its format."""
+def read_run(folder: Path) -> dict[str, Any]:
+    """The `command`, `settings` and `versions` of the run in a folder."""
+    return _read_document(folder / "run.json", command=str, settings=dict, versions=dict)
+
+
+def _read_document(file: Path, **fields: type) -> dict[str, Any]:
     try:
         document: dict[str, Any] = json.loads(file.read_bytes())
         number = document["format"]
+        if number == FORMAT and not all(isinstance(document[key], fields[key]) for key in fields):
+            raise TypeError
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{file} is damaged, or is not lsnmuv's: restore or delete it") from None
     if number != FORMAT:

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
+from lsnmuv.errors import InputError
 from lsnmuv.parallel.folder import RunFolder
 from lsnmuv.parallel.workers import Workers, choose_workers
 
@@ -39,8 +40,17 @@ def run_pieces(
     workers = choose_workers(jobs, scheduler)
     if isinstance(pieces, Mapping):
         pieces, total = pieces.items(), len(pieces)
-    results = _in_order(partial(_perform, work), iter(pieces), workers, folder)
+    results = _in_order(partial(_perform, work), _distinct(pieces), workers, folder)
     return _counted(results, progress or (lambda done, total: None), total)
+
+
+def _distinct(pieces: Iterable[tuple[str, Piece]]) -> Iterator[tuple[str, Piece]]:
+    seen = set()
+    for name, piece in pieces:
+        if name in seen:
+            raise InputError(f"two pieces are named {name!r}")
+        seen.add(name)
+        yield name, piece
 
 
 def _perform(work: Callable[[Piece], object], task: tuple[str, Piece]) -> tuple[str, Any]:
@@ -69,13 +79,13 @@ def _in_order(
     waiting: deque[str] = deque()
     finished: dict[str, Any] = {}
 
+    # joblib reads this from a thread of its own, so `waiting` must not be iterated over.
     def missing() -> Iterator[tuple[str, Piece]]:
         for name, piece in chain([first], pieces):
-            saved = folder is not None and name in folder
-            if folder is not None and saved:
-                finished[name] = folder.load(name)
             waiting.append(name)
-            if not saved:
+            if folder is not None and name in folder:
+                finished[name] = folder.load(name)
+            else:
                 yield name, piece
 
     def ready() -> Iterator[tuple[str, Any]]:
@@ -90,8 +100,6 @@ def _in_order(
             finished[name] = result
             yield from ready()
     yield from ready()
-    if waiting:
-        raise ValueError(f"two pieces are named {waiting[0]!r}")
 
 
 def _counted(
