@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lsnmuv import notebook
 from lsnmuv.errors import DiscoveryWarning, FitError, InputError
 
 # Imported now, so that the function `search` takes the name from its package for good.
@@ -48,3 +49,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _draw_svg(graph: Any) -> str | None:
+    from lsnmuv.files.drawing.figures import inline_svg
+
+    return inline_svg(graph)
+
+
+notebook.draw_svg = _draw_svg

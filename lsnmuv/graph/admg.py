@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lsnmuv.notebook import ShownAsPicture
+
 
 @dataclass(frozen=True)
-class ADMG:
+class ADMG(ShownAsPicture):
     """The pair (A, B): `directed` holds (cause, effect), `bidirected` unordered pairs.
 
     `projection` says what the edges mean. Under "lsnm-uv" a bidirected edge is an unobserved

@@ -18,9 +18,10 @@ from lsnmuv.errors import InputError
 from lsnmuv.graph import paths
 from lsnmuv.graph.admg import ADMG
 from lsnmuv.graph.standard import standard_projection
+from lsnmuv.notebook import ShownAsPicture
 
 
-class LatentDAG:
+class LatentDAG(ShownAsPicture):
     """An immutable DAG whose nodes are named by strings.
 
     Nodes keep the order of their first mention: in `nodes`, then `edges`, then (sorted) `hidden`.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from lsnmuv.notebook import ShownAsPicture
 from lsnmuv.search.knowledge import Edge, find_cycle
 from lsnmuv.search.queries import Answer
 
@@ -38,7 +39,7 @@ REQUIRED = Evidence("prior knowledge", None)
 
 
 @dataclass(frozen=True)
-class SearchResult:
+class SearchResult(ShownAsPicture):
     """Each pair is a visible edge (`directed`), `invisible`, or else a visible non-edge.
 
     `evidence` is keyed by unordered pair. Stage 3 fills `ancestors` and `bow_edges`, which map

@@ -34,7 +34,8 @@ def paint(panels: Sequence[Panel], title: str, legend: Mapping[str, str]) -> Fig
         graph = Block.around(_graph(panel, layout, labels), low, high)
         columns.append(column([_text(panel.caption, 10), graph], gap=12))
     body = row(columns, gap=44)
-    heading = _text(title, 12, columns=max(40, int(body.width / 7)))
+    letters = max(40, int(body.width / 7))
+    heading = column([_text(line, 12, letters) for line in title.splitlines()], gap=0)
     return column([heading, body, _legend(panels, legend, body.width)], gap=14).to_figure()
 
 
@@ -56,7 +57,9 @@ def _graph(panel: Panel, layout: Layout, labels: Mapping[str, Label]) -> list[Ar
     for link, curve in layout.curves.items():
         if not link.is_bidirected and (link.tail, link.head) in panel.marked_edges:
             artists.append(_highlight(_complex(curve)))
-        artists += _arrow(_complex(curve), link.kind)
+        artists += _arrow(
+            _complex(curve), style.PLAIN if panel.monochrome else style.EDGES[link.kind]
+        )
     for node, centre in layout.centres.items():
         box = Box(centre, node_size(labels[node]))
         artists.append(_node(box, hidden=node in panel.hidden, marked=node in panel.marked_nodes))
@@ -74,20 +77,16 @@ def _node(box: Box, hidden: bool = False, marked: bool = False) -> Artist:
 def _rounded_box(box: Box, radius: float) -> Path:
     """matplotlib's own rounded box has parabolas for corners, and so is never a circle."""
     across, up = np.array(box.size) / 2 - radius
-    arcs = [
-        Path.arc(90 * quarter, 90 * quarter + 90, 1).vertices * radius + box.centre + corner
-        for quarter, corner in enumerate(
-            [(across, up), (-across, up), (-across, -up), (across, -up)]
-        )
-    ]
+    middles = [(across, up), (-across, up), (-across, -up), (across, -up)]
+    corners = [np.asarray(Path.arc(turn, turn + 90, 1).vertices) for turn in (0, 90, 180, 270)]
+    points = np.concatenate(radius * np.array(corners) + np.array(middles)[:, None]) + box.centre
     codes = [Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * 4
-    return Path([*np.concatenate(arcs), arcs[0][0]], [Path.MOVETO, *codes[1:], Path.CLOSEPOLY])
+    return Path([*points, points[0]], [Path.MOVETO, *codes[1:], Path.CLOSEPOLY])
 
 
-def _arrow(spline: Points, kind: str) -> list[Artist]:
-    look = style.EDGES[kind]
+def _arrow(spline: Points, look: style.EdgeStyle) -> list[Artist]:
     artists: list[Artist] = []
-    for _ in range(2 if kind == "bidirected" else 1):
+    for _ in range(look.heads):
         tip = spline[-1]
         spline = _shorten(spline, 0.7 * ARROW)
         back = (spline[-1] - tip) / abs(spline[-1] - tip)
@@ -131,9 +130,12 @@ def _highlight(spline: Points) -> Artist:
 
 
 def _legend(panels: Sequence[Panel], names: Mapping[str, str], width: float) -> Block:
-    line = np.linspace(0j, 26, 4)
+    line = np.linspace(0, 26, 4, dtype=np.complex128)
     samples = {
-        kind: _arrow(line, kind) for panel in panels for kind in panel.edges if panel.edges[kind]
+        kind: _arrow(line, style.EDGES[kind])
+        for panel in panels
+        for kind in panel.edges
+        if panel.edges[kind]
     }
     if any(panel.marked_nodes for panel in panels):
         samples["marked node"] = [_node(Box((19, 0), (13, 13)), marked=True)]

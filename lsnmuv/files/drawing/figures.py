@@ -8,8 +8,9 @@ from itertools import pairwise, permutations
 from typing import TYPE_CHECKING
 
 from lsnmuv.errors import InputError
-from lsnmuv.files.drawing.limits import check_drawable
+from lsnmuv.files.drawing.limits import TooLargeToDraw, check_drawable
 from lsnmuv.files.drawing.panel import Edge, Panel
+from lsnmuv.files.drawing.saving import to_svg
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import SearchResult
 
@@ -69,6 +70,14 @@ def draw_twins(
     return _paint(panels, title)
 
 
+def inline_svg(graph: LatentDAG | ADMG | SearchResult) -> str | None:
+    """The picture for a notebook, or None for a graph that is too large to draw."""
+    try:
+        return to_svg(draw(graph))
+    except TooLargeToDraw:
+        return None
+
+
 def _beside_projection(dag: LatentDAG, admg: ADMG | None = None) -> list[Panel]:
     check_drawable(len(dag.nodes), len(dag.edges))  # before the work of projecting
     admg = admg or dag.project()
@@ -77,7 +86,7 @@ def _beside_projection(dag: LatentDAG, admg: ADMG | None = None) -> list[Panel]:
 
 
 def _dag_panel(dag: LatentDAG, caption: str = "") -> Panel:
-    return Panel(caption, dag.nodes, {"causal": dag.edges}, dag.hidden)
+    return Panel(caption, dag.nodes, {"directed": dag.edges}, dag.hidden, monochrome=True)
 
 
 def _admg_panel(admg: ADMG, caption: str = "") -> Panel:

@@ -1,11 +1,12 @@
 """Names as plain text: never read as maths or TeX, and in a font that has their letters."""
 
+import os
 import unicodedata
 import warnings
 from functools import cache
 from math import hypot
 
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import FontEntry, FontProperties, fontManager, get_font
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
@@ -89,9 +90,17 @@ def _families(text: str) -> list[str]:
 
 @cache
 def _family_with(letter: str) -> str:
-    # "Last Resort" has a placeholder for every letter.
-    installed = {font.name for font in fontManager.ttflist if "Last Resort" not in font.name}
-    for family in [FONT, *sorted(installed, key=lambda name: ("Sans" not in name, name))]:
-        if get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(letter)):
-            return family
+    for font in sorted(fontManager.ttflist, key=_preference):
+        # "Last Resort" has a placeholder for every letter.
+        plain = (font.style, font.weight) == ("normal", 400) and "Last Resort" not in font.name
+        if (
+            plain
+            and os.path.isfile(font.fname)
+            and get_font(font.fname).get_char_index(ord(letter))
+        ):
+            return font.name
     return FONT
+
+
+def _preference(font: FontEntry) -> tuple[bool, bool, str]:
+    return font.name != FONT, "Sans" not in font.name, font.name

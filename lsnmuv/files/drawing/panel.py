@@ -14,5 +14,6 @@ class Panel:
     nodes: tuple[str, ...]
     edges: Mapping[str, Collection[Edge]]
     hidden: frozenset[str] = frozenset()
+    monochrome: bool = False  # as the paper draws a latent DAG
     marked_nodes: frozenset[str] = frozenset()
     marked_edges: frozenset[Edge] = frozenset()

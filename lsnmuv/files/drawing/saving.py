@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,7 +52,8 @@ def render(figure: Figure, file_format: str) -> bytes:
 def to_svg(figure: Figure) -> str:
     """The <svg> element alone, to stand inside a page."""
     document = render(figure, "svg").decode()
-    return document[document.index("<svg") :]
+    # Groups have the same ids in every figure, and a page may hold many.
+    return re.sub(r'<g id="[^"]*"', "<g", document[document.index("<svg") :])
 
 
 def _format(path: StrPath) -> str:

@@ -1,4 +1,4 @@
-"""The paper's look. Kinds of edge differ in line or arrowhead too, so that grey print keeps them."""
+"""The paper's look. Kinds of edge differ in line or arrowhead too, for print in grey."""
 
 from typing import Any, NamedTuple
 
@@ -12,12 +12,13 @@ class EdgeStyle(NamedTuple):
     width: float = 1.1
     dashes: Any = "solid"
     hollow: bool = False
+    heads: int = 1
 
 
+PLAIN = EdgeStyle(INK)
 EDGES = {
-    "causal": EdgeStyle(INK),  # of a latent DAG
     "directed": EdgeStyle("#1c2fa8"),
-    "bidirected": EdgeStyle("#b3202a", dashes=(0, (3.5, 2.2))),
+    "bidirected": EdgeStyle("#b3202a", dashes=(0, (3.5, 2.2)), heads=2),
     "bow": EdgeStyle("#7a2c9e", width=1.7, hollow=True),
     "ancestor": EdgeStyle("#13774a", width=1.4, dashes=(0, (1, 1.6))),
 }

@@ -10,6 +10,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from lsnmuv.errors import InputError
 from lsnmuv.files.drawing.layout.placement import place
 from lsnmuv.files.drawing.layout.routing import route
 from lsnmuv.files.drawing.layout.shapes import CORNER_RADIUS, Link, Point
@@ -36,6 +37,12 @@ def lay_out_alike(
     """Lay out several (nodes, links), so that a node has the same place in all that hold it."""
     for nodes, links in graphs:
         check_drawable(len(nodes), len(links))
+        for tail, head, _ in links:
+            if tail == head or tail not in nodes or head not in nodes:
+                raise InputError(
+                    f"cannot draw an edge from {tail!r} to {head!r}: "
+                    "its ends must be two different nodes of the graph"
+                )
     placed = place(sizes, list(dict.fromkeys(link for _, links in graphs for link in links)))
     return [
         Layout({node: placed.boxes[node].centre for node in nodes}, route(placed, nodes, links))

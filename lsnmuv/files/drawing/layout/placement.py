@@ -15,7 +15,7 @@ NODE_GAP = 30.0
 LANE_GAP = 14.0  # between a node and a lane
 LANE_WIDTH = 6.0
 ROW_GAP = 28.0
-EFFORT = 3_000  # slots to order, over all restarts
+SNAP = 4.0  # a node this near to lining up with a neighbour does so
 
 
 @dataclass(eq=False)
@@ -40,7 +40,8 @@ class Lane(NamedTuple):
     bottom: float
 
     def rim(self, side: int) -> complex:
-        return complex(self.x, self.top if side > 0 else self.bottom)
+        """The point just above the row (1) or just below it (-1)."""
+        return complex(self.x, self.top + 3 if side > 0 else self.bottom - 3)
 
 
 class Placement(NamedTuple):
@@ -75,7 +76,7 @@ def _chain(tail: Slot, head: Slot, link: Link) -> list[Slot]:
     """Tie the ends of a link together, through a new lane in each row between them."""
     step = 1 if tail.row < head.row else -1
     chain = [tail, *(Slot(row) for row in range(tail.row + step, head.row, step)), head]
-    weight = 0.25 if link.is_bidirected else 1  # directed edges carry the structure
+    weight = 0.4 if link.is_bidirected else 1  # directed edges carry the structure
     for one, other in pairwise(chain):
         one.ties.append((other, weight))
         other.ties.append((one, weight))
@@ -86,24 +87,30 @@ def _order(rows: list[list[Slot]]) -> list[list[Slot]]:
     """The order with the fewest crossings that sweeps from several starts reach."""
     shuffle = Random(0).shuffle
     tried = []
-    for _ in range(max(1, min(12, EFFORT // (1 + sum(map(len, rows)))))):
+    for _ in range(_repeats(rows, most=12)):
         for row in rows:
             _number(row)
-        for side in (-1, 1) * 3:
+        tried.append((_untidiness(rows), [list(row) for row in rows]))
+        for side in (-1, 1, -1):
             for row in rows[::-side]:
                 row.sort(key=lambda slot: _mean(slot.towards(side) or [(slot.x, 1)]))
                 _number(row)
-            for row in rows:
+            for row in rows[::-side] * _repeats(rows, most=6):
                 _swap_neighbours(row)
-            tried.append((sum(map(_crossings, rows)), [list(row) for row in rows]))
+            tried.append((_untidiness(rows), [list(row) for row in rows]))
         for row in rows:
             shuffle(row)
     return min(tried, key=lambda attempt: attempt[0])[1]
 
 
+def _repeats(rows: list[list[Slot]], most: int) -> int:
+    """A large graph gets fewer repeats, which bounds the time."""
+    return max(1, min(most, 200 * most // (1 + sum(map(len, rows)))))
+
+
 def _number(row: list[Slot]) -> None:
     for position, slot in enumerate(row):
-        slot.x = position
+        slot.x = position - len(row) / 2
 
 
 def _mean(weighted: list[tuple[float, float]]) -> float:
@@ -111,9 +118,10 @@ def _mean(weighted: list[tuple[float, float]]) -> float:
 
 
 def _swap_neighbours(row: list[Slot]) -> None:
-    for at in [*range(len(row) - 1), *reversed(range(len(row) - 1))]:
+    """Swap even where it gains nothing: a long edge can change sides only one row at a time."""
+    for at in range(len(row) - 1):
         left, right = row[at : at + 2]
-        if _tangle(right, left) < _tangle(left, right):
+        if _tangle(right, left) <= _tangle(left, right):
             row[at : at + 2] = right, left
             left.x, right.x = right.x, left.x
 
@@ -132,6 +140,13 @@ def _tangle(left: Slot, right: Slot) -> float:
     return crossed + sum(leaps)
 
 
+def _untidiness(rows: list[list[Slot]]) -> float:
+    """Crossings, and a little for the distance that edges run sideways."""
+    slots = (slot for row in rows for slot in row)
+    sideways = sum(weight * abs(x - slot.x) for slot in slots for x, weight in slot.towards(1))
+    return sum(map(_crossings, rows)) + sideways / 24
+
+
 def _crossings(row: list[Slot]) -> float:
     """The weight of crossings below the row, and of slots that its arcs leap over."""
     down = np.array([(slot.x, *tie) for slot in row for tie in slot.towards(1)]).reshape(-1, 3)
@@ -147,12 +162,15 @@ def _space(rows: list[list[Slot]]) -> None:
     for row, packed in zip(rows, offsets, strict=True):
         for slot, offset in zip(row, packed, strict=True):
             slot.x = offset - packed[-1] / 2
-    sweeps = max(8, min(60, 20 * EFFORT // (1 + sum(map(len, rows)))))
+    sweeps = 10 + _repeats(rows, most=50)
     for sweep in range(sweeps):
         # A pull that grows with length centres a node; one that does not lines it up.
         slack = 100 * 0.005 ** (sweep / sweeps)
         for row, packed in list(zip(rows, offsets, strict=True))[:: (-1) ** sweep]:
             _settle(row, packed, slack)
+    for node in (slot for row in rows for slot in row if slot.width):
+        above = (other.x for other, _ in node.ties if other.width and other.row < node.row)
+        node.x = next((x for x in above if abs(x - node.x) < SNAP), node.x)
 
 
 def _distance(left: Slot, right: Slot) -> float:
@@ -164,13 +182,8 @@ def _settle(row: list[Slot], packed: list[float], slack: float) -> None:
     """Move a row towards its ties, keeping order and distances: an isotonic regression."""
     blocks: list[tuple[float, float, int]] = []  # shift, weight and length of slots that touch
     for slot, offset in zip(row, packed, strict=True):
-        pulls = [
-            (
-                other.x,
-                weight * (8 if slot.width and other.width else 1) / (slack + abs(other.x - slot.x)),
-            )
-            for other, weight in slot.ties
-        ] or [(0, 1e-6)]
+        pulls = [(other.x, weight * _pull(slot, other, slack)) for other, weight in slot.ties]
+        pulls = pulls or [(0, 1e-6)]
         shift, weight, length = _mean(pulls) - offset, sum(pull for _, pull in pulls), 1
         while blocks and blocks[-1][0] > shift:
             before, its_weight, its_length = blocks.pop()
@@ -182,8 +195,13 @@ def _settle(row: list[Slot], packed: list[float], slack: float) -> None:
         slot.x = offset + shift
 
 
+def _pull(slot: Slot, other: Slot, slack: float) -> float:
+    """Lanes give way to nodes: their edges can bend."""
+    return (8 if slot.width and other.width else 1) / (slack + abs(other.x - slot.x))
+
+
 def _stack(rows: list[list[Slot]], heights: list[float]) -> list[tuple[float, float]]:
-    """The top and bottom of each row. Edges that run far sideways get more room between their rows."""
+    """The top and bottom of each row. Edges that run far sideways get a wider gap."""
     bands, top = [], 0.0
     for row, height in zip(rows, heights, strict=True):
         bands.append((top, top - height))

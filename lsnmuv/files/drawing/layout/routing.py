@@ -6,18 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsnmuv.files.drawing.layout import curves
-from lsnmuv.files.drawing.layout.placement import Placement
-from lsnmuv.files.drawing.layout.shapes import Link, Point, Points, sample
+from lsnmuv.files.drawing.layout.placement import Lane, Placement
+from lsnmuv.files.drawing.layout.shapes import Box, Link, Point, Points, sample
 
 CELL = 2.0
 CLEARANCE = 6.0  # between a node and the samples of a curve that passes it
 STEP = 6.0  # the most between two samples
 MARGIN = 120.0  # how far a curve may swing out past the nodes and lanes
+MOST_TO_REVISE = 200  # edges
 
 # Costs, as the length of a detour that is just as bad.
-INK = 2.0  # of each point of length on top of another edge
-BEND = 0.25  # of each degree of bend
-WINDING = 30.0  # of needing more than one arc
+INK = 4.0  # of each point of length on top of another edge
+BEND = 0.4  # of each degree of bend
+NOT_IDEAL = 25.0  # of being anything but straight, or the paper's arc
+WINDING = 90.0  # of needing more than one arc
 
 
 def route(
@@ -26,23 +28,23 @@ def route(
     if not links:
         return {}
 
-    def turn_to_choose(link: Link) -> tuple[bool, float]:
-        length = abs(placed.boxes[link.tail].middle - placed.boxes[link.head].middle)
-        return link.is_bidirected, length
-
     sheet = Sheet(placed, nodes)
-    routed = {}
-    for link in sorted(links, key=turn_to_choose):
-        spline = _best_curve(placed, sheet, link)
-        sheet.draw(spline)
-        routed[link] = [(point.real, point.imag) for point in spline.tolist()]
-    return routed
+    splines: dict[Link, Points] = {}
+    in_turn = sorted(links, key=lambda link: (link.is_bidirected, len(placed.lanes[link])))
+    # In a second round, each edge chooses again with all the others in sight.
+    for link in in_turn * (2 if len(links) <= MOST_TO_REVISE else 1):
+        if link in splines:
+            sheet.draw(splines[link], amount=-1)
+        tail, head = placed.boxes[link.tail], placed.boxes[link.head]
+        splines[link] = _best_curve(sheet, link, tail, head, placed.lanes[link])
+        sheet.draw(splines[link])
+    return {link: [(z.real, z.imag) for z in splines[link].tolist()] for link in links}
 
 
-def _best_curve(placed: Placement, sheet: "Sheet", link: Link) -> Points:
-    tail, head, lanes = placed.boxes[link.tail], placed.boxes[link.head], placed.lanes[link]
+def _best_curve(sheet: "Sheet", link: Link, tail: Box, head: Box, lanes: list[Lane]) -> Points:
     arcs, bends = curves.arcs(tail, head, link.is_bidirected)
-    splines, costs = list(arcs), list(sheet.price(arcs, link) + BEND * bends)
+    bent = BEND * bends + NOT_IDEAL * (bends > 0)
+    splines, costs = list(arcs), list(sheet.price(arcs, link) + bent)
     if len(lanes) > 2:
         winding = curves.winding(tail, head, lanes)
         splines += list(winding)
@@ -87,19 +89,21 @@ class Sheet:
             clear[clear] = self.boxes[end].distance(points[clear]).min(axis=1) > -0.01
         prices = np.full(len(splines), np.inf)
         prices[clear] = self.inked_length(points[clear])
-        return prices
+        # Length counts from the centres, or edges would crowd the corners of a wide box.
+        tail, head = (self.boxes[end].middle for end in ends)
+        return np.asarray(prices + abs(splines[:, 0] - tail) + abs(splines[:, -1] - head))
 
     def inked_length(self, points: Points) -> NDArray[np.float64]:
         ink = self.ink[self._cells(points[:, 1:])]
         return np.asarray((abs(np.diff(points)) * (1 + INK * ink)).sum(axis=1))
 
-    def draw(self, spline: Points) -> None:
+    def draw(self, spline: Points, amount: float = 1) -> None:
         points = _trace(spline)
         nib = CELL * np.add.outer([-1, 0, 1], [-1j, 0, 1j]).ravel()
-        self.ink[self._cells(np.add.outer(points, nib))] += 1
-        self.ink[self._cells(np.add.outer(points, 2 * nib))] += 0.3
+        self.ink[self._cells(np.add.outer(points, nib))] += amount
+        self.ink[self._cells(np.add.outer(points, 2 * nib))] += amount / 4
         tips = points[np.minimum(abs(points - points[0]), abs(points - points[-1])) < 7]
-        self.ink[self._cells(np.add.outer(tips, nib))] += 2  # keeps arrowheads apart
+        self.ink[self._cells(np.add.outer(tips, nib))] += amount  # keeps arrowheads apart
 
     def _cells(self, points: Points) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         scaled = (points - self.origin) / CELL
