@@ -1,24 +1,15 @@
 """What the numerical modules share."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import cast
 
-import numba
 import numpy as np
-import scipy.linalg  # noqa: F401  (loads the BLAS that compiled code calls, so it can be limited)
+import scipy.linalg  # noqa: F401  (scipy has a BLAS of its own, which must be loaded to be limited)
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    """Compile on first use, and keep the machine code for later runs."""
-    return cast(Function, numba.njit(cache=True, fastmath={"reassoc", "contract"})(function))
 
 
 def one_blas_thread() -> AbstractContextManager[object]:

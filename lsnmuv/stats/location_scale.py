@@ -5,17 +5,19 @@ alternates a weighted least-squares step for the location with Fisher scoring fo
 and after each sets every term's ridge by the Fellner-Schall update.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from lsnmuv.errors import FitError
-from lsnmuv.stats.arrays import Array, Indices, compiled
+from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.splines import SplineBasis
 
 TAIL_DEGREES = 8.0  # of the t likelihood
-TOLERANCE = 0.1  # in log-likelihood
+TOLERANCE = 0.3  # in log-likelihood
 MAX_ROUNDS = 40
 LOG_SCALE_RANGE = 4.0  # how far the log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
@@ -28,20 +30,22 @@ class Smooth(NamedTuple):
     ridges: Array
     degrees_of_freedom: float
 
-    def on(self, designs: Sequence[Array], rows: int) -> Array:
-        return self.coefficients @ stack(designs, rows)
-
 
 class Fit(NamedTuple):
     location: Smooth
     log_scale: Smooth
 
+    @property
+    def degrees_of_freedom(self) -> float:
+        return self.location.degrees_of_freedom + self.log_scale.degrees_of_freedom
+
     def predict(
         self, location_designs: Sequence[Array], scale_designs: Sequence[Array], rows: int
     ) -> tuple[Array, Array]:
         """The location and the scale, from `SplineBasis.design` or `SplineBasis.at`."""
-        log_scale = _bounded(self.log_scale.on(scale_designs, rows), self.log_scale.coefficients[0])
-        return self.location.on(location_designs, rows), np.exp(log_scale)
+        location = self.location.coefficients @ stack(location_designs, rows)
+        log_scale = _log_scale(self.log_scale.coefficients, stack(scale_designs, rows))
+        return location, np.exp(log_scale)
 
 
 def fit_location_scale(
@@ -49,16 +53,37 @@ def fit_location_scale(
     location_bases: Sequence[SplineBasis],
     scale_bases: Sequence[SplineBasis],
     start: Fit | None = None,
-    tail_degrees: float = TAIL_DEGREES,
 ) -> Fit:
     """Fit a standardised `y`. `start` is a fit on a prefix of each list of bases."""
-    location = _Terms(location_bases, len(y), start.location if start else None)
-    log_scale = _Terms(scale_bases, len(y), start.log_scale if start else None)
-    try:
-        degrees = _alternate(y, *location.arrays, *log_scale.arrays, tail_degrees, TOLERANCE)
-    except np.linalg.LinAlgError as error:
-        raise FitError(f"the spline fit broke down ({error})") from error
-    return Fit(location.smooth(degrees[0]), log_scale.smooth(degrees[1]))
+    nu, rows = TAIL_DEGREES, len(y)
+    location = _Terms(location_bases, rows, start.location if start else None)
+    scale = _Terms(scale_bases, rows, start.log_scale if start else None)
+    scale_information = 2 * nu / (nu + 3) * (scale.design @ scale.design.T)
+    error = y - location.coefficients @ location.design
+    variance = np.exp(2 * _log_scale(scale.coefficients, scale.design))
+    weighted = np.empty_like(location.design)
+    previous = -math.inf
+    for _ in range(MAX_ROUNDS):
+        root_weight = np.sqrt((nu + 1) / (nu * variance + error * error))
+        np.multiply(location.design, root_weight, out=weighted)
+        location.step(weighted @ weighted.T, weighted @ (root_weight * error))
+        error = y - location.coefficients @ location.design
+        square = error * error
+
+        # Fisher scoring lowers the scale slowly, so its overall level is set directly.
+        level = (nu + 1) * (square / (nu * variance + square)).sum() / rows
+        shift = max(math.log(level + 1e-300) / 2, MIN_LOG_SCALE - scale.coefficients[0])
+        scale.coefficients[0] += shift
+        pull = (nu + 1) * square / (nu * math.exp(2 * shift) * variance + square)
+        scale.step(scale_information, scale.design @ (pull - 1))
+        log_scale = _log_scale(scale.coefficients, scale.design)
+        variance = np.exp(2 * log_scale)
+
+        likelihood = nu * log_scale.sum() - (nu + 1) / 2 * np.log(nu * variance + square).sum()
+        if abs(likelihood - previous) < TOLERANCE:
+            break
+        previous = likelihood
+    return Fit(location.smooth(), scale.smooth())
 
 
 def stack(designs: Sequence[Array], rows: int) -> Array:
@@ -66,93 +91,45 @@ def stack(designs: Sequence[Array], rows: int) -> Array:
     return np.concatenate([np.ones((1, rows)), *designs])
 
 
+def _log_scale(coefficients: Array, design: Array) -> Array:
+    mean = coefficients[0]
+    values: Array = coefficients @ design
+    return np.minimum(np.maximum(values, mean - LOG_SCALE_RANGE), mean + LOG_SCALE_RANGE)
+
+
 class _Terms:
-    """The arrays that the compiled loop updates in place, for the location or the log scale."""
+    """The location or the log scale while it is being fitted. Term 0 is the intercept."""
 
     def __init__(self, bases: Sequence[SplineBasis], rows: int, start: Smooth | None) -> None:
-        design = stack([basis.design for basis in bases], rows)
-        bounds = np.cumsum([1, *(len(basis.design) for basis in bases)])
-        self._coefficients, self._ridges = np.zeros(len(design)), np.zeros(len(bases))
+        self.design = stack([basis.design for basis in bases], rows)
+        self._sizes = np.array([1, *(len(basis.design) for basis in bases)])
+        self._firsts = self._sizes.cumsum() - self._sizes
+        self.coefficients = np.zeros(len(self.design))
+        # Each ridge is a share of its term's information, so it carries over to another fit.
+        self._ridges = np.full(len(self._sizes), 1 / 500)
+        self._freedom = np.ones(1)
         if start:
-            self._coefficients[: len(start.coefficients)] = start.coefficients
+            self.coefficients[: len(start.coefficients)] = start.coefficients
             self._ridges[: len(start.ridges)] = start.ridges
-        self.arrays = design, bounds, self._coefficients, self._ridges
 
-    def smooth(self, degrees_of_freedom: float) -> Smooth:
-        return Smooth(self._coefficients, self._ridges, degrees_of_freedom)
-
-
-@compiled
-def _alternate(
-    y: Array,
-    design: Array,
-    bounds: Indices,
-    beta: Array,
-    ridges: Array,
-    scale_design: Array,
-    scale_bounds: Indices,
-    gamma: Array,
-    scale_ridges: Array,
-    nu: float,
-    tolerance: float,
-) -> tuple[float, float]:
-    """Update coefficients and ridges in place, and return both degrees of freedom."""
-    scale_information = 2 * nu / (nu + 3) * (scale_design @ scale_design.T)
-    precision = np.exp(-_bounded(gamma @ scale_design, gamma[0]))
-    error = y - beta @ design
-    previous = -np.inf
-    for _ in range(MAX_ROUNDS):
-        root_weight = precision * np.sqrt((nu + 1) / (nu + (error * precision) ** 2))
-        weighted = design * root_weight
-        gradient = weighted @ (root_weight * error)
-        degrees = _step(weighted @ weighted.T, gradient, bounds, beta, ridges)
-        error = y - beta @ design
-
-        # Fisher scoring lowers the scale slowly, so its overall level is set directly.
-        pull = _pull(error * precision, nu)
-        shift = max(0.5 * np.log(pull.mean() + 1e-300), MIN_LOG_SCALE - gamma[0])
-        gamma[0] += shift
-        pull = _pull(error * precision * np.exp(-shift), nu)
-        gradient = scale_design @ (pull - 1)
-        scale_degrees = _step(scale_information, gradient, scale_bounds, gamma, scale_ridges)
-        log_scale = _bounded(gamma @ scale_design, gamma[0])
-        precision = np.exp(-log_scale)
-
-        likelihood = -log_scale.sum() - (nu + 1) / 2 * np.log1p((error * precision) ** 2 / nu).sum()
-        if abs(likelihood - previous) < tolerance:
-            break
-        previous = likelihood
-    return degrees, scale_degrees
-
-
-@compiled
-def _step(
-    information: Array, gradient: Array, bounds: Indices, coefficients: Array, ridges: Array
-) -> float:
-    """One penalised Newton step and one update of the ridges. Returns the degrees of freedom."""
-    penalty = np.zeros(len(coefficients))
-    for term in range(len(ridges)):
-        # Within these limits the system stays well conditioned, and a shrunken term can recover.
-        weight = np.diag(information)[bounds[term] : bounds[term + 1]].sum()
-        ridges[term] = (
-            min(max(ridges[term], 1e-9 * weight), weight) if ridges[term] else weight / 500
+    def step(self, information: Array, gradient: Array) -> None:
+        """One penalised Newton step, and one update of the ridges."""
+        weights = np.add.reduceat(information.diagonal(), self._firsts)
+        penalty = (self._ridges * weights).repeat(self._sizes)
+        penalty[0] = 0
+        root, failed = dpotrf(information + np.diag(penalty), overwrite_a=True)
+        if failed:
+            raise FitError("the spline fit met a singular system")
+        inverse_root = dtrtri(root, overwrite_c=True)[0]
+        self.coefficients += inverse_root @ (
+            (gradient - penalty * self.coefficients) @ inverse_root
         )
-        penalty[bounds[term] : bounds[term + 1]] = ridges[term]
-    covariance = np.linalg.inv(information + np.diag(penalty))
-    coefficients += covariance @ (gradient - penalty * coefficients)
-    freedom = 1 - penalty * np.diag(covariance)
-    for term in range(len(ridges)):
-        own = slice(bounds[term], bounds[term + 1])
-        ridges[term] = max(freedom[own].sum(), 1e-6) / ((coefficients[own] ** 2).sum() + 1e-30)
-    return float(freedom.sum())
 
+        self._freedom = 1 - penalty * np.einsum("ij,ij->i", inverse_root, inverse_root)
+        sizes = np.add.reduceat(self.coefficients**2, self._firsts) * weights
+        ridges = np.add.reduceat(self._freedom, self._firsts) / (sizes + 1e-300)
+        # Within these limits the system stays well conditioned, and a shrunken term can recover.
+        self._ridges = np.minimum(np.maximum(ridges, 1e-10), 1)
 
-@compiled
-def _pull(residual: Array, nu: float) -> Array:
-    """How hard each row pulls the scale up: its square, levelling off for outliers."""
-    return (nu + 1) * residual**2 / (nu + residual**2)
-
-
-@compiled
-def _bounded(log_scale: Array, mean: float) -> Array:
-    return np.minimum(np.maximum(log_scale, mean - LOG_SCALE_RANGE), mean + LOG_SCALE_RANGE)
+    def smooth(self) -> Smooth:
+        return Smooth(self.coefficients, self._ridges, float(self._freedom.sum()))

@@ -25,7 +25,7 @@ class Scored(NamedTuple):
 
     @property
     def degrees_of_freedom(self) -> float:
-        return self.fit.location.degrees_of_freedom + self.fit.log_scale.degrees_of_freedom
+        return self.fit.degrees_of_freedom
 
 
 class SplineFits:
