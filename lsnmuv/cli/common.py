@@ -27,9 +27,11 @@ if TYPE_CHECKING:
 GRAPH_HELP = "A graph file (dagitty, DOT, edge list or JSON), its text, or - for standard input."
 
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
-OptionalGraph = Annotated[str | None, typer.Argument(metavar="[GRAPH]", help=GRAPH_HELP)]
+OptionalGraph = Annotated[str | None, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same result.")]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
+]
 Jobs = Annotated[
     int, typer.Option("--jobs", "-j", metavar="N", help="Worker processes; -1 for one a core.")
 ]

@@ -35,7 +35,7 @@ Count = int | None
 def discover(
     table: Annotated[
         Text,
-        typer.Argument(metavar="[TABLE]", help="CSV, TSV, text or .xlsx; - for standard input."),
+        typer.Argument(metavar="TABLE", help="CSV, TSV, text or .xlsx; - for standard input."),
     ] = None,
     oracle: Annotated[Text, _option("GRAPH", "Ask this graph's oracle in place of data.")] = None,
     model: Annotated[
@@ -104,7 +104,7 @@ def discover(
     knowledge = Knowledge(
         _edges(forbid), _edges(require), [_names([group]) or [] for group in tier or ()]
     )
-    settings = {"method": method, "stages": stages, "budget": budget}
+    settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(table or oracle)
 
@@ -116,13 +116,13 @@ def discover(
         data, notes = _read(table, reading)
         testing |= given(num_explanatory_vals=max_set_size)
         estimator = LSNMUV(prior_knowledge=knowledge, **settings, **testing)
-        with progress_bar("Regressions") as progress:
-            result = estimator.set_params(progress=progress).fit(data).result_
-        if bootstrap:
+        if bootstrap:  # first, so that a bad folder or scheduler costs no search
             with progress_bar("Subsamples") as progress:
                 estimator.set_params(progress=progress)
                 stability = estimator.bootstrap(data, bootstrap, **sharing)
             notes += _failures(stability)
+        with progress_bar("Regressions") as progress:
+            result = estimator.set_params(progress=progress).fit(data).result_
         result = replace(result, caveats=(*notes, *result.caveats))
         source: dict[str, object] = {"rows": len(data), "alpha": estimator.alpha}
         title = f"{len(data):,} rows, alpha {estimator.alpha}"

@@ -94,8 +94,9 @@ def _describe(dag: LatentDAG, admg: ADMG, most: int) -> None:
     say_table(([f"{x} -> {y}", "bow" * ((x, y) in bows)] for x, y in diagram.directed), "  ")
     say(f"\nBidirected edges: {len(diagram.bidirected)}")
     paths = _witnesses(dag, admg, diagram.bidirected, most)
-    shown = {pair: f"{path.kind}: {path}" for pair, path in paths.items()}
-    say_table(([f"{x} <-> {y}", shown.get((x, y), "")] for x, y in diagram.bidirected), "  ")
+    say_table(([f"{x} <-> {y}", f"{path.kind}: {path}"] for (x, y), path in paths.items()), "  ")
+    for x, y in diagram.bidirected[len(paths) :]:
+        say(f"  {x} <-> {y}")
     say("\nNoise sets:")
     say_table(([node, ", ".join(sorted(dag.noise_set(node)))] for node in dag.observed), "  ")
     say(f"\nBow-free: {'no' if bows else 'yes'}")

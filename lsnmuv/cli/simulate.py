@@ -21,7 +21,9 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
 
 def simulate(
     graph: common.OptionalGraph = None,
-    rows: Annotated[int, typer.Option("--rows", "-n", min=2, help="Rows to draw.")] = 1000,
+    rows: Annotated[
+        int, typer.Option("--rows", "-n", metavar="N", min=2, help="Rows to draw.")
+    ] = 1000,
     seed: common.Seed = 0,
     out: Annotated[
         Path | None,

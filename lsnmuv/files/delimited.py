@@ -66,8 +66,8 @@ def is_comment(row: Row) -> bool:
 
 
 def cell_name(cell: str) -> str:
-    """The name in a cell, with its accents in one form and without the guard of `csv_text`."""
-    return unicodedata.normalize("NFC", re.sub(f"^'{_FORMULA}", "", cell))
+    """The name in a cell, with accents and blanks in one form, and no guard from `csv_text`."""
+    return unicodedata.normalize("NFC", re.sub(f"^'{_FORMULA}", "", cell).replace("\xa0", " "))
 
 
 def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:

@@ -127,7 +127,9 @@ def _load(text: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         document = {"edges": document}
     if document.get("format", FORMAT) != FORMAT:
-        raise InputError(f"it has format {document['format']!r}, not {FORMAT}: upgrade lsnmuv")
+        raise InputError(
+            f"it has format {document['format']!r}, but this version of lsnmuv reads {FORMAT}"
+        )
     return document
 
 

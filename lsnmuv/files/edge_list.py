@@ -1,11 +1,14 @@
 """A graph as rows of cause and effect."""
 
 import re
+import unicodedata
+from collections import defaultdict
+from itertools import chain
 
 from lsnmuv.errors import InputError
 from lsnmuv.files.delimited import Row, cell_name, is_comment, likely_delimiters, split_rows
 from lsnmuv.files.diagram import Diagram
-from lsnmuv.files.text import warn
+from lsnmuv.files.text import listing, warn
 
 _HEADINGS = {
     "cause": ("cause", "from", "source", "src", "parent", "tail"),
@@ -45,7 +48,20 @@ def parse_edge_list(text: str) -> Diagram:
             _add(diagram, *(_by_heading(row, columns) if header else _by_position(row)))
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
+    _warn_of_slips(diagram, headed=bool(header))
     return diagram
+
+
+def _warn_of_slips(diagram: Diagram, headed: bool) -> None:
+    """A list declares no nodes, so a header of its own or a slip in a name would become one."""
+    edges = diagram.directed
+    if not headed and len(edges) > 1 and set(edges[0]).isdisjoint(chain(*edges[1:])):
+        warn(f"the first line was read as {' -> '.join(edges[0])}: a header must say cause,effect")
+    spellings = defaultdict(list)
+    for node in diagram.nodes:
+        spellings[unicodedata.normalize("NFKC", node).casefold().strip(".")].append(node)
+    if alike := [node for nodes in spellings.values() if len(nodes) > 1 for node in nodes]:
+        warn(f"these are spelt almost alike, but were read as different nodes: {listing(alike)}")
 
 
 def _columns(row: Row) -> dict[str, int]:
@@ -66,7 +82,7 @@ def _by_heading(row: Row, columns: dict[str, int]) -> list[str]:
 
 def _by_position(row: Row) -> list[str]:
     rest = " ".join(row.cells[2:]).strip()
-    if len(row.cells) < 2 or (rest and not _EDGE_DATA.fullmatch(rest)):
+    if len(row.cells) < 2 or not all(row.cells[:2]) or (rest and not _EDGE_DATA.fullmatch(rest)):
         raise InputError(
             "this is no graph: expected dag { ... }, DOT, JSON, or two names a line, "
             "best under the header cause,effect"

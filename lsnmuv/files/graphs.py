@@ -21,7 +21,7 @@ from lsnmuv.graph import LatentDAG
 from lsnmuv.search import SearchResult
 
 _MATRIX_KEY = "row = effect / column = cause / 1 = directed / 2 = bidirected / 3 = both"
-_JSON = re.compile(r'\s*+(\[|\{\s*+("(?:[^"\\]|\\.)*+"\s*+:|\}))')
+_JSON = re.compile(r'(?:\s*+//.*+)*+\s*+(\[|\{\s*+("(?:[^"\\]|\\.)*+"\s*+:|\}))')
 _OPENING = re.compile(r"\b(dag|digraph|graph|mag|pag|pdag)\b[^{\n]{0,200}+\s*+\{", re.IGNORECASE)
 _ARROW_OR_MARK = re.compile(r"->|<-|[\u2190\u2192\u2194]|\[latent")
 
@@ -95,6 +95,8 @@ def _is_text(source: str) -> bool:
 
 
 def _parse(text: str) -> Diagram:
+    if text.startswith("```"):  # copied from Markdown, with its fence
+        text = re.sub(r"(?m)^```\w*", "", text)
     if text.startswith(_MATRIX_KEY):
         raise InputError("a matrix is not read back: export the graph as dagitty, DOT or JSON")
     if _JSON.match(text):

@@ -9,6 +9,8 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import takewhile
+from traceback import walk_stack
 
 from lsnmuv.errors import DiscoveryWarning, InputError
 from lsnmuv.files.atomic import StrPath
@@ -59,8 +61,8 @@ def decode(content: bytes, encoding: str | None = None, mend: str = "save it as 
         raise InputError(f"unknown encoding {encoding!r}: try cp1252 or shift_jis") from None
     except UnicodeError:
         raise InputError(f"it is not {encoding} text: {mend}") from None
-    if "\0" in text:
-        raise InputError(f"it is not a text file: {mend}")
+    if (nul := text.find("\0")) >= 0:
+        raise InputError(f"it is not text, with a NUL at {position(text, nul)}: {mend}")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
 
 
@@ -75,7 +77,10 @@ def listing(names: list[str], most: int = 40) -> str:
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, DiscoveryWarning, stacklevel=2)
+    """Warn at the line that called into this package."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    inside = list(takewhile(lambda module: module.startswith("lsnmuv.files"), modules))
+    warnings.warn(message, DiscoveryWarning, stacklevel=len(inside) + 1)
 
 
 def _marked(content: bytes) -> str | None:

@@ -81,12 +81,11 @@ def from_rows(
     shown = set(marks.values()) - {None}
     columns = []
     for label, own in marks.items():
-        # A workbook's numbers have points, whatever those stored as text have.
-        if not own and len(shown) == 1 and delimiter:
+        if not own and len(shown) == 1:
             [own] = shown
         if not own:
-            # Where semicolons part the cells, a point may well group thousands.
-            _refuse_unclear(label, rows, signs={",", "."} if delimiter == ";" else {","})
+            # Beside semicolons or decimal commas, a point may well group thousands.
+            _refuse_unclear(label, rows, {",", "."} if delimiter == ";" or shown else {","})
         columns.append(_from_cells(label, cells[label], own or ".", gaps))
     return columns
 
@@ -111,13 +110,15 @@ def _refuse_unclear(label: Label, rows: list[Row], signs: Set[str]) -> None:
 
 
 def _from_cells(label: Label, cells: list[str], mark: str, gaps: Set[str]) -> Column:
+    cells = ["nan" if cell.lower() in MISSING or cell in gaps else cell for cell in cells]
     # Most columns are plain numbers. But Python would also read the label 1_2 as twelve.
-    if mark == "." and "_" not in "".join(cells):
+    if not re.search("_" if mark == "." else "[_.]", "".join(cells)):
         with suppress(ValueError):
-            return _without(gaps, mark, Column(label, np.array(cells, dtype=float)))
+            values = np.array([cell.replace(mark, ".") for cell in cells], dtype=float)
+            return _without(gaps, mark, Column(label, values))
     column = Column(label, np.full(len(cells), np.nan))
     for at, cell in enumerate(cells):
-        if cell.lower() in MISSING or cell in gaps:
+        if cell == "nan":
             continue
         if (value := number(cell, mark)) is None:
             column.words[at] = cell

@@ -82,7 +82,7 @@ def _find_header(above: list[Row], body: list[Row], width: int, numeric: list[in
 def _has_numbers_for_names(body: list[Row], numeric: list[int]) -> bool:
     """Whether the first row is a header such as pandas' 0,1,2."""
     first, *rest = body[:SAMPLE_ROWS]
-    cells = [first.cells[at] for at in numeric if first.cells[at]]
+    cells = [first.cells[at] for at in numeric if at < len(first.cells) and first.cells[at]]
     if len(set(cells)) < max(len(cells), 2) or not all(map(is_integer, cells)):
         return False
     counting = list(map(int, cells)) in (list(range(at, at + len(cells))) for at in (0, 1))
@@ -139,10 +139,10 @@ def _is_data(row: Row, width: int, numeric: list[int]) -> bool:
     if is_comment(row) or len(row.cells) < width or any(row.cells[width:]):
         return _has_number(row) and not any(map(is_word, row.cells)) and len(row.cells) > 1
     cells = [row.cells[at] for at in numeric]
-    if not any(map(is_word, cells)):
-        return 2 * sum(map(bool, cells)) >= len(cells) or not any(map(is_word, row.cells))
-    # Names may be whole numbers, but a word among fractions is a slip in the data.
-    return 2 * sum(is_number(cell) and not is_integer(cell) for cell in cells) >= len(cells)
+    if 2 * sum(map(bool, cells)) <= len(cells):  # a padded title, or a row with many gaps
+        return not any(map(is_word, row.cells))
+    # Names may be whole numbers, but a word beside a fraction is a slip in the data.
+    return not any(map(is_word, cells)) or any(is_number(c) and not is_integer(c) for c in cells)
 
 
 def _is_footer(row: Row, width: int, numeric: list[int]) -> bool:

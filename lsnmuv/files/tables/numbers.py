@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 12%, $12 and (12)."""
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 12%, $12, 12- and (12)."""
 
 import re
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
     digits = rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+\u2212]?\d+)?"
     return re.compile(
         rf"(?P<open>\()?{_CURRENCY}(?P<sign>[-+\u2212\u2013])?{_CURRENCY}(?P<digits>{digits})"
-        r"\s?(?P<unit>[%$€£¥₹])?(?(open)\))"
+        r"(?P<late_sign>-)?\s?(?P<unit>[%$€£¥₹])?(?(open)\))"
     )
 
 
@@ -28,7 +28,7 @@ def number(cell: str, mark: str) -> float | None:
         return float("inf") if _INFINITE.fullmatch(cell) else None
     digits = found["digits"].replace("\u2212", "-")
     value = float(re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(mark, "."))
-    if found["open"] or found["sign"] not in (None, "+"):
+    if found["open"] or found["late_sign"] or found["sign"] not in (None, "+"):
         value = -value
     return value / 100 if found["unit"] == "%" else value
 

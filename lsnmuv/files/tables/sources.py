@@ -1,10 +1,12 @@
 """From the bytes of a text file or a workbook to rows of cells."""
 
 import io
+import math
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -86,11 +88,19 @@ def _only_table(sheets: dict[str, Any]) -> str:
 def _sheet_rows(page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # some programs state a wrong size, which would cut the table short
     for line, values in enumerate(page.iter_rows(values_only=True), start=1):
-        cells = ["" if value is None else str(value).strip() for value in values]
+        cells = list(map(_cell, values))
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield Row(line, cells)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float) and math.isfinite(value) and not value.is_integer():
+        # 2.85 becomes 285e-2, which is the same under the decimal mark of any cell stored as text.
+        sign, digits, exponent = Decimal(repr(value)).as_tuple()
+        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    return "" if value is None else str(value).strip()
 
 
 def _within_limits(rows: Iterable[Row]) -> list[Row]:
