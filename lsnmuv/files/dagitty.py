@@ -13,7 +13,7 @@ from itertools import pairwise, product
 from lsnmuv.errors import InputError
 from lsnmuv.files import limits
 from lsnmuv.files.diagram import MEANINGS, AnyGraph, Diagram
-from lsnmuv.files.marks import Attributes, check_bare_mark, drawn_arrow, settle_nodes
+from lsnmuv.files.marks import MEANINGFUL, Attributes, check_bare_mark, drawn_arrow, settle_nodes
 from lsnmuv.files.tokens import GraphSyntaxError, Token, error_at, quote, tokenize
 
 _NAME = ("word", "quoted")
@@ -181,7 +181,7 @@ class _Parser:
                     check_bare_mark(key, on_edge)
                     attributes[key] = "true"
                 self._accept(",", ";")
-        return attributes
+        return {key: value for key, value in attributes.items() if key in MEANINGFUL}
 
     def _name(self) -> str:
         name = self._expect("a name", *_NAME).text

@@ -9,6 +9,7 @@ Attributes = dict[str, str]
 _HIDDEN = ("latent", "l", "unobserved", "u", "hidden")
 _SELECTED = ("selected", "s")
 _HARMLESS = ("exposure", "e", "source", "outcome", "o", "target", "adjusted", "a", "observed")
+MEANINGFUL = {*_HIDDEN, *_SELECTED, "observed", "label", "style", "dir", "arrowhead", "arrowtail"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _ARROW_WITH_HEADS = {(False, True): "->", (True, False): "<-", (True, True): "<->"}
 

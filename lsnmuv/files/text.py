@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from itertools import takewhile
 from traceback import walk_stack
@@ -46,8 +46,8 @@ def read_bytes(path: StrPath, limit: int) -> bytes:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     check_limit(len(content), limit, "bytes")
     return content
 
@@ -71,7 +71,7 @@ def position(text: str, offset: int) -> str:
     return f"line {len(lines)}, column {len(lines[-1]) + 1}"
 
 
-def listing(names: list[str], most: int = 40) -> str:
+def listing(names: Sequence[object], most: int = 40) -> str:
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(repr, names[:most])) + rest
 

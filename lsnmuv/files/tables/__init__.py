@@ -79,6 +79,8 @@ def read_table(
 
 
 def _as_frame(data: object) -> pd.DataFrame:
+    if data is None or hasattr(data, "readline"):
+        raise InputError(f"expected a path, a DataFrame or an array, not {type(data).__name__}")
     try:
         frame = pd.DataFrame(data)
     except (ValueError, TypeError) as error:

@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from lsnmuv.errors import InputError
 from lsnmuv.files.delimited import SAMPLE_ROWS, Row, cell_name, is_comment
 from lsnmuv.files.tables.numbers import is_integer, is_number, is_word
-from lsnmuv.files.text import warn
+from lsnmuv.files.text import listing, warn
 
 _SETTLE = "give the header's line with --header N, or --header 0 if there is none"
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|median):?", re.I)
@@ -22,7 +22,8 @@ def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[R
     if header and header not in (row.line for row in rows):
         raise InputError(f"--header {header} names an empty line")
     below = [row for row in rows if row.line > (header or 0)]
-    sample = [row for row in below[:SAMPLE_ROWS] if _has_number(row) and not is_comment(row)]
+    numbered = (row for row in below if _has_number(row) and not is_comment(row))
+    sample = list(islice(numbered, SAMPLE_ROWS))
     if not sample:
         raise InputError("it has no rows of numbers: check that it is a table, and --delimiter")
     [(width, _)] = Counter(len(row.cells) for row in reversed(sample)).most_common(1)
@@ -41,7 +42,7 @@ def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[R
     while len(body) > 1 and _is_footer(body[-1], width, numeric):
         skipped.append(body.pop())
     if lines := sorted(row.line for row in skipped if not is_comment(row)):
-        warn(f"left out lines that are no data: {', '.join(map(str, lines))}")
+        warn(f"left out lines that are no data: {listing(lines)}")
     body = [row for row in body if not _is_remark(row, width)]
     if not body:
         raise InputError("it has no rows of data")
@@ -59,10 +60,15 @@ def _find_header(above: list[Row], body: list[Row], width: int, numeric: list[in
     # A title has fewer cells than the header or, if blanks part them, perhaps more.
     fitting = [row for row in above if width / 2 < len(_headings(row, width)) <= width]
     fitting = [row for row in fitting if not is_comment(row)] or fitting[-1:]
-    if len(fitting) > 1:
-        fitting = [row for row in fitting if len(row.cells) >= width - 1] or fitting
-        most = max(sum(map(bool, row.cells)) for row in fitting)
-        fitting = [row for row in fitting if sum(map(bool, row.cells)) == most]
+    lines = {row.line for row in above}
+    gap = next(line for line in range(body[0].line - 1, -1, -1) if line not in lines)
+    for likelier in (
+        lambda row: row.line > gap,  # an empty line parts a title from the table
+        lambda row: not _has_number(row),
+        lambda row: sum(map(bool, row.cells)),
+    ):
+        best = max(map(likelier, fitting), default=0)
+        fitting = [row for row in fitting if likelier(row) == best]
     if len(fitting) > 1:
         first, second = (row.line for row in fitting[-2:])
         raise InputError(f"lines {first} and {second} could each be the header: {_SETTLE}")

@@ -10,7 +10,9 @@ _CURRENCY = r"(?:[$€£¥₹]\s?)?"
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{other}'\u2019\s]\d{{3}})+|(?:,\d\d)+,\d{{3}}(?![,\d]))"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other}'\u2019\s]\d{{3}})+"
+    if mark == ".":
+        grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # India's 12,34,567
     digits = rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+\u2212]?\d+)?"
     return re.compile(
         rf"(?P<open>\()?{_CURRENCY}(?P<sign>[-+\u2212\u2013])?{_CURRENCY}(?P<digits>{digits})"

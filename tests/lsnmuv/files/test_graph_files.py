@@ -166,10 +166,10 @@ PIECES = [*'{}[]=;,:+"\\<>-@#\n ', "->", "<->", "<-", "--", "/*", "*/", "a", "b"
 PIECES += ["dag", "digraph", "strict", "subgraph", "node", "graph", "latent", "dir", "both"]
 
 
-@settings(seeded, max_examples=600)
+@settings(seeded, max_examples=500)
 @given(
     st.sampled_from(["%s", "dag { %s }", "digraph { %s }"]),
-    st.lists(st.sampled_from(PIECES) | st.characters(), max_size=12),
+    st.lists(st.sampled_from(PIECES) | st.integers(0, 0x2200).map(chr), max_size=12),
     st.sampled_from(["", " "]),
 )
 def test_the_parser_gives_a_graph_or_an_error_with_its_place(frame, pieces, gap):

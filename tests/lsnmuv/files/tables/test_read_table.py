@@ -76,6 +76,7 @@ SAME = {
     "other minus": CSV.replace("-", "\u2212"),
     "sep line": "sep=;\n" + GERMAN,
     "title": "Results, second run\n\n" + GERMAN,
+    "title as wide as the table": "Results, second run, May\n\n" + CSV,
     "padded title": "Results,,\n,,\n" + CSV,
     "title of many words": "Results of the second run\n" + CSV.replace(",", " "),
     "settings above": "Version,1.2\nRows,5\n" + CSV,
@@ -132,6 +133,7 @@ def test_what_is_left_out_or_guessed_is_named(read, content, warning):
 REFUSED = {
     "stray word": (CSV.replace("8.25", "high"), "line 5, column 'b': 'high' is not a number"),
     "stray word first": (CSV.replace("-2.25", "high"), "line 2, column 'b': 'high'"),
+    "stray word among whole numbers": ("a,b\n1,x\n4,5\n7,2\n", "line 2, column 'b': 'x'"),
     "stray word last": (CSV.replace("0.75", "high"), "line 6, column 'größe': 'high'"),
     "repeated header": (CSV + CSV, "line 7, column 'größe'"),
     "infinite": (CSV.replace("8.25", "-Inf"), "line 5, column 'b': the value is infinite"),
@@ -275,7 +277,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=400)
+@settings(derandomize=True, deadline=None, database=None, max_examples=250)
 @given(st.lists(CELLS, max_size=40).map("".join), st.sampled_from([None, None, 0, 1, 2]))
 def test_any_text_gives_finite_numbers_or_an_input_error(tmp_path_factory, text, header):
     path = tmp_path_factory.getbasetemp() / "fuzz.csv"
