@@ -9,6 +9,7 @@ import typer
 
 from lsnmuv.cli import common
 from lsnmuv.cli.common import given, note, refuse, say, say_json, say_table
+from lsnmuv.cli.exports import check_destinations
 from lsnmuv.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def calibrate(
         ),
     ] = None,
     sizes: Annotated[str | None, _option("N,...", "Sample sizes.", "250,1000,4000")] = None,
-    models: Annotated[int | None, _option("N", "Independent random models.", 100)] = None,
+    models: Annotated[int | None, _option("N", "Independent random models.", 80)] = None,
     seed: common.Seed = 0,
     method: Annotated[
         str | None, _option("NAME", "The search: paper, reference or guided.", "paper")
@@ -69,7 +70,10 @@ def calibrate(
     only: common.Only = None,
     as_json: common.Json = False,
     plot: common.Plot = None,
-    jobs: common.Jobs = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
+    ] = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
 ) -> None:
@@ -94,6 +98,7 @@ def calibrate(
 
     if plot:
         check_figure_path(plot)
+        check_destinations([plot], graph)
     shape = given(
         variables=variables, density=density, causes=causes, mediators=mediators, only=only
     )

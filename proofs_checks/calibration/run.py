@@ -35,7 +35,7 @@ def calibrate(
     *,
     checks: Iterable[str] | None = None,
     sizes: Iterable[int] = (250, 1000, 4000),
-    models: int = 100,
+    models: int = 80,
     seed: int = 0,
     mechanisms: Mechanisms | None = None,
     oracles: Iterable[str | NoiseModel] = tuple(MODELS),
@@ -78,6 +78,8 @@ def calibrate(
     check_choice("method", method, METHODS)
     sizes = sorted(set(map(int, sizes)))
     mechanisms = mechanisms or Mechanisms()
+    if not isinstance(mechanisms, Mechanisms):
+        raise InputError(f"mechanisms takes a Mechanisms, not {mechanisms!r}")
 
     seeds = np.random.SeedSequence(seed).generate_state(models).tolist()
     dags = [_graph_for(graph, model_seed) for model_seed in seeds]
