@@ -37,7 +37,7 @@ def extract_candidates(
     variables = queries.variables
     residuals = {name: Residual(name, knowledge.required_parents(name)) for name in variables}
     # A set whose residuals are as they were would only get the same answers again.
-    sinks = queries.memory.sinks.setdefault((knowledge, reference), {})
+    sinks = queries.memory.of(find_sink, knowledge, reference)
     size = 2
     while size <= min(max_set_size, len(variables)):
         changed = False

@@ -5,7 +5,7 @@ A search asks one kind of question: is this residual independent of those, taken
 """
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from lsnmuv.errors import InputError
 
@@ -83,11 +83,15 @@ class Answer(NamedTuple):
 
 
 class Memory:
-    """What searches have asked, and the sinks that they worked out from the answers."""
+    """What searches have asked, and what they worked out from the answers."""
 
     def __init__(self) -> None:
         self.answers: dict[tuple[Residual, tuple[Residual, ...]], Answer] = {}
-        self.sinks: dict[object, dict[tuple[Residual, ...], Residual | None]] = {}
+        self._steps: dict[object, dict[Any, Any]] = {}
+
+    def of(self, *step: object) -> dict[Any, Any]:
+        """The outcomes so far of one step of a search, under the settings given with it."""
+        return self._steps.setdefault(step, {})
 
 
 class Queries:

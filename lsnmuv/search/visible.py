@@ -5,6 +5,7 @@ regression sets get their turn, and any independence they reach clears the pair.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Knowledge
@@ -15,52 +16,62 @@ from lsnmuv.search.result import Evidence
 STEP = "checkVisible"
 
 
+class Tried(NamedTuple):
+    """What the regression sets showed about x and y."""
+
+    no_edge: Evidence | None = None
+    x_not_parent: Answer | None = None
+    y_not_parent: Answer | None = None
+
+
 def reexamine_invisible(
     queries: Queries, knowledge: Knowledge, findings: Findings, budget: int, reference: bool = False
 ) -> None:
     """Algorithm 1, lines 2 to 6."""
+    known: dict[tuple[str, str, frozenset[str]], Tried] = queries.memory.of(try_sets, reference)
     for x, y in findings.invisible_pairs():
         pool = findings.search_set(x, y)
-        if reference:
-            sets, cut_short = small_sets(queries, pool), False
-        else:
-            sets, cut_short = sets_to_try(queries, findings, x, y, pool, budget)
-        settled = check_visible(queries, knowledge, findings, x, y, sets, not reference)
-        if cut_short and not settled:
-            findings.caveats.append(
-                f"checkVisible tried {budget:,} of the 4^{len(pool)} pairs of regression sets "
-                f"for {x} and {y}: raise the budget to try more"
-            )
+        if (tried := known.get((x, y, pool))) is None:
+            if reference:
+                sets, cut_short = small_sets(queries, pool), False
+            else:
+                sets, cut_short = sets_to_try(queries, findings, x, y, pool, budget)
+            tried = try_sets(queries, x, y, sets, test_non_edge=not reference)
+            if not cut_short:
+                known[x, y, pool] = tried
+            elif not tried.no_edge:  # no further sets could change a non-edge
+                findings.caveats.append(
+                    f"checkVisible tried {budget:,} of the 4^{len(pool)} pairs of regression sets "
+                    f"for {x} and {y}: raise the budget to try more"
+                )
+        record(knowledge, findings, x, y, tried)
 
 
-def check_visible(
-    queries: Queries,
-    knowledge: Knowledge,
-    findings: Findings,
-    x: str,
-    y: str,
-    sets: Iterable[SetPair],
-    test_non_edge: bool = True,
-) -> bool:
-    """Decide one pair. True if it is a non-edge, which no further sets could change."""
+def try_sets(
+    queries: Queries, x: str, y: str, sets: Iterable[SetPair], test_non_edge: bool = True
+) -> Tried:
+    """The loop of checkVisible."""
     x_not_parent: Answer | None = None
     y_not_parent: Answer | None = None
     for for_x, for_y in sets:
         of_x, of_y = Residual(x, for_x), Residual(y, for_y)
         if test_non_edge and (answer := queries.ask(of_x, of_y)).independent:  # line 7
-            findings.set_no_edge(x, y, Evidence(STEP, answer))
-            return True
+            return Tried(Evidence(STEP, answer))
         if not x_not_parent and (answer := queries.ask(Residual(x, for_x | {y}), of_y)).independent:
             x_not_parent = answer  # line 13
         if not y_not_parent and (answer := queries.ask(of_x, Residual(y, for_y | {x}))).independent:
             y_not_parent = answer  # line 16
         if x_not_parent and y_not_parent:  # line 18
             weaker = min(x_not_parent, y_not_parent, key=lambda found: found.score)
-            findings.set_no_edge(x, y, Evidence(f"{STEP}, neither is a parent", weaker))
-            return True
+            return Tried(Evidence(f"{STEP}, neither is a parent", weaker))
+    return Tried(None, x_not_parent, y_not_parent)
 
-    if x_not_parent and knowledge.allows(y, x):
-        findings.set_edge(y, x, Evidence(STEP, x_not_parent))
-    if y_not_parent and knowledge.allows(x, y):
-        findings.set_edge(x, y, Evidence(STEP, y_not_parent))
-    return False
+
+def record(knowledge: Knowledge, findings: Findings, x: str, y: str, tried: Tried) -> None:
+    """The assignments to A. A pair that no sets cleared stays invisible."""
+    if tried.no_edge:
+        findings.set_no_edge(x, y, tried.no_edge)
+    if tried.x_not_parent and knowledge.allows(y, x):
+        findings.set_edge(y, x, Evidence(STEP, tried.x_not_parent))
+    if tried.y_not_parent and knowledge.allows(x, y):
+        findings.set_edge(x, y, Evidence(STEP, tried.y_not_parent))
