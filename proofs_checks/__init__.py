@@ -1,0 +1,52 @@
+"""A model checker for claims about latent DAGs: the paper's, and your own."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from proofs_checks.definition import ClaimError, Failure, claim, iff, implies, premise
+from proofs_checks.verdict import Counterexample, Report, Verdict
+from proofs_checks.world import World, h
+
+if TYPE_CHECKING:
+    from proofs_checks.algorithms import check_algorithm, identifiability
+    from proofs_checks.runner import check_graph, verify
+    from proofs_checks.selection import load_claims
+    from proofs_checks.small_graphs import all_latent_dags
+    from proofs_checks.strategies import latent_dags
+
+__all__ = [
+    "ClaimError",
+    "Counterexample",
+    "Failure",
+    "Report",
+    "Verdict",
+    "World",
+    "all_latent_dags",
+    "check_algorithm",
+    "check_graph",
+    "claim",
+    "h",
+    "identifiability",
+    "iff",
+    "implies",
+    "latent_dags",
+    "load_claims",
+    "premise",
+    "verify",
+]
+
+# These bring in numba or Hypothesis, so they load on first use.
+_HOMES = {
+    "algorithms": ("check_algorithm", "identifiability"),
+    "runner": ("check_graph", "verify"),
+    "selection": ("load_claims",),
+    "small_graphs": ("all_latent_dags",),
+    "strategies": ("latent_dags",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

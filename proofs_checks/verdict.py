@@ -89,6 +89,7 @@ class Scope:
 
     nodes: int
     every_order_up_to: int | None = None  # None if the claim never looks at the variable order
+    labelled: bool = False  # graphs were compared under every labelling of their observed nodes
     random_graphs: int = 0
     random_premise_held: int = 0
     random_nodes: int = 0
@@ -96,6 +97,8 @@ class Scope:
 
     @property
     def orders(self) -> str:
+        if self.labelled:
+            return "under every labelling"
         if self.every_order_up_to is None:
             return ""
         if self.nodes <= self.every_order_up_to:
@@ -165,6 +168,9 @@ class Verdict:
         scope = self.scope
         if self.counterexample:
             size = len(self.counterexample.dag.nodes)
+            if twin := self.counterexample.twin:
+                size = max(size, len(twin.nodes))
+                return f"not identifiable: the smallest twins have at most {size} nodes each"
             if size <= scope.nodes:
                 return f"refuted: the smallest counterexample has {size} nodes"
             return (
@@ -177,6 +183,8 @@ class Verdict:
             also = f", nor any of {randoms}" if scope.random_graphs else ""
             return f"vacuous: none of the {graphs} meets the premise{also}"
         text = f"holds on all {graphs}, {self.premise_held:,} of which meet the premise"
+        if scope.labelled:
+            text = f"identifiable in this scope: {text}"
         if scope.orders:
             text += f", {scope.orders}"
         if scope.random_graphs:

@@ -1,0 +1,229 @@
+"""`lsnmuv verify`: check claims on every small graph."""
+
+from __future__ import annotations
+
+import textwrap
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lsnmuv.cli.common import (
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    given,
+    note,
+    progress_bar,
+    refuse,
+    say,
+    say_json,
+    say_table,
+)
+from lsnmuv.cli.exports import check_destinations
+
+if TYPE_CHECKING:
+    from proofs_checks.definition import Statement
+    from proofs_checks.verdict import Assumption, Report, Verdict
+
+WIDTH = 100
+HEADLINES = {"residual-patterns": "Proposition 1", "sound-complete": "Theorem 2"}
+
+
+def verify(
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CLAIM]...", help="Names or aliases.  [default: all]"),
+    ] = None,
+    nodes: Annotated[
+        int, typer.Option(metavar="N", help="Try every graph of up to N nodes; at most 7.")
+    ] = 5,
+    file: Annotated[
+        Path | None, typer.Option(metavar="FILE.py", help="Check the claims in this Python file.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The oracle's model: location-scale, additive or regression.  "
+            "[default: location-scale]",
+        ),
+    ] = None,
+    examples: Annotated[
+        int, typer.Option(metavar="N", help="Then try N random larger graphs.")
+    ] = 100,
+    seed: Seed = 0,
+    show_list: Annotated[
+        bool, typer.Option("--list", help="List the claims, and check none.")
+    ] = False,
+    as_json: Json = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Also write a page with drawings.")
+    ] = None,
+    write_tests: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.py", help="Also write each counterexample as a pytest test."),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
+    ] = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+) -> None:
+    """Check the paper's claims, or your own, on every small graph.
+
+    The exit code is 1 if a verdict is not the expected one.
+
+    \b
+    Examples:
+      lsnmuv verify
+      lsnmuv verify proposition-1 theorem-2 --nodes 6
+      lsnmuv verify --file conjectures.py --report report.html
+    """
+    from proofs_checks import pytest_file
+    from proofs_checks.claims import ASSUMED
+    from proofs_checks.reach import check_reach
+    from proofs_checks.selection import load_claims, select_claims
+
+    check_reach(nodes)
+    own = load_claims(file) if file else []
+    chosen = select_claims(claims or own or None, own)
+    assumed = () if claims or own else ASSUMED
+    if show_list:
+        refuse("to --list", report=report, write_tests=write_tests, out=out, scheduler=scheduler)
+        _list(chosen, assumed, model or "location-scale", as_json)
+        return
+    check_destinations([path for path in (report, write_tests) if path], file and str(file))
+    if write_tests:
+        pytest_file.check_replaceable(write_tests)
+    if model and claims:
+        for claim in chosen:
+            if claim.model not in (None, model):
+                refuse(f"to {claim.name}, which names its own model", model=model)
+
+    from proofs_checks import runner
+
+    started = time.perf_counter()
+    with progress_bar("Checking") as progress:
+        found = runner.verify(
+            chosen,
+            nodes=nodes,
+            examples=examples,
+            seed=seed,
+            jobs=(1 if scheduler else -1) if jobs is None else jobs,
+            scheduler=scheduler,
+            out=out,
+            progress=progress,
+            **given(model=model),
+        )
+    found = replace(found, assumed=assumed)
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        _describe(found)
+    note(f"checked in {time.perf_counter() - started:.1f} s")
+
+    if write_tests:
+        names = frozenset(claim.name for claim in chosen if claim in own)
+        count = pytest_file.write_tests(found, write_tests, file, names)
+        note(f"tests written to {write_tests}: {count}" if count else "no counterexample to write")
+    if report:
+        from proofs_checks.html_report import write_report
+
+        write_report(found, report)
+    if not found:
+        raise typer.Exit(1)
+
+
+def _list(
+    claims: Sequence[Statement], assumed: Sequence[Assumption], model: str, as_json: bool
+) -> None:
+    from proofs_checks.definition import noise_model
+
+    models = {claim.name: noise_model(claim.model or model).name for claim in claims}
+    if as_json:
+        listed = [
+            {
+                **{key: getattr(claim, key) for key in ("name", "aliases", "statement", "source")},
+                "model": models[claim.name],
+                "expected": claim.expected_under(models[claim.name]),
+            }
+            for claim in claims
+        ]
+        say_json({"claims": listed, "assumed": [asdict(each) for each in assumed]})
+        return
+    for claim in claims:
+        say(_heading(claim.name, claim.aliases, claim.source))
+        _say_wrapped(claim.statement)
+        expected = claim.expected_under(models[claim.name]) or "nothing"
+        _say_wrapped(f"Expected under {models[claim.name]}: {expected}.")
+    if assumed:
+        say("\nAssumed by the oracle, and not checked here:")
+    for assumption in assumed:
+        say(_heading(assumption.name, (), assumption.source))
+        _say_wrapped(assumption.statement)
+
+
+def _describe(report: Report) -> None:
+    for verdict in report:
+        say(_heading(verdict.name, verdict.aliases, verdict.source))
+        _say_wrapped(verdict.statement)
+        _say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
+        say_table(
+            (
+                [part.name, part.verdict, f"premise met by {part.premise_held:,}"]
+                for part in verdict.parts
+            ),
+            "    ",
+        )
+        if verdict.counterexample:
+            for line in str(verdict.counterexample).splitlines():
+                # A graph stays on one line, so that it can be pasted into a command.
+                _say_wrapped(line, "    ", width=10_000 if line.startswith("dag {") else WIDTH)
+        say()
+    if report.assumed:
+        sources = ", ".join(assumption.source for assumption in report.assumed)
+        _say_wrapped(f"Assumed by the oracle, and not checked here: {sources}.", "")
+        say()
+    if len(report.verdicts) > 1:
+        header = ["claim", "verdict", "expected", "graphs", "met the premise"]
+        say_table([header, *map(_row, report)])
+        say()
+        for verdict in report:
+            if verdict.name in HEADLINES:
+                _say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
+    say(_conclusion(report))
+
+
+def _row(verdict: Verdict) -> list[str]:
+    counts = [f"{verdict.graphs:,}", f"{verdict.premise_held:,}"]
+    return [verdict.name, verdict.verdict, verdict.expected or "-", *counts]
+
+
+def _conclusion(report: Report) -> str:
+    counts = Counter(verdict.verdict for verdict in report)
+    tally = ", ".join(f"{status}: {count}" for status, count in sorted(counts.items()))
+    surprises = [f"{v.name} (expected: {v.expected})" for v in report if not v.as_expected]
+    outcome = (
+        f"NOT AS EXPECTED: {', '.join(surprises)}" if surprises else "No verdict is unexpected"
+    )
+    return f"{outcome}. In all, {tally}."
+
+
+def _heading(name: str, aliases: Sequence[str], source: str) -> str:
+    names = f"{name} ({', '.join(aliases)})" if aliases else name
+    return f"{names}: {source}" if source else names
+
+
+def _say_wrapped(text: str, indent: str = "  ", width: int = WIDTH) -> None:
+    say(
+        textwrap.fill(
+            text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+        )
+    )

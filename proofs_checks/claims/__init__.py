@@ -1,0 +1,35 @@
+"""The built-in claims, with the paper's two main results first."""
+
+from proofs_checks.claims import ancestors, identification, searches, sinks, variants
+from proofs_checks.claims.assumed import ASSUMED
+from proofs_checks.definition import Statement
+
+__all__ = ["ASSUMED", "CLAIMS"]
+
+CLAIMS: tuple[Statement, ...] = (
+    identification.residual_patterns,
+    searches.sound_complete,
+    identification.noise_independence,
+    identification.admg_identifiability,
+    identification.admg_identifiability_with_bows,
+    identification.parent_in_regression,
+    identification.non_parent_removal_edge,
+    identification.non_parent_removal_non_edge,
+    identification.non_parent_by_inclusion,
+    sinks.sink_test,
+    sinks.sink_test_mended,
+    searches.base_sound,
+    searches.base_complete,
+    searches.search_set_covers_parents,
+    searches.printed_search_set,
+    ancestors.ancestor_on_path,
+    ancestors.bow_parent,
+    ancestors.bow_parent_additive,
+    ancestors.third_stage,
+    variants.sound_complete_additive,
+    variants.guided_sound_complete,
+    variants.reference_complete,
+    variants.regression_sound,
+    variants.regression_complete,
+    variants.estimable_complete,
+)

@@ -1,0 +1,66 @@
+"""How far the enumeration can go, and how it is cut into pieces."""
+
+from collections.abc import Iterator
+from functools import cache
+from math import comb, factorial
+from typing import NamedTuple
+
+from lsnmuv.errors import InputError, check_count
+
+MAX_NODES = 7
+MAX_RANDOM_NODES = 12
+EVERY_ORDER_UP_TO = 5
+
+# Pieces for each number of nodes and of observed nodes. Any number gives the same verdicts.
+_SHARDS = {(5, 4): 6, (5, 5): 10, (6, 4): 4, (6, 5): 24, (6, 6): 16}
+_SHARDS |= {(7, 2): 2, (7, 3): 6, (7, 4): 31, (7, 5): 60, (7, 6): 200, (7, 7): 120}
+
+
+class Shard(NamedTuple):
+    """Of the DAGs on `observed` nodes, every `step`-th from `start`, completed to `nodes` nodes."""
+
+    nodes: int
+    observed: int
+    start: int = 0
+    step: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.nodes} nodes, {self.observed} observed, {self.start + 1} of {self.step}"
+
+
+def shards(nodes: int) -> Iterator[Shard]:
+    for observed in range(nodes, -1, -1):
+        step = _SHARDS.get((nodes, observed), 1)
+        yield from (Shard(nodes, observed, start, step) for start in range(step))
+
+
+def check_reach(nodes: int, most: int = MAX_NODES) -> None:
+    """Refuse a scope that is out of reach, and say how large it is."""
+    check_count("the number of nodes", nodes, least=1)
+    if nodes > most:
+        # Far below the truth for more nodes than that, and still large enough to make the point.
+        size = f"{fewest_graphs(min(nodes, 30)):,}"
+        if len(size) > 20:
+            size = f"10^{len(size.replace(',', '')) - 1}"
+        raise InputError(
+            f"there are more than {size} latent DAGs of {nodes} nodes, which is out of reach: "
+            f"ask for at most {most} nodes"
+        )
+
+
+def fewest_graphs(nodes: int) -> int:
+    """A lower bound on the latent DAGs of this size: none has more than n! labellings."""
+    return (labelled_dags(nodes) << nodes) // factorial(nodes)
+
+
+@cache
+def labelled_dags(nodes: int) -> int:
+    """Robinson's recurrence: inclusion and exclusion over the nodes without parents."""
+    if nodes == 0:
+        return 1
+    return sum(
+        (1 if roots % 2 else -1)
+        * comb(nodes, roots)
+        * (labelled_dags(nodes - roots) << roots * (nodes - roots))
+        for roots in range(1, nodes + 1)
+    )

@@ -1,0 +1,71 @@
+"""Latent DAGs up to isomorphism.
+
+They are grown from their observed part, one hidden node at a time. So the graphs that share an
+observed DAG come together, which is what lets a run be cut into pieces and streamed.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from lsnmuv.graph import LatentDAG
+from proofs_checks.reach import check_reach
+from proofs_checks.small_graphs.compiled import Masks, extensions, signatures
+from proofs_checks.small_graphs.masks import MaskDAG
+
+_BITS_SET = np.array([mask.bit_count() for mask in range(256)], np.int8)
+
+
+def all_latent_dags(nodes: int) -> Iterator[LatentDAG]:
+    """Each latent DAG of 1 to `nodes` nodes once, up to isomorphism, by rising number of nodes."""
+    check_reach(nodes)
+    return (
+        MaskDAG(masks, observed)
+        for size in range(1, nodes + 1)
+        for observed in range(size, -1, -1)
+        for base in observed_dags(observed)
+        for masks in completions(base, size)
+    )
+
+
+@cache
+def observed_dags(nodes: int) -> Masks:
+    """The DAGs of exactly this many nodes, fewest edges first."""
+    if nodes == 0:
+        return np.empty((1, 0), np.int16)
+    return _by_edges(extensions(observed_dags(nodes - 1), nodes).reshape(-1, nodes))
+
+
+def completions(base: Masks, nodes: int) -> Masks:
+    """The latent DAGs of this many nodes whose observed part is `base`, fewest edges first."""
+    graphs = base[np.newaxis]
+    for size in range(len(base) + 1, nodes + 1):
+        graphs = extensions(graphs, len(base)).reshape(-1, size)
+    return _by_edges(graphs)
+
+
+def lookalike_groups(base: Masks, nodes: int, separations: bool) -> Iterator[Masks]:
+    """The completions, grouped so that a group has one projection and gives one set of answers.
+
+    That holds for the location-scale and additive models, and with `separations` for the
+    regression model too. Within a group, and from group to group, fewer edges come first.
+    """
+    graphs = completions(base, nodes)
+    if len(graphs) == 1:
+        yield graphs
+        return
+    keys = signatures(graphs, len(base), separations)
+    order = np.lexsort(keys.T)
+    keys, graphs = keys[order], graphs[order]
+    changes = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
+    spans = pairwise([0, *changes.tolist(), len(graphs)])
+    for start, stop in sorted(spans, key=lambda span: order[span[0]]):
+        yield graphs[start:stop]
+
+
+def _by_edges(graphs: Masks) -> Masks:
+    if len(graphs) == 1:
+        return graphs
+    return graphs[np.argsort(_BITS_SET[graphs].sum(axis=1), kind="stable")]

@@ -1,0 +1,262 @@
+"""What a claim sees: one latent DAG, its projection and its oracle.
+
+A world notes what a claim looks at. A claim that never opens `dag` cannot tell apart two graphs
+with the same projection and the same answers, so one run settles both. A claim that never runs a
+search need not be repeated in other variable orders.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from functools import cached_property, lru_cache
+from itertools import chain, combinations
+from random import Random
+from typing import Any, NamedTuple, Self
+
+from lsnmuv.errors import InputError
+from lsnmuv.graph import ADMG, LatentDAG
+from lsnmuv.search import Answer, Evidence, Residual, SearchResult, search
+from lsnmuv.search.queries import Memory, check_query
+from oracle import NoiseModel, ResidualOracle
+
+# With more variables than this, a monotone oracle is asked about the largest regression sets only.
+ALL_SETS_UP_TO = 7
+
+Edge = tuple[str, str]
+
+
+class H(NamedTuple):
+    """Every residual of `variable` whose regression leaves out `excluded`."""
+
+    variable: str
+    excluded: frozenset[str]
+
+    def __str__(self) -> str:
+        others = sorted(self.excluded - {self.variable})
+        return f"h({self.variable}, {{{', '.join([self.variable, *others])}}})"
+
+
+def h(variable: str, excluded: Iterable[str] = ()) -> H:
+    """The paper's h(i, S): a residual of i after a regression on any variables outside S."""
+    if isinstance(excluded, str):
+        raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
+    return tuple.__new__(H, (variable, frozenset(excluded)))
+
+
+class Found(NamedTuple):
+    """What a search found. The fields are those of `SearchResult`."""
+
+    directed: frozenset[Edge]
+    invisible: frozenset[frozenset[str]]
+    evidence: Mapping[frozenset[str], Evidence] = {}
+    ancestors: Mapping[Edge, Evidence] = {}
+    bow_edges: Mapping[Edge, Evidence] = {}
+
+    @classmethod
+    def of(cls, result: SearchResult) -> Self:
+        if result.caveats:
+            raise InputError(f"a search that was cut short settles nothing ({result.caveats[0]})")
+        return cls(
+            result.directed, result.invisible, result.evidence, result.ancestors, result.bow_edges
+        )
+
+
+class World:
+    """One latent DAG with one model of the oracle. `variables` are its observed nodes."""
+
+    def __init__(self, dag: LatentDAG, model: NoiseModel, fast: bool = False) -> None:
+        self.variables = tuple(sorted(dag.observed))
+        self.read_dag = self.read_order = False
+        self.queries_asked = 0
+        self._dag = dag
+        self._oracle = _FastOracle(dag, model) if fast else ResidualOracle(dag, model)
+        self._representatives: dict[H, Collection[Residual]] = {}
+        self.reorder(dag.observed, seed=0)
+
+    def reorder(self, order: tuple[str, ...], seed: int) -> None:
+        """From now on, searches take the variables in this order."""
+        self._oracle.variables = self.order = order
+        self.seed = seed
+        self._found: dict[tuple[str, int], Found] = {}
+
+    @property
+    def dag(self) -> LatentDAG:
+        self.read_dag = True
+        return self._dag
+
+    @cached_property
+    def admg(self) -> ADMG:
+        """The projection (A, B)."""
+        return self._dag.project()
+
+    @cached_property
+    def estimable(self) -> bool:
+        """Whether N_i and An(K_i) are disjoint for every i, which the K_i and the N_i decide."""
+        return self._dag.is_estimable()
+
+    @property
+    def oracle(self) -> "WatchedOracle":
+        """The residual oracle, to hand to a search of your own."""
+        return WatchedOracle(self, self._oracle)
+
+    def random(self) -> Random:
+        """A new generator, seeded by the graph, the variable order and the run's seed."""
+        self.read_order = True
+        return Random(self.seed)
+
+    def parent(self, j: str, i: str) -> bool:
+        """A(i, j) = 1: there is an edge j -> i."""
+        return (j, i) in self.admg.directed
+
+    def invisible(self, i: str, j: str) -> bool:
+        """B(i, j) = 1: there is a UBP or a UCP between the two."""
+        return frozenset((i, j)) in self.admg.bidirected
+
+    def visible_parent(self, j: str, i: str) -> bool:
+        return self.parent(j, i) and not self.invisible(i, j)
+
+    def visible_non_edge(self, i: str, j: str) -> bool:
+        return not (self.parent(i, j) or self.parent(j, i) or self.invisible(i, j))
+
+    def ancestor(self, k: str, i: str) -> bool:
+        """Whether a directed path leads from k to i, through any nodes."""
+        return k != i and k in self.dag.ancestors(i)
+
+    def independent(self, residual: Residual, *others: Residual) -> bool:
+        """The oracle's answer to one query."""
+        return self._oracle.independent(residual, *others)
+
+    def ever_independent(self, first: H, second: H) -> bool:
+        """There are h1, h2: some regression sets make the two residuals independent."""
+        return self._independent_pair(first, second) is not None
+
+    def always_dependent(self, first: H, second: H) -> bool:
+        """For all h1, h2: no regression sets make the two residuals independent."""
+        return not self.ever_independent(first, second)
+
+    def search(self, method: str = "paper", stages: int = 2, **options: Any) -> Found:
+        """Run `lsnmuv.search` on the oracle, with a budget that cuts nothing short."""
+        self.read_order = True
+        if options:
+            return self._search(method, stages, options)
+        if (method, stages) not in self._found:
+            self._found[method, stages] = self._search(method, stages, {})
+        return self._found[method, stages]
+
+    def _search(self, method: str, stages: int, options: dict[str, Any]) -> Found:
+        options.setdefault("budget", 4 ** len(self.order))
+        return Found.of(search(self._oracle, method, stages=stages, **options))
+
+    def _independent_pair(self, first: H, second: H) -> tuple[Residual, Residual] | None:
+        others = self._residuals(second)
+        for residual in self._residuals(first):
+            for other in others:
+                if self._oracle.independent(residual, other):
+                    return residual, other
+        return None
+
+    def _residuals(self, family: H) -> Collection[Residual]:
+        """The family's residuals, of which those that keep the same noises count as one."""
+        if family not in self._representatives:
+            largest_only = self._oracle.monotone and len(self.variables) > ALL_SETS_UP_TO
+            residuals = _members(family, self.variables, largest_only)
+            kept = map(self._oracle.kept_noise, residuals)
+            self._representatives[family] = dict(zip(kept, residuals, strict=True)).values()
+        return self._representatives[family]
+
+
+class NarratedWorld(World):
+    """A world that keeps the oracle's answers, for the account of a counterexample."""
+
+    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
+        super().__init__(dag, model)
+        self.answers: list[Answer] = []
+        self.remarks: list[str] = []
+
+    def independent(self, residual: Residual, *others: Residual) -> bool:
+        self.answers.append(Answer(residual, others, super().independent(residual, *others)))
+        return self.answers[-1].independent
+
+    def ever_independent(self, first: H, second: H) -> bool:
+        if pair := self._independent_pair(first, second):
+            self.remarks.append(f"Some {first} and {second} are independent.")
+            return self.independent(*pair)
+        self.remarks.append(f"Every {first} and {second} are dependent.")
+        # The residuals that keep the fewest noises come nearest to independence.
+        nearest = [
+            min(self._residuals(family), key=lambda each: len(self._oracle.kept_noise(each)))
+            for family in (first, second)
+        ]
+        return self.independent(*nearest)
+
+
+class WatchedOracle:
+    """A `ResidualOracle` that tells its world what was read, and counts the queries."""
+
+    def __init__(self, world: World, oracle: ResidualOracle) -> None:
+        self._world = world
+        self._oracle = oracle
+        self.monotone = oracle.monotone
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        self._world.read_order = True
+        return self._world.order
+
+    def independent(self, residual: Residual, *others: Residual) -> bool:
+        self._world.queries_asked += 1
+        return self._world.independent(residual, *others)
+
+    def kept_noise(self, residual: Residual) -> frozenset[str]:
+        self._world.read_dag = True
+        return self._oracle.kept_noise(residual)
+
+    def shared_noise(self, residual: Residual, *others: Residual) -> frozenset[str]:
+        self._world.read_dag = True
+        return self._oracle.shared_noise(residual, *others)
+
+
+class _KeptNoise(dict[Residual, frozenset[str]]):
+    """Each residual is validated and worked out once."""
+
+    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
+        self._dag, self._keeps, self._observed = dag, model.keeps, frozenset(dag.observed)
+
+    def __missing__(self, residual: Residual) -> frozenset[str]:
+        observed = self._observed
+        if not (type(residual) is Residual and residual[0] in observed and residual[1] <= observed):
+            check_query(observed, residual, [residual])
+        kept = self[residual] = frozenset(self._keeps(self._dag, residual))
+        return kept
+
+
+class _FastOracle(ResidualOracle):
+    """The same answers with less ceremony. Its searches share what they have asked."""
+
+    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
+        super().__init__(dag, model)
+        self._kept = _KeptNoise(dag, model)
+        self.kept_noise = self._kept.__getitem__  # type: ignore[method-assign, assignment]
+        self.shared_memory = Memory()
+
+    def independent(self, residual: Residual, *others: Residual) -> bool:
+        kept = self._kept
+        for other in others:
+            if not kept[residual].isdisjoint(kept[other]):
+                return False
+        return bool(others) or super().independent(residual)  # which refuses a lone residual
+
+
+def subsets(names: Collection[str], least: int = 0) -> Iterator[frozenset[str]]:
+    """Every subset of at least this size, the smaller ones first."""
+    ordered = sorted(names)
+    sizes = range(least, len(ordered) + 1)
+    return map(frozenset, chain.from_iterable(combinations(ordered, size) for size in sizes))
+
+
+@lru_cache(maxsize=4096)
+def _members(family: H, variables: tuple[str, ...], largest_only: bool) -> tuple[Residual, ...]:
+    if unknown := family.excluded.difference(variables):
+        raise InputError(f"{min(unknown, key=str)!r} is not an observed variable")
+    pool = frozenset(variables) - family.excluded - {family.variable}
+    sets: Iterable[Set[str]] = [pool] if largest_only else subsets(pool)
+    # Smallest last, so that the smallest set is the one left to stand for its like.
+    return tuple(Residual(family.variable, given) for given in sets)[::-1]
