@@ -10,6 +10,7 @@ import pytest
 from lsnmuv import DiscoveryWarning, InputError
 from lsnmuv.experiment import Study, run_study
 from lsnmuv.parallel import run_pieces
+from proofs_checks import verify
 
 
 def local_cluster(workers):
@@ -30,29 +31,41 @@ def cluster():
 
 
 class Killer:
-    """A progress callback that kills one worker after the second piece."""
+    """A progress callback that kills one worker when so many pieces are left."""
 
-    def __init__(self, cluster):
+    def __init__(self, cluster, pieces_left):
         cluster.wait_for_workers(2, timeout=120)
         self.victim = cluster.workers[0].pid
-        self.pieces_left = 0
+        self.pieces_left = pieces_left
+        self.has_killed = False
 
     def __call__(self, done, total):
-        if done == 2 and not self.pieces_left:
+        if total - done == self.pieces_left and not self.has_killed:
             os.kill(self.victim, signal.SIGKILL)
-            self.pieces_left = total - done
+            self.has_killed = True
 
 
 def test_experiment_survives_the_loss_of_a_worker(cluster):
     def correlated(data):
         return (data.corr() > 0.1).to_numpy()
 
-    study, killer = Study(trials=20, sizes=[50], variables=5), Killer(cluster)
+    study, killer = Study(trials=20, sizes=[50], variables=5), Killer(cluster, pieces_left=18)
     shared = run_study(study, [correlated], scheduler=cluster.scheduler_address, progress=killer)
     serial = run_study(study, [correlated])
-    assert killer.pieces_left == 18
+    assert killer.has_killed
     assert serial["edges"].nunique() > 10
     pd.testing.assert_frame_equal(shared.drop(columns="seconds"), serial.drop(columns="seconds"))
+
+
+def test_verify_survives_the_loss_of_a_worker(cluster):
+    def check(**options):
+        return verify(["theorem-2", "base-complete"], nodes=4, examples=0, **options).to_dict()
+
+    killer = Killer(cluster, pieces_left=3)
+    shared = check(scheduler=cluster.scheduler_address, progress=killer)
+    assert killer.has_killed
+    assert [claim["verdict"] for claim in shared["claims"]] == ["holds", "refuted"]
+    assert shared == check()
 
 
 def test_an_error_on_a_worker_reaches_the_caller(cluster):
