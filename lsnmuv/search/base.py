@@ -45,7 +45,7 @@ def extract_candidates(
             members = itemgetter(*names)(residuals)
             sink = sinks.get(members, _UNKNOWN)
             if sink is _UNKNOWN:
-                sink = sinks[members] = find_sink(queries, knowledge, members, reference)
+                sink = sinks[members] = find_sink(queries, knowledge, names, members, reference)
             # Only growth counts as a change, so the loop ends on any answers.
             if sink and sink != residuals[sink.variable]:
                 residuals[sink.variable] = sink
@@ -55,7 +55,11 @@ def extract_candidates(
 
 
 def find_sink(
-    queries: Queries, knowledge: Knowledge, members: tuple[Residual, ...], reference: bool
+    queries: Queries,
+    knowledge: Knowledge,
+    names: tuple[str, ...],
+    members: tuple[Residual, ...],
+    reference: bool,
 ) -> Residual | None:
     """Steps A and B for one set K: the sink, regressed on M_b and the rest of K, if K has one."""
     if reference and any(x.variable in y.given for x in members for y in members):
@@ -69,15 +73,17 @@ def find_sink(
     # Step A: the most endogenous member. Of equal scores the first wins.
     sink, best_score = None, -1.0
     constrained = knowledge.forbidden or knowledge.tiers
-    for member, rest, widened in _choices_of_sink(members):
+    for position, member in enumerate(members):
         if not (entangled or sink) or best_score == 1:
             break  # no later member can change the outcome
         passes_d_max = member in entangled
         entangled.discard(member)
+        rest = members[:position] + members[position + 1 :]
         if constrained and not all(knowledge.allows(x.variable, member.variable) for x in rest):
             continue
         if reference and _marginally_independent_of_any(queries, member, rest):
             continue
+        widened = _widened(member, names)
         answer = queries.ask(widened, *rest)
         if (score := answer.score) > best_score:
             # Step B: e > alpha and d_max < alpha.
@@ -124,21 +130,10 @@ def detect_invisible(
             findings.set_invisible(x, y, Evidence("phase 3", answer))
 
 
-@lru_cache(maxsize=1 << 16)
-def _choices_of_sink(
-    members: tuple[Residual, ...],
-) -> list[tuple[Residual, tuple[Residual, ...], Residual]]:
-    """Each member of K, the rest of K, and the member regressed on M_i and the rest."""
-    names = frozenset([member.variable for member in members])
-    return [
-        (member, members[:at] + members[at + 1 :], _widened(member, names))
-        for at, member in enumerate(members)
-    ]
-
-
-@lru_cache(maxsize=1 << 16)
-def _widened(member: Residual, names: frozenset[str]) -> Residual:
-    return Residual(member.variable, (member.given | names) - {member.variable})
+@lru_cache(maxsize=1 << 15)
+def _widened(member: Residual, names: tuple[str, ...]) -> Residual:
+    """The member regressed on M_i and the rest of K."""
+    return Residual(member.variable, member.given.union(names) - {member.variable})
 
 
 def _marginally_independent_of_any(
