@@ -13,6 +13,10 @@ from proofs_checks.verdict import Assumption, Counterexample, Report, Verdict
 __all__ = ["write_report"]
 
 TITLE = "Claims checked by lsnmuv"
+PAPER = (
+    "“Beyond Additivity: Causal Discovery in Location-Scale Noise Models with Hidden Variables”, "
+    "by Mariyam Khan, Shohei Shimizu and Thong Pham"
+)
 HEAD = f"""<meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
@@ -86,6 +90,7 @@ def _overview(report: Report) -> list[Html]:
             "A claim holds if no graph in its scope refutes it. That is a bounded check, not a "
             "proof. A claim is vacuous if no graph in its scope meets its premise.",
         ),
+        _tag("p", f"The built-in claims cite {PAPER}."),
         _table(("Claim", "Verdict", "Source", "Oracle"), rows),
     ]
 

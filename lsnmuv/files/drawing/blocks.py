@@ -26,7 +26,8 @@ class Block:
 
     def to_figure(self) -> Figure:
         width, height = self.width + 2 * MARGIN, self.height + 2 * MARGIN
-        figure = Figure((width / 72, height / 72), facecolor="white", layout="none")
+        figure = Figure((width / 72, height / 72), facecolor="white")
+        figure.set_layout_engine("none")
         # Axes, so that the picture scales with the figure and notebooks do not take it as empty.
         axes = figure.add_axes(
             (0, 0, 1, 1), xlim=(-width / 2, width / 2), ylim=(-height / 2, height / 2)

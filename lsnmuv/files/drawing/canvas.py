@@ -48,7 +48,7 @@ def _spread(layout: Layout, labels: Mapping[str, Label]) -> Points:
     """Points that mark out how far a graph reaches."""
     boxes = (Box(centre, node_size(labels[node])) for node, centre in layout.centres.items())
     corners = [corner for box in boxes for corner in box.corners] or [0j]
-    curves = (sample(_complex(curve), 16) for curve in layout.curves.values())
+    curves = (sample(_complex(curve), spacing=20) for curve in layout.curves.values())
     return np.concatenate([corners, *curves])
 
 
@@ -114,8 +114,8 @@ def _shorten(spline: Points, length: float) -> Points:
     while abs(spline[-4] - spline[-1]) < length and len(spline) > 4:
         length -= abs(spline[-4] - spline[-1])
         spline = spline[:-3]
-    steps = 400
-    t = np.argmax(abs(sample(spline[-4:], steps) - spline[-1]) <= length) / (steps - 1)
+    points = sample(spline[-4:], spacing=0.5)
+    t = np.argmax(abs(points - spline[-1]) <= length) / (len(points) - 1)
     kept, controls = [], spline[-4:]
     while len(controls):  # de Casteljau's split at t
         kept.append(controls[0])

@@ -21,7 +21,7 @@ TURNS = np.array(
 
 
 def arcs(tail: Box, head: Box, bidirected: bool) -> tuple[Points, NDArray[np.float64]]:
-    """A fan of single arcs, and by how many degrees each departs from the ideal edge."""
+    """A fan of single arcs, and how far each is from the ideal edge, counted in degrees."""
     turns = TURNS[abs(TURNS).sum(axis=1) >= 2 * ARC] if bidirected else TURNS
     line = (head.middle - tail.middle) / abs(head.middle - tail.middle)
     out = line * np.exp(1j * np.radians(turns[:, 0]))
@@ -29,12 +29,14 @@ def arcs(tail: Box, head: Box, bidirected: bool) -> tuple[Points, NDArray[np.flo
     start, end = tail.outline(out), head.outline(back)
     handle = np.minimum(0.36 * abs(end - start), 130)
     splines = np.stack([start, start + handle * out, end + handle * back, end], axis=1)
-    # A short arc needs more bend to show as one, and a lopsided arc looks like a hook.
+
+    # A short arc needs more bend to show as one.
     ideal = (ARC if abs(head.middle - tail.middle) > 80 else 34) if bidirected else 0
     lopsided = abs(turns[:, 0] - turns[:, 1])
-    # Nor should a directed edge set out or arrive against the flow of the rows.
-    against = (out.imag * line.imag < 0) | (back.imag * line.imag > 0)
-    return splines, abs(abs(turns) - ideal).sum(axis=1) + lopsided / 4 + 90 * against * (ideal == 0)
+    against_the_flow = ((out.imag * line.imag < 0) | (back.imag * line.imag > 0)) & (not bidirected)
+    grazing = np.minimum(tail.distance(start + 8 * out), head.distance(end + 8 * back)) < 3
+    flaws = lopsided / 4 + 90 * against_the_flow + 60 * grazing
+    return splines, abs(abs(turns) - ideal).sum(axis=1) + flaws
 
 
 def winding(tail: Box, head: Box, lanes: list[Lane]) -> Points:

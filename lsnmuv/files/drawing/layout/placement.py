@@ -201,10 +201,11 @@ def _pull(slot: Slot, other: Slot, slack: float) -> float:
 
 
 def _stack(rows: list[list[Slot]], heights: list[float]) -> list[tuple[float, float]]:
-    """The top and bottom of each row. Edges that run far sideways get a wider gap."""
+    """The top and bottom of each row. Many edges, or ones that run far sideways, widen a gap."""
     bands, top = [], 0.0
     for row, height in zip(rows, heights, strict=True):
         bands.append((top, top - height))
-        reach = max((abs(x - slot.x) for slot in row for x, _ in slot.towards(1)), default=0)
-        top -= height + min(ROW_GAP + max(0, reach - 60) / 6, 4 * ROW_GAP)
+        reaches = [abs(x - slot.x) for slot in row for x, _ in slot.towards(1)]
+        extra = (max([60, *reaches]) - 60) / 6 + 2 * max(0, len(reaches) - 5)
+        top -= height + min(ROW_GAP + extra, 4 * ROW_GAP)
     return bands

@@ -13,7 +13,10 @@ CELL = 2.0
 CLEARANCE = 6.0  # between a node and the samples of a curve that passes it
 STEP = 6.0  # the most between two samples
 MARGIN = 120.0  # how far a curve may swing out past the nodes and lanes
-MOST_TO_REVISE = 200  # edges
+
+# These two bound the time that a large graph takes.
+MOST_EDGES_TO_REVISE = 200
+MOST_ROWS_FOR_AN_ARC = 14
 
 # Costs, as the length of a detour that is just as bad.
 INK = 4.0  # of each point of length on top of another edge
@@ -32,7 +35,7 @@ def route(
     splines: dict[Link, Points] = {}
     in_turn = sorted(links, key=lambda link: (link.is_bidirected, len(placed.lanes[link])))
     # In a second round, each edge chooses again with all the others in sight.
-    for link in in_turn * (2 if len(links) <= MOST_TO_REVISE else 1):
+    for link in in_turn * (2 if len(links) <= MOST_EDGES_TO_REVISE else 1):
         if link in splines:
             sheet.draw(splines[link], amount=-1)
         tail, head = placed.boxes[link.tail], placed.boxes[link.head]
@@ -42,16 +45,18 @@ def route(
 
 
 def _best_curve(sheet: "Sheet", link: Link, tail: Box, head: Box, lanes: list[Lane]) -> Points:
-    arcs, bends = curves.arcs(tail, head, link.is_bidirected)
-    bent = BEND * bends + NOT_IDEAL * (bends > 0)
-    splines, costs = list(arcs), list(sheet.price(arcs, link) + bent)
+    splines, costs = [], []
+    if len(lanes) <= MOST_ROWS_FOR_AN_ARC:
+        arcs, bends = curves.arcs(tail, head, link.is_bidirected)
+        splines += list(arcs)
+        costs += list(sheet.price(arcs, link) + BEND * bends + NOT_IDEAL * (bends > 0))
     if len(lanes) > 2:
         winding = curves.winding(tail, head, lanes)
         splines += list(winding)
         costs += list(sheet.price(winding, link) + WINDING)
     if min(costs) == np.inf:
         safe = curves.safe(tail, head, lanes)
-        splines, costs = list(safe), list(sheet.inked_length(_trace(safe)))
+        splines, costs = list(safe), list(sheet.inked_length(sample(safe, STEP)))
     return np.asarray(splines[np.argmin(costs)])
 
 
@@ -81,10 +86,10 @@ class Sheet:
 
     def price(self, splines: Points, link: Link) -> NDArray[np.float64]:
         """Infinite for a spline that nears another node, or cuts back into one of its own."""
-        points = _trace(splines)
+        points = sample(splines, STEP)
         ends = (link.tail, link.head)
         allowed = [self.FREE, *(self.numbers[end] for end in ends)]
-        clear = np.isin(self.owner[self._cells(points)], allowed).all(axis=1)
+        clear = np.asarray(np.isin(self.owner[self._cells(points)], allowed).all(axis=1))
         for end in ends:
             clear[clear] = self.boxes[end].distance(points[clear]).min(axis=1) > -0.01
         prices = np.full(len(splines), np.inf)
@@ -98,7 +103,7 @@ class Sheet:
         return np.asarray((abs(np.diff(points)) * (1 + INK * ink)).sum(axis=1))
 
     def draw(self, spline: Points, amount: float = 1) -> None:
-        points = _trace(spline)
+        points = sample(spline, STEP)
         nib = CELL * np.add.outer([-1, 0, 1], [-1j, 0, 1j]).ravel()
         self.ink[self._cells(np.add.outer(points, nib))] += amount
         self.ink[self._cells(np.add.outer(points, 2 * nib))] += amount / 4
@@ -112,8 +117,3 @@ class Sheet:
             scaled.real.astype(np.intp).clip(0, columns - 1),
             scaled.imag.astype(np.intp).clip(0, rows - 1),
         )
-
-
-def _trace(splines: Points) -> Points:
-    """Samples at most STEP apart: a Bezier segment's speed is at most thrice its longest leg."""
-    return sample(splines, 2 + int(3 * abs(np.diff(splines)).max() / STEP))

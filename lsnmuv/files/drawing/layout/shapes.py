@@ -49,13 +49,15 @@ class Box(NamedTuple):
         points = self.middle + units * np.hypot(*self.size)
         while (gaps := self.distance(points)).max() > 0.05:
             points = points - units * gaps  # a step of this length cannot pass the outline
-        return points
+        return np.asarray(points)
 
 
-def sample(splines: Points, steps: int) -> Points:
-    """Points along splines of 3k + 1 points each (the last axis), `steps` to a segment."""
-    t = np.linspace(0, 1, steps)
+def sample(splines: Points, spacing: float) -> Points:
+    """Points at most `spacing` apart, along splines of 3k + 1 points each (the last axis)."""
+    legs = abs(np.diff(splines)).reshape(-1, splines.shape[-1] // 3, 3)
+    # A Bezier segment moves at most thrice as fast as its longest leg is long.
+    counts = 2 + (3 * legs.max(axis=(0, 2)) / spacing).astype(int)
+    segments = np.repeat(np.arange(len(counts)), counts)
+    t = (np.arange(len(segments)) - (counts.cumsum() - counts)[segments]) / (counts[segments] - 1)
     weights = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3]
-    last = splines.shape[-1] - 3
-    points = sum(splines[..., at : last + at : 3, None] * w for at, w in enumerate(weights))
-    return np.reshape(points, (*splines.shape[:-1], -1))
+    return np.asarray(sum(splines[..., 3 * segments + at] * w for at, w in enumerate(weights)))

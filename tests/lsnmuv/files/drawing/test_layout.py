@@ -89,6 +89,12 @@ def test_arcs_clear_a_long_row_of_wide_boxes():
     assert_clear({"u": CIRCLE} | dict.fromkeys(children, (130, 60)), links)
 
 
+def test_edges_clear_a_deep_chain():
+    links = [Link(str(node), str(node + 1)) for node in range(19)]
+    links += links_of("0->19 1<->18 17->2 0<->9 8->19")
+    assert_clear(circles(links), links)
+
+
 def test_causes_stand_above_effects():
     links = links_of("a->b b->c c->d a->d e->d f->a f->c d<->g")
     centres = lay_out(circles(links), links).centres
