@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -48,7 +49,7 @@ def calibrate(
     ] = None,
     alpha: Annotated[float | None, _option("P", "The level of each test.", 0.01)] = None,
     regressor: Annotated[
-        str | None, _option("NAME", "spline, additive or pygam.", "spline")
+        str | None, _option("NAME", "spline, two-level, additive or pygam.", "spline")
     ] = None,
     test: Annotated[str | None, _option("NAME", "hsic or gamma.", "hsic")] = None,
     location: common.Location = None,
@@ -154,11 +155,14 @@ def _say_rates(result: Calibration) -> None:
     sizes = settings["sizes"]
     say(f"{settings['models']:,} models on {settings['graph'] or 'random graphs'}")
     say(f"Rates in percent, with {CONFIDENCE:.0%} intervals over models:")
-    say(f"  !  inconsistent: surely over {settings['alpha'] + TOLERANCE:.0%} of cases contradict")
-    say(f"  +  consistent: surely at least {ENOUGH_AGREEMENT:.0%} of cases agree")
+    allowed = 100 * (settings["alpha"] + TOLERANCE)
+    say(f"  !  inconsistent: the interval for cases that contradict lies above {allowed:g}%")
+    say(f"  +  consistent: the interval for cases that agree lies above {ENOUGH_AGREEMENT:.0%}")
     say("  ?  too little power to say either")
     for check, lines in by_check(result):
         say(f"\n{check.title}: {check.event}")
+        if check.note:
+            say(textwrap.indent(textwrap.fill(check.note, 96), "  "))
         rows: list[list[object]] = [
             ["case", "graphs", "predicted", *(f"n = {n:,}" for n in sizes), "at the largest n"]
         ]

@@ -25,7 +25,11 @@ class Check:
     expected: Verdict | None = None
     split: bool = False
     exact: bool = False
+    note: str = ""
 
+
+_SETS = '"All h": on nothing, the parents or all variables, each with and without the other end.'
+_HELD = "A parent that is left out is held at its mean."
 
 CHECKS = {
     check.name: check
@@ -37,6 +41,7 @@ CHECKS = {
             statements.noise_sets,
             Verdict.CONSISTENT,
             exact=True,
+            note="No test is involved, so one contradiction makes it inconsistent.",
         ),
         Check(
             "lemma-2",
@@ -51,6 +56,7 @@ CHECKS = {
             "every query rejected",
             partial(statements.proposition_1, fitted=False),
             Verdict.CONSISTENT,
+            note=f"{_SETS} {_HELD}",
         ),
         Check(
             "proposition-1-fitted",
@@ -58,19 +64,27 @@ CHECKS = {
             "every query rejected",
             partial(statements.proposition_1, fitted=True),
             split=True,
+            note=_SETS,
         ),
-        Check("lemma-7", "Lemma 7, against the own noise", "rejected", statements.lemma_7),
+        Check(
+            "lemma-7",
+            "Lemma 7, against the own noise",
+            "rejected",
+            statements.lemma_7,
+            note='"All h": the spline fit on all other variables.',
+        ),
         Check(
             "proposition-2-true",
             "Proposition 2, true functions",
-            "rejected",
+            "rejected against the parent's noise",
             partial(statements.proposition_2, fitted=False),
             Verdict.CONSISTENT,
+            note=_HELD,
         ),
         Check(
             "proposition-2-fitted",
             "Proposition 2, fitted functions",
-            "rejected",
+            "rejected against the parent's noise",
             partial(statements.proposition_2, fitted=True),
             split=True,
         ),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -34,8 +35,9 @@ def draw_rates(calibration: Calibration) -> Figure:
     if any(rate.graphs != "all" for rate in calibration.rates):
         key["estimable (or all) graphs"] = _sample("grey", dashes=DASHES["estimable"])
         key["other graphs"] = _sample("grey", dashes=DASHES["other"])
-    place = "outside upper center"
-    figure.legend(key.values(), key, loc=place, ncols=2 * columns, fontsize=8, frameon=False)
+    figure.legend(
+        key.values(), key, loc="outside upper center", ncols=2 * columns, fontsize=8, frameon=False
+    )
     return figure
 
 
@@ -79,5 +81,5 @@ def _draw_panel(axes: Axes, check: Check, lines: list[list[Rate]], sizes: Sequen
         text.set_parse_math(False)  # a case may hold a user's names
 
 
-def _sample(colour: str, dashes: str = "none", marker: str = "none") -> Line2D:
+def _sample(colour: str, dashes: Any = "none", marker: str = "none") -> Line2D:
     return Line2D([], [], color=colour, linestyle=dashes, marker=marker)

@@ -88,6 +88,10 @@ class Calibration:
                 "inconsistent_above": round(self.settings["alpha"] + rates.TOLERANCE, 12),
                 "consistent_from": rates.ENOUGH_AGREEMENT,
             },
+            "checks": [
+                {"name": check.name, "title": check.title, "event": check.event, "note": check.note}
+                for check in map(CHECKS.__getitem__, self.settings["checks"])
+            ],
             "rates": [asdict(rate) for rate in self.rates],
             "unexpected": [asdict(rate) for rate in self.unexpected],
             "wrong_pairs": [dict(pair) for pair in self.wrong_pairs],

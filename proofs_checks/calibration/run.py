@@ -68,7 +68,8 @@ def calibrate(
     """
     answers: tuple[Answer, ...] = ()
     if isinstance(graph, Counterexample):
-        graph, answers = graph.dag, tuple(found.answer for found in graph.answers)
+        answers = tuple(found.answer for found in graph.answers)
+        graph = graph.dag
     names = _chosen(checks, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
     sizes = _listed("sizes", sizes)
     for n in sizes:

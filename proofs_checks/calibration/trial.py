@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from lsnmuv.errors import FitError
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer, Residual, search
 from lsnmuv.search.queries import Queries
@@ -58,7 +59,10 @@ class Trial:
 
     def independent(self, x: Array, y: Array) -> bool:
         test = self.setup.test
-        return (test if callable(test) else TESTS[test])(x, y[:, None]) > self.setup.alpha
+        p_value = (test if callable(test) else TESTS[test])(x, y[:, None])
+        if not 0 <= p_value <= 1:
+            raise FitError(f"the test gave {p_value}, which is no p-value")
+        return p_value > self.setup.alpha
 
     def independent_when_fitted(self, residual: Residual, *others: Residual) -> bool:
         return self._queries.ask(residual, *others).independent

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from lsnmuv import DataTests, InputError, LatentDAG, Residual, search
+from lsnmuv import DataTests, FitError, InputError, LatentDAG, Residual, search
 from lsnmuv.simulation import Mechanisms, SampledModel
 from oracle import NoiseModel
 from proofs_checks import verify
@@ -136,6 +136,11 @@ def test_a_broken_test_fails_a_control(p_value, failing):
     checks = ["lemma-2", "oracle-control"]
     result = calibrate(FORK, checks=checks, sizes=[30], models=17, test=lambda x, y: p_value)
     assert {rate.check for rate in result.unexpected} == failing
+
+
+def test_a_test_that_gives_no_p_value_is_not_counted_as_rejecting():
+    with pytest.raises(FitError, match="no p-value"):
+        calibrate(EDGE, checks=["lemma-2"], sizes=[30], models=1, test=lambda x, y: np.nan)
 
 
 def test_the_stand_ins_for_all_h():
