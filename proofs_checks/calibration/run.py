@@ -26,6 +26,7 @@ from proofs_checks.verdict import Counterexample
 
 # Small enough to try many regressions, and estimable about half of the time.
 RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1, "mediators": 1}
+MAX_ROWS = 1_000_000  # each worker holds a sample, with its spline bases
 
 Item = TypeVar("Item")
 
@@ -74,6 +75,8 @@ def calibrate(
     sizes = _listed("sizes", sizes)
     for n in sizes:
         check_count("a sample size", n, least=MIN_ROWS)
+        if n > MAX_ROWS:
+            raise InputError(f"a sample size must be at most {MAX_ROWS:,}, not {n:,}")
     check_count("models", models, least=1)
     check_count("seed", seed, least=0)
     check_choice("method", method, METHODS)

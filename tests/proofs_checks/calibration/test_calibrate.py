@@ -211,6 +211,7 @@ def test_a_run_does_not_resume_with_a_changed_function_of_the_same_name(tmp_path
         ({"sizes": 1000}, r"write \[1000\]"),
         ({"sizes": []}, "is empty"),
         ({"sizes": [5]}, "at least 20"),
+        ({"sizes": [10**9]}, "at most 1,000,000"),
         ({"models": 0}, "models must be"),
         ({"seed": -1}, "seed must be"),
         ({"mechanisms": "linear"}, "Mechanisms"),
