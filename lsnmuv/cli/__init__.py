@@ -2,12 +2,11 @@
 
 import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from lsnmuv.cli import calibrate, discover, experiment, identify, project, simulate, verify
 from lsnmuv.cli.common import guarded, say
 
 app = typer.Typer(
@@ -45,9 +44,16 @@ def _lsnmuv(
     """
 
 
-for _name in ("verify", "project", "discover", "identify", "simulate", "calibrate", "experiment"):
-    if find_spec(f"lsnmuv.cli.{_name}"):
-        app.command()(guarded(getattr(import_module(f"lsnmuv.cli.{_name}"), _name)))
+for _command in (
+    verify.verify,
+    project.project,
+    discover.discover,
+    identify.identify,
+    simulate.simulate,
+    calibrate.calibrate,
+    experiment.experiment,
+):
+    app.command()(guarded(_command))
 
 
 def main() -> None:
