@@ -53,7 +53,9 @@ for _command in (
     calibrate.calibrate,
     experiment.experiment,
 ):
-    app.command()(guarded(_command))
+    # Left to itself, the list of commands would cut each summary short.
+    _summary = " ".join((_command.__doc__ or "").split("\n\n")[0].split())
+    app.command(short_help=_summary)(guarded(_command))
 
 
 def main() -> None:

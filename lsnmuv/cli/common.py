@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -181,14 +181,11 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int | None], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-_Options = ParamSpec("_Options")
-
-
-def guarded(command: Callable[_Options, None]) -> Callable[_Options, None]:
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """The command, with warnings as plain lines and expected errors as a message and exit code."""
 
     @wraps(command)
-    def run(*args: _Options.args, **kwargs: _Options.kwargs) -> None:
+    def run(*args: object, **kwargs: object) -> None:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", DiscoveryWarning)

@@ -78,11 +78,11 @@ def _unquote(word: str) -> str:
     return re.sub(r'(?<!\\)(\\++)("|\r\n|\r|\n|\Z)', halve, word[1:-1])
 
 
-def _end_of_html(text: str, start: int) -> int | None:
-    """DOT's labels may be HTML in angle brackets."""
+def _end_of_html(text: str, start: int) -> int:
+    """DOT's labels may be HTML in angle brackets. 0 if these never close."""
     depth = 0
     for bracket in re.compile("[<>]").finditer(text, start):
         depth += 1 if bracket[0] == "<" else -1
         if not depth:
             return bracket.end()
-    return None
+    return 0
