@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from lsnmuv.search.knowledge import Edge
+from lsnmuv.search.knowledge import Edge, find_cycle
 from lsnmuv.search.queries import Answer
 from lsnmuv.search.result import Evidence, Pair, SearchResult
 
 
 class Findings:
-    def __init__(self, variables: Sequence[str]) -> None:
+    def __init__(self, variables: Sequence[str], acyclic: bool = False) -> None:
+        self._acyclic = acyclic
         self.variables = tuple(variables)
         self.parents: dict[str, set[str]] = {name: set() for name in variables}
         self.invisible_with: dict[str, set[str]] = {name: set() for name in variables}
@@ -17,6 +18,10 @@ class Findings:
         self.ancestors: dict[Edge, Evidence] = {}
         self.bow_edges: dict[Edge, Evidence] = {}
         self.caveats: list[str] = []
+
+    def admits(self, cause: str, effect: str) -> bool:
+        """False if the findings are to stay acyclic and this edge would close a cycle."""
+        return not (self._acyclic and find_cycle([(cause, effect), *self._edges()]))
 
     def set_edge(self, cause: str, effect: str, evidence: Evidence) -> None:
         self.parents[effect].add(cause)
@@ -47,7 +52,7 @@ class Findings:
     def result(self, trace: tuple[Answer, ...] = ()) -> SearchResult:
         return SearchResult(
             self.variables,
-            directed=frozenset((p, child) for child in self.parents for p in self.parents[child]),
+            directed=frozenset(self._edges()),
             invisible=frozenset(map(frozenset, self.invisible_pairs())),
             evidence=dict(self.evidence),
             ancestors=dict(self.ancestors),
@@ -55,6 +60,9 @@ class Findings:
             trace=trace,
             caveats=tuple(self.caveats),
         )
+
+    def _edges(self) -> list[Edge]:
+        return [(parent, child) for child, parents in self.parents.items() for parent in parents]
 
     def _set_visible(self, x: str, y: str, evidence: Evidence) -> None:
         self.invisible_with[x].discard(y)

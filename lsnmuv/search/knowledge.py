@@ -44,6 +44,15 @@ class Knowledge:
     def required_parents(self, effect: str) -> frozenset[str]:
         return frozenset(cause for cause, child in self.required if child == effect)
 
+    def ordered(self, names: Iterable[str]) -> tuple[str, ...]:
+        """These names in their order, but with required parents moved ahead of their children."""
+        waiting, placed = list(names), dict[str, None]()
+        while waiting:
+            ready = next(name for name in waiting if self.required_parents(name) <= placed.keys())
+            waiting.remove(ready)
+            placed[ready] = None
+        return tuple(placed)
+
     def check_names(self, variables: Collection[str]) -> None:
         named = {name for edge in self.forbidden | self.required for name in edge}
         if unknown := (named | self._tier_of.keys()).difference(variables):

@@ -3,8 +3,9 @@
 from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.search.ancestors import orient_invisible
 from lsnmuv.search.base import run_base
-from lsnmuv.search.guided import Proposal, run_guided
+from lsnmuv.search.guided import Proposal, decide_pairs
 from lsnmuv.search.knowledge import Knowledge
+from lsnmuv.search.misfit import report_misfit
 from lsnmuv.search.queries import Queries, ResidualTests
 from lsnmuv.search.result import SearchResult
 from lsnmuv.search.visible import reexamine_invisible
@@ -38,6 +39,7 @@ def search(
         max_set_size: the paper's d, the largest set in which "paper" and "reference" seek a sink.
         budget: the most pairs of regression sets to try for one pair of variables; by default 64
             on data and 4,096 on an oracle. The result warns of each pair that it cut short.
+            "guided" on its own proposal from data runs checkVisible only if you give a budget.
         knowledge: forbidden edges, required edges and tiers.
         proposal: where "guided" starts. By default `tests` proposes, if it can; otherwise the
             search starts from the empty graph.
@@ -46,28 +48,38 @@ def search(
     if stages not in (1, 2, 3):
         raise InputError(f"stages must be 1, 2 or 3, not {stages!r}")
     queries = Queries(tests)
+    # The likelihood has weighed other regression sets already. Trying them until one passes a test
+    # would only clear true invisible pairs, so there checkVisible runs on request alone.
+    proposes = method == "guided" and proposal is None and hasattr(tests, "propose")
+    reexamine = stages >= 2 and not (proposes and queries.statistical and budget is None)
     if budget is None:
         budget = DATA_BUDGET if queries.statistical else ORACLE_BUDGET
     check_count("the set size", max_set_size, least=2)
     check_count("budget", budget, least=1)
     if knowledge is None:
         knowledge = _NO_KNOWLEDGE
-    else:
+    elif isinstance(knowledge, Knowledge):
         knowledge.check_names(queries.variables)
-
-    if method == "guided":
-        if proposal is None:
-            propose = getattr(tests, "propose", None)
-            proposal = propose(knowledge) if propose else Proposal(queries.variables, {})
-        findings = run_guided(queries, knowledge, proposal, budget, stages)
-    elif proposal is not None:
-        raise InputError(f"the method {method!r} takes no proposal: use 'guided'")
     else:
-        reference = method == "reference"
+        raise InputError(f"knowledge takes a Knowledge, not {type(knowledge).__name__}")
+
+    reference = method == "reference"
+    if method == "guided":
+        findings = decide_pairs(queries, knowledge, proposal or _propose(tests, knowledge))
+    elif proposal is None:
         findings = run_base(queries, knowledge, max_set_size, reference)
-        if stages >= 2:
-            reexamine_invisible(queries, knowledge, findings, budget, reference)
+    else:
+        raise InputError(f"the method {method!r} takes no proposal: use 'guided'")
+    if reexamine:
+        reexamine_invisible(queries, knowledge, findings, budget, reference)
     if stages == 3:
         orient_invisible(queries, knowledge, findings, budget)
+    if queries.statistical:
+        report_misfit(queries, findings)
     findings.caveats.extend(getattr(tests, "caveats", ()))
     return findings.result(queries.trace)
+
+
+def _propose(tests: ResidualTests, knowledge: Knowledge) -> Proposal:
+    propose = getattr(tests, "propose", None)
+    return propose(knowledge) if propose else Proposal(tests.variables, {})

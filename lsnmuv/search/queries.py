@@ -43,7 +43,7 @@ class ResidualTests(Protocol):
       sets stand for all.
     - `p_value(residual, *others)` and `alpha`: answers are statistical, and can be ranked.
     - `propose(knowledge)`: a `Proposal` for the guided search to start from.
-    - `misfit(residual)`: whether the regression behind the residual visibly fits badly.
+    - `caveats`: warnings to pass on with the result.
     - `shared_memory`: a `Memory` that searches in different variable orders have in common. The
       trace of each then holds the queries of all so far.
     """
@@ -102,7 +102,9 @@ class Queries:
         self.variables = tuple(tests.variables)
         self.monotone: bool = getattr(tests, "monotone", False)
         self._p_value = getattr(tests, "p_value", None)
-        self._alpha: float = getattr(tests, "alpha", 0.0)
+        self.alpha: float = getattr(tests, "alpha", 0.0)
+        if self._p_value is not None and not self.alpha:
+            raise InputError("tests that give a p_value need an alpha to compare it with")
         self.memory: Memory = getattr(tests, "shared_memory", None) or Memory()
         self._answers = self.memory.answers
 
@@ -124,7 +126,7 @@ class Queries:
                 answer = Answer(residual, others, self.tests.independent(residual, *others))
             else:
                 p_value = self._p_value(residual, *others)
-                answer = Answer(residual, others, p_value > self._alpha, p_value)
+                answer = Answer(residual, others, p_value > self.alpha, p_value)
             self._answers[residual, others] = answer
         return answer
 

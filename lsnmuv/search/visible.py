@@ -71,7 +71,7 @@ def record(knowledge: Knowledge, findings: Findings, x: str, y: str, tried: Trie
     """The assignments to A. A pair that no sets cleared stays invisible."""
     if tried.no_edge:
         findings.set_no_edge(x, y, tried.no_edge)
-    if tried.x_not_parent and knowledge.allows(y, x):
+    if tried.x_not_parent and knowledge.allows(y, x) and findings.admits(y, x):
         findings.set_edge(y, x, Evidence(STEP, tried.x_not_parent))
-    if tried.y_not_parent and knowledge.allows(x, y):
+    if tried.y_not_parent and knowledge.allows(x, y) and findings.admits(x, y):
         findings.set_edge(x, y, Evidence(STEP, tried.y_not_parent))

@@ -15,7 +15,7 @@ from scipy.special import gammaincc, ndtri
 
 from lsnmuv.stats.arrays import Array
 
-BANDWIDTH = 1.0
+BANDWIDTH = 0.85
 FEATURES = 10
 JOINT_FEATURES = 36
 

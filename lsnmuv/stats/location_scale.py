@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
 from lsnmuv.errors import FitError
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.splines import SplineBasis
 
-TAIL_DEGREES = 8.0  # of the t likelihood
-TOLERANCE = 0.3  # in log-likelihood
+TAIL_DEGREES = 6.0  # of the t likelihood
+TOLERANCE = 1.0  # in log-likelihood
 MAX_ROUNDS = 40
 LOG_SCALE_RANGE = 4.0  # how far the log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
@@ -29,6 +29,7 @@ class Smooth(NamedTuple):
     coefficients: Array
     ridges: Array
     degrees_of_freedom: float
+    importance: Array  # for each term, about how much log-likelihood dropping it would lose
 
 
 class Fit(NamedTuple):
@@ -125,6 +126,7 @@ class _Terms:
             (gradient - penalty * self.coefficients) @ inverse_root
         )
 
+        self._inverse_root = inverse_root
         self._freedom = 1 - penalty * np.einsum("ij,ij->i", inverse_root, inverse_root)
         sizes = np.add.reduceat(self.coefficients**2, self._firsts) * weights
         ridges = np.add.reduceat(self._freedom, self._firsts) / (sizes + 1e-300)
@@ -132,4 +134,11 @@ class _Terms:
         self._ridges = np.minimum(np.maximum(ridges, 1e-10), 1)
 
     def smooth(self) -> Smooth:
-        return Smooth(self.coefficients, self._ridges, float(self._freedom.sum()))
+        wald = []
+        for first, size in zip(self._firsts[1:], self._sizes[1:], strict=True):
+            root, own = (
+                self._inverse_root[first : first + size],
+                self.coefficients[first : first + size],
+            )
+            wald.append(own @ dposv(root @ root.T, own)[1] / 2)
+        return Smooth(self.coefficients, self._ridges, float(self._freedom.sum()), np.array(wald))

@@ -1,109 +1,128 @@
-"""A likelihood search for a causal order and parents."""
+"""The likelihood search that tells the guided search where to look.
 
-from functools import cache
+It finds a causal order by moving one variable at a time to its best place. Then it goes through
+that order, and takes out the parents that are better explained by a hidden path.
+"""
 
-import numpy as np
+from itertools import permutations
 
 from lsnmuv.search import Knowledge, Proposal, Residual
+from lsnmuv.stats.hidden_paths import HiddenPaths
+from lsnmuv.stats.parents import WORTH_A_FIT, ParentSearch
 from lsnmuv.stats.spline_fits import SplineFits
 
-PENALTY = 3.0
-EDGE = 3.0
-SCREEN = 8.0
-TRIES = 2
+LEAST_IMPROVEMENT = 0.01  # in log-likelihood; far above rounding, so units cannot tip a move
+REGROW = False
+REGROW2 = False
+DECISIVE = 8.0
+FIRM = 0.0
+UPSTREAM = 3.0
 
 
-class Parents:
-    def __init__(self, fits, knowledge):
-        self.fits = fits
-        self.names = list(fits.columns)
-        self.knowledge = knowledge
-        self.best = cache(self._best)
-        self.promising = cache(self._promising)
-        self.score = cache(self._score)
-        self.shrunk = cache(self._shrunk)
-        self.loc = self._lead(fits.location_bases, 5)
-        self.sc = self._lead(fits.scale_bases or fits.location_bases, 3)
+def propose(fits: SplineFits, paths: HiddenPaths, independent, knowledge: Knowledge) -> Proposal:
+    search = ParentSearch(fits, knowledge)
+    order = knowledge.ordered(_first_order(search, list(fits.columns)))
+    while (improved := _sweep(search, knowledge, order)) != order:
+        order = improved
+    return settle(search, paths, independent, knowledge, order)
 
-    def _lead(self, bases, k):
-        out = np.zeros((len(self.names), k, self.fits.rows))
-        for i, name in enumerate(self.names):
-            d = bases[name].design[:k]
-            out[i, : len(d)] = d / d.std(axis=1, keepdims=True)
-        return out
 
-    def _score(self, v, S):
-        s = self.fits.scored(Residual(v, S))
-        return s.likelihood - PENALTY * s.degrees_of_freedom - EDGE * len(S)
+def settle(search, paths, independent, knowledge, order):
+    residuals: dict[str, Residual] = {}
+    firm = set()
+    for child in order:
+        residuals[child], edges = _choose_parents(
+            search, paths, independent, knowledge, child, residuals
+        )
+        firm |= edges
+    return Proposal(order, {child: residual.given for child, residual in residuals.items()}, firm)
 
-    def _promising(self, v, S):
-        z, scale = self.fits.residual_and_scale(Residual(v, S))
-        w = 9 / (8 + z * z)
-        idx = [self.names.index(s) for s in S]
-        total = 0
-        for lead, weight, sc in (
-            (self.loc, 1 / scale, w * z),
-            (self.sc, np.ones(len(z)), w * z * z),
-        ):
-            p, k, n = lead.shape
-            W = lead * weight
-            base = np.concatenate([weight[None], W[idx].reshape(-1, n)])
-            G = base @ base.T
-            Gi = np.linalg.inv(G + 1e-8 * G.trace() * np.eye(len(G)))
-            sc = sc - (Gi @ (base @ sc)) @ base
-            C = (W.reshape(-1, n) @ base.T).reshape(p, k, -1)
-            I = W @ W.transpose(0, 2, 1)
-            I = I + 1e-6 * G[0, 0] * np.eye(k) - C @ Gi @ C.transpose(0, 2, 1)
-            U = W @ sc
-            total = total + (U * np.linalg.solve(I, U[..., None])[..., 0]).sum(1) / sc.var() / 2
-        return [
-            self.names[i]
-            for i in np.argsort(-total)
-            if total[i] > SCREEN and self.names[i] != v and self.names[i] not in S
-        ]
 
-    def _best(self, v, allowed):
-        S = frozenset()
-        while True:
-            c = [S | {x} for x in [x for x in self.promising(v, S) if x in allowed][:TRIES]]
-            b = max(c, key=lambda T: self.score(v, T), default=S)
-            if self.score(v, b) <= self.score(v, S):
+def _first_order(search: ParentSearch, names: list[str]) -> list[str]:
+    """Variables that explain more than they are explained come first. Column order has no say."""
+    balance = dict.fromkeys(names, 0.0)
+    for cause, effect in permutations(names, 2):
+        alone = Residual(effect)
+        gain = search.gains(alone)[cause]
+        if gain > WORTH_A_FIT:
+            gain = search.score(Residual(effect, [cause])) - search.score(alone)
+        else:
+            gain *= LEAST_IMPROVEMENT  # only breaks ties
+        balance[cause] -= gain
+        balance[effect] += gain
+    return sorted(names, key=balance.__getitem__)
+
+
+def _sweep(search: ParentSearch, knowledge: Knowledge, order: tuple[str, ...]) -> tuple[str, ...]:
+    def best(child: str, candidates: frozenset[str]) -> float:
+        return search.score(search.best(child, candidates))
+
+    for moved in tuple(order):
+        rest = [name for name in order if name != moved]
+        # The whole graph's score with `moved` at each place, up to a constant.
+        totals, others = {0: best(moved, frozenset())}, 0.0
+        for place, passed in enumerate(rest, start=1):
+            if (moved, passed) in knowledge.required:
                 break
-            S = b
-        return self.shrunk(v, S)
+            if (passed, moved) in knowledge.required:
+                totals.clear()
+            earlier = frozenset(rest[: place - 1])
+            others += best(passed, earlier) - best(passed, earlier | {moved})
+            totals[place] = others + best(moved, earlier | {passed})
+        near_top = max(totals.values()) - LEAST_IMPROVEMENT
+        if totals[order.index(moved)] < near_top - LEAST_IMPROVEMENT:
+            place = next(place for place, total in totals.items() if total >= near_top)
+            order = (*rest[:place], moved, *rest[place:])
+    return order
 
-    def _shrunk(self, v, S):
-        b = max((S - {x} for x in S), key=lambda T: self.score(v, T), default=S)
-        if self.score(v, b) > self.score(v, S):
-            return self.shrunk(v, b)
-        return self.score(v, S), S
 
-
-def propose(fits: SplineFits, knowledge: Knowledge) -> Proposal:
-    P = Parents(fits, knowledge)
-    names = P.names
-    gain = {
-        (a, b): P.score(b, frozenset([a])) - P.score(b, frozenset())
-        for a in names
-        for b in names
-        if a != b
-    }
-    order = sorted(names, key=lambda a: sum(gain[b, a] - gain[a, b] for b in names if b != a))
-    improved = True
-    while improved:
-        improved = False
-        for v in list(order):
-            rest = [x for x in order if x != v]
-            tot = [P.best(v, frozenset())[0]]
-            delta = 0
-            for i, x in enumerate(rest):
-                before = frozenset(rest[:i])
-                delta += P.best(x, before)[0] - P.best(x, before | {v})[0]
-                tot.append(delta + P.best(v, before | {x})[0])
-            at = int(np.argmax(np.round(tot, 6)))
-            if tot[at] > tot[order.index(v)] + 1e-3:
-                order = rest[:at] + [v] + rest[at:]
-                improved = True
-    return Proposal(
-        tuple(order), {v: P.best(v, frozenset(order[:i]))[1] for i, v in enumerate(order)}
-    )
+def _choose_parents(
+    search: ParentSearch,
+    paths: HiddenPaths,
+    independent,
+    knowledge: Knowledge,
+    child: str,
+    earlier: dict[str, Residual],
+):
+    candidates = frozenset(earlier)
+    current = search.best(child, candidates)
+    while True:
+        free = [
+            name for name in earlier if name in current.given - knowledge.required_parents(child)
+        ]
+        advantages = {name: paths.advantage(current, earlier[name]) for name in free}
+        # A greedy search can settle for a sibling that only sums up the true parents.
+        rivals = {
+            name: search.improve(
+                child,
+                (current.given | earlier[name].given & candidates) - {name},
+                candidates - {name} if REGROW else set(),
+            )
+            for name in free
+        }
+        leads = {name: search.score(current) - search.score(rivals[name]) for name in free}
+        weak = [
+            name
+            for name in free
+            if leads[name]
+            < (
+                DECISIVE
+                if independent(Residual(child, current.given - {name}), earlier[name])
+                else UPSTREAM * bool(earlier[name].given & rivals[name].given - current.given)
+            )
+        ]
+        if max(advantages.values(), default=0) > 0:
+            dropped = max(free, key=advantages.__getitem__)
+            current = search.improve(
+                child, current.given - {dropped}, candidates - {dropped} if REGROW2 else set()
+            )
+        elif weak:
+            dropped = min(weak, key=leads.__getitem__)
+            current = rivals[dropped]
+        else:
+            return current, {
+                (name, child)
+                for name in free
+                if leads[name] >= DECISIVE and advantages[name] < -FIRM
+            }
+        candidates -= {dropped}

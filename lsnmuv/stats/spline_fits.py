@@ -12,8 +12,8 @@ from lsnmuv.stats.entropy import entropy
 from lsnmuv.stats.location_scale import Fit, fit_location_scale
 from lsnmuv.stats.splines import SplineBasis
 
-LOCATION_SPLINES = 12  # up to 1,000 rows; more rows get more
-SCALE_SPLINES = 8
+LOCATION_SPLINES = 13  # up to 1,000 rows; more rows get more
+SCALE_SPLINES = 10
 
 
 class Scored(NamedTuple):
@@ -22,10 +22,6 @@ class Scored(NamedTuple):
     regressors: tuple[str, ...]
     fit: Fit
     likelihood: float
-
-    @property
-    def degrees_of_freedom(self) -> float:
-        return self.fit.degrees_of_freedom
 
 
 class SplineFits:
@@ -44,16 +40,10 @@ class SplineFits:
         self._after_fit = after_fit
         self.columns = {name: standardised(values) for name, values in columns.items()}
         self.rows = len(next(iter(columns.values())))
-        growth = max(1.0, self.rows / 1000) ** 0.15
-        self.location_bases = {
-            name: SplineBasis(values, round(LOCATION_SPLINES * growth))
-            for name, values in self.columns.items()
-        }
-        self.scale_bases = {
-            name: SplineBasis(values, round(SCALE_SPLINES * growth), line=0)
-            for name, values in self.columns.items()
-            if not additive
-        }
+        self._rounding = {name: _rounding_variance(values) for name, values in self.columns.items()}
+        bases = {name: self.bases_for(values) for name, values in self.columns.items()}
+        self.location_bases = {name: pair[0] for name, pair in bases.items()}
+        self.scale_bases = {} if additive else {name: pair[1] for name, pair in bases.items()}
         self._fits: dict[Residual, Scored] = {}
 
     def __call__(self, residual: Residual) -> Array:
@@ -62,9 +52,18 @@ class SplineFits:
             return self.columns[residual.variable]
         return self.residual_and_scale(residual)[0]
 
-    def residual_and_scale(self, residual: Residual) -> tuple[Array, Array]:
+    def bases_for(self, values: Array) -> tuple[SplineBasis, SplineBasis]:
+        """A regressor's bases for the location and for the log scale."""
+        growth = max(1.0, self.rows / 1000) ** 0.15
+        return (
+            SplineBasis(values, round(LOCATION_SPLINES * growth)),
+            SplineBasis(values, round(SCALE_SPLINES * growth), line=0),
+        )
+
+    def residual_and_scale(self, residual: Residual, ignoring: str = "") -> tuple[Array, Array]:
+        """With `ignoring`, that regressor takes part in the fit but its terms are not applied."""
         regressors, fit, _ = self.scored(residual)
-        return self._apply(residual.variable, regressors, fit)
+        return self._apply(residual.variable, regressors, fit, ignoring)
 
     def scored(self, residual: Residual) -> Scored:
         if residual not in self._fits:
@@ -81,7 +80,10 @@ class SplineFits:
         values, scale = self._apply(variable, regressors, fit)
         if not np.isfinite(values).all():
             raise FitError("the spline fit gave values that are not finite")
-        likelihood = -np.log(scale).sum() - self.rows * entropy(values)
+        # No regression can predict a rounded value more finely than it was rounded. Without this,
+        # a scale that collapses on tied values would earn any likelihood.
+        variance = scale**2 + self._rounding[variable] / (values.var() + 1e-300)
+        likelihood = -np.log(variance).sum() / 2 - self.rows * entropy(values)
         return Scored(tuple(regressors), fit, float(likelihood))
 
     def _bases(self, regressors: Sequence[str]) -> tuple[list[SplineBasis], list[SplineBasis]]:
@@ -90,7 +92,20 @@ class SplineFits:
             [self.scale_bases[name] for name in regressors if name in self.scale_bases],
         )
 
-    def _apply(self, variable: str, regressors: Sequence[str], fit: Fit) -> tuple[Array, Array]:
-        for_location, for_scale = ([b.design for b in bases] for bases in self._bases(regressors))
+    def _apply(
+        self, variable: str, regressors: Sequence[str], fit: Fit, ignoring: str = ""
+    ) -> tuple[Array, Array]:
+        for_location, for_scale = (
+            [
+                np.zeros_like(basis.design) if name == ignoring else basis.design
+                for name, basis in zip(regressors, bases, strict=False)
+            ]
+            for bases in self._bases(regressors)
+        )
         location, scale = fit.predict(for_location, for_scale, self.rows)
         return (self.columns[variable] - location) / scale, scale
+
+
+def _rounding_variance(values: Array) -> float:
+    """Of an error spread evenly over the usual gap between values: next to 0 without ties."""
+    return float(np.median(np.diff(np.unique(values))) ** 2 / 12)

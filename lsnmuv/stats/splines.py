@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 from lsnmuv.stats.arrays import Array
 
 DEGREE = 3
-LENGTH_SCALE = 0.6  # of the smooth curve, as a share of the knots
+LENGTH_SCALE = 0.45  # of the smooth curve, as a share of the knots
 
 
 class SplineBasis:
