@@ -92,8 +92,8 @@ def discover(
     check_choice("method", method, METHODS)
     if method == "guided":
         refuse("to the guided method, which has no such limit", max_set_size=max_set_size)
-    elif stages == 1:
-        refuse(f"to Stage 1 of the {method} method", budget=budget)
+    if stages == 1:
+        refuse("to Stage 1", budget=budget)
     sharing = given(seed=seed, jobs=None if jobs == 1 else jobs, scheduler=scheduler, out=out)
     if bootstrap is None:
         refuse("without --bootstrap", **sharing)

@@ -39,10 +39,13 @@ def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[R
     skipped = [] if top else below[:start]
     while top and len(body) > 1 and all(not cell or is_word(cell) for cell in body[0].cells):
         skipped.append(body.pop(0))
-    while len(body) > 1 and _is_footer(body[-1], width, numeric):
+    labels = Counter(map(_label, body))
+    while len(body) > 1 and _is_footer(body[-1], width, numeric, labels):
         skipped.append(body.pop())
     if lines := sorted(row.line for row in skipped if not is_comment(row)):
         warn(f"left out lines that are no data: {listing(lines)}")
+    if totals := [row.line for row in body if _SUMMARY.fullmatch(_label(row))]:
+        warn(f"kept lines labelled as totals, so delete any that is a sum: {listing(totals)}")
     body = [row for row in body if not _is_remark(row, width)]
     if not body:
         raise InputError("it has no rows of data")
@@ -93,11 +96,13 @@ def _has_numbers_for_names(body: list[Row], numeric: list[int]) -> bool:
         return False
     counting = list(map(int, cells)) in (list(range(at, at + len(cells))) for at in (0, 1))
     below = [cell for row in rest for cell in row.cells if is_number(cell)]
-    # An index or a count may be whole among fractions.
-    fractions = 2 * sum(map(is_integer, below)) < len(below) * (1.5 if counting else 0.5)
-    if counting != fractions and (fractions or cells[0] == "0"):
+    whole = sum(map(is_integer, below)) / max(len(below), 1)
+    if counting and whole < 0.75:
+        return True
+    # 0,1,2 over whole numbers, or 2019,2020 over fractions.
+    if (counting and cells[0] == "0") or whole < 0.25:
         raise InputError(f"line {first.line} could be names or data: {_SETTLE}")
-    return counting and fractions
+    return False
 
 
 def _names(header: Row, body: list[Row], width: int) -> list[str]:
@@ -151,13 +156,17 @@ def _is_data(row: Row, width: int, numeric: list[int]) -> bool:
     return not any(map(is_word, cells)) or any(is_number(c) and not is_integer(c) for c in cells)
 
 
-def _is_footer(row: Row, width: int, numeric: list[int]) -> bool:
-    filled = [cell for cell in row.cells if cell]
-    if _SUMMARY.fullmatch(filled[0]):
+def _label(row: Row) -> str:
+    return next(filter(None, row.cells))
+
+
+def _is_footer(row: Row, width: int, numeric: list[int], labels: Counter[str]) -> bool:
+    label = _label(row)
+    if _SUMMARY.fullmatch(label) and labels[label] == 1:  # if repeated, it is a category
         return True
     if len(row.cells) != width:
-        return is_word(filled[0]) and (not _has_number(row) or 0 in numeric)
-    return len(filled) == 1 < width and is_word(filled[0])
+        return is_word(label) and (not _has_number(row) or 0 in numeric)
+    return is_word(label) and sum(map(bool, row.cells)) == 1 < width
 
 
 def _is_remark(row: Row, width: int) -> bool:

@@ -1,11 +1,11 @@
 """project, simulate and discover, and the frame that all commands share."""
 
-import io
 import json
 import os
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -35,7 +35,8 @@ def document(*arguments, **options):
 @pytest.fixture(autouse=True)
 def table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    data = simulate(read_graph("dag { a -> b c }"), n=200, seed=1)
+    a, noise, c = np.random.default_rng(0).normal(size=(3, 200))
+    data = pd.DataFrame({"a": a, "b": a**2 + 0.3 * noise, "c": c})
     data.assign(site="north").to_csv("data.csv", index=False)
     return data
 
@@ -150,7 +151,8 @@ def test_a_graph_too_large_to_draw_is_still_printed():
 
 def test_simulate_prints_exactly_what_python_gives():
     printed = run("simulate", GRAPH, "-n", 30, "--seed", 4, "--noise", "laplace").stdout
-    data = pd.read_csv(io.StringIO(printed), float_precision="round_trip")
+    header, *rows = (line.split(",") for line in printed.splitlines())
+    data = pd.DataFrame(np.array(rows, dtype=float), columns=header)
     assert data.equals(simulate(read_graph(GRAPH), 30, 4, Mechanisms(noise="laplace")))
 
 
@@ -198,6 +200,7 @@ def test_discover_reads_standard_input(table):
 
 
 def test_prior_knowledge_by_name():
+    assert ["a", "b"] in document("discover", "data.csv")["directed"]
     assert ["a", "b"] not in document("discover", "data.csv", "--forbid", "a->b")["directed"]
     assert ["a", "b"] not in document("discover", "data.csv", "--tier=b,c", "--tier=a")["directed"]
     assert ["c", "a"] in document("discover", "data.csv", "--require", "a <- c")["directed"]

@@ -117,6 +117,10 @@ TRIMMED = {
     "labels like numbers": (with_column("t", ["1_2", "1_3", "2_1", "2_2", "3_1"]), "text"),
     "dates": (with_column("d", ["01.02.2024"] * 4 + ["2024-02-03"]), "text column: 'd'"),
     "total": (each_line(lambda at, line: f"r{at},{line}") + "Total,1,2,3\n", "no data: 7"),
+    "category like a total": (
+        each_line(lambda at, line: f"{'total' if at % 2 else 'partial'},{line}"),
+        "kept lines labelled as totals",
+    ),
     "footnote": (CSV + "\nSource: a survey, 2024\n", "no data: 8"),
     "units": (f"{HEAD}\ncm,,kg\n{BODY}", "no data: 2"),
     "missing": (CSV + "1,,3\nNA,1,2\n1,NaN,2\n*,1,2\n1,2,?\n#N/A,1,2\n", "dropped 6 of 11 rows"),
