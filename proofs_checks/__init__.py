@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from proofs_checks.definition import ClaimError, Failure, claim, iff, implies, premise
+from proofs_checks.identification import identify
 from proofs_checks.verdict import Counterexample, Report, Verdict
 from proofs_checks.world import World, h
 
@@ -27,6 +28,7 @@ __all__ = [
     "claim",
     "h",
     "identifiability",
+    "identify",
     "iff",
     "implies",
     "latent_dags",

@@ -31,7 +31,7 @@ def check_shard(
                 if not waiting:
                     break
                 world = World(reordered(dag, dag.observed) if plain else dag, model, not plain)
-                tallies, read_dag = examine(waiting, dag, world, _orders(dag, seed, plain))
+                tallies, read_dag = examine(waiting, dag, world, variable_orders(dag, seed, plain))
                 for name, tally in tallies.items():
                     totals[name].add(tally, 1 if name in read_dag else len(group) - position)
                 waiting = [each for each in waiting if each.name in read_dag]
@@ -47,7 +47,7 @@ def lookalikes(base: Masks, nodes: int, model: NoiseModel | None) -> Iterable[Ma
     return completions(base, nodes)[:, None]
 
 
-def _orders(dag: MaskDAG, seed: int, plain: bool) -> Iterator[Order]:
+def variable_orders(dag: MaskDAG, seed: int, plain: bool = False) -> Iterator[Order]:
     """Every order of a small graph's variables, or a seeded one of a larger graph's."""
     seed = crc32(repr((seed, dag.masks.tolist())).encode())
     variables = dag.observed

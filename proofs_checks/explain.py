@@ -7,6 +7,7 @@ import networkx as nx
 
 from lsnmuv.files.dagitty import to_dagitty
 from lsnmuv.graph import ADMG, LatentDAG
+from lsnmuv.search import Answer
 from oracle import NoiseModel, ResidualOracle
 from proofs_checks.answers import answer_table
 from proofs_checks.definition import (
@@ -114,16 +115,23 @@ def _account(
     if not failure.answers:
         sentences += dict.fromkeys(world.remarks)
 
+    asked = world.answers
+    if failure.pair:  # a search asks much that has no bearing on the pair
+        asked = [each for each in asked if {*failure.pair} <= _variables_of(each)]
     oracle = ResidualOracle(dag, model)
     answers = [
         OracleAnswer(answer, tuple(sorted(oracle.shared_noise(answer.residual, *answer.others))))
-        for answer in dict.fromkeys(failure.answers or world.answers)
+        for answer in dict.fromkeys(failure.answers or asked)
     ]
     path = next(_paths(dag, *pair), ()) if pair else ()
     return Counterexample(
         dag, model.name, " ".join(sentences), pair, path, variables, sets, tuple(answers),
         seed=world.seed,
     )  # fmt: skip
+
+
+def _variables_of(answer: Answer) -> set[str]:
+    return {residual.variable for residual in (answer.residual, *answer.others)}
 
 
 def _paths(dag: LatentDAG, x: str, y: str) -> Iterator[tuple[tuple[str, str], ...]]:

@@ -1,6 +1,8 @@
 """Check claims: on every small graph, size by size, and then on random larger ones."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -98,7 +100,8 @@ def verify(
             if progress:
                 progress(done, total)
         standing = {name: check for name, check in standing.items() if not check.exhaustive.settled}
-    verdicts = tuple(check.verdict(nodes, seed) for check in checks)
+    with redirect_stdout(sys.stderr):
+        verdicts = tuple(check.verdict(nodes, seed) for check in checks)
     return Report(verdicts, ASSUMED if claims is None else ())
 
 
@@ -112,6 +115,8 @@ def check_graph(
 ) -> Counterexample | None:
     """Check one claim on one graph, on the plain path. A claim of identifiability takes two."""
     (chosen,) = select_claims(claim)
+    if not isinstance(dag, LatentDAG):
+        raise InputError(f"check_graph needs a LatentDAG, not {type(dag).__name__}")
     model = noise_model(chosen.model or model)
     if isinstance(chosen, Claim) and twin is None:
         return refute(chosen, model, dag, seed)
@@ -221,4 +226,5 @@ def _grouped(
 
 
 def _perform(work: Work) -> object:
-    return {name: vars(tally) for name, tally in work().items()}
+    with redirect_stdout(sys.stderr):  # what a claim prints is no part of the result
+        return {name: vars(tally) for name, tally in work().items()}

@@ -44,9 +44,9 @@ def check_random(
     def count(case: Case) -> bool:
         standing = [claim for claim in claims if not totals[claim.name].settled]
         if standing and case[0] not in seen:
-            seen.add(case[0])
             for name, tally in _examine(standing, model, *case).items():
                 totals[name].add(tally)
+            seen.add(case[0])
         return False
 
     def smallest(condition: Callable[[Case], bool]) -> Case | None:

@@ -60,11 +60,13 @@ def load_claims(path: str | PathLike[str]) -> list[Statement]:
 def fingerprint(claim: Statement, model: NoiseModel) -> str:
     """Changes when the claim's code does, so that a resumed run never mixes two versions."""
     digest = sha256(claim.statement.encode())
-    for function in filter(callable, (*vars(claim).values(), model.keeps)):
+    functions = [*vars(claim).values(), model.keeps]
+    functions += [each for f in functions for each in getattr(f, "__defaults__", None) or ()]
+    for function in filter(callable, functions):
         function = getattr(function, "func", function)  # of a partial
         digest.update(getattr(getattr(function, "__code__", None), "co_code", b""))
         with suppress(OSError, TypeError):  # typed at a prompt, or built in
-            digest.update(Path(inspect.getfile(function)).read_bytes())
+            digest.update("".join(inspect.findsource(function)[0]).encode())
     return f"{model.name}, code {digest.hexdigest()[:12]}"
 
 

@@ -7,12 +7,14 @@ from lsnmuv.graph import LatentDAG
 from proofs_checks.names import node_names
 from proofs_checks.reach import MAX_RANDOM_NODES
 
-# A node: whether it is hidden, and its parents as steps back in the causal order. Deleting a node
-# from a list of these leaves a valid graph, which is how Hypothesis shrinks.
-_NODE = st.tuples(
-    st.sampled_from([False, False, True]),
-    st.lists(st.integers(0, MAX_RANDOM_NODES - 2), max_size=5),
-)
+# A graph is drawn as slots in causal order. A node goes by leaving its slot empty, which moves no
+# edge between the others. That is what lets Hypothesis shrink one step at a time.
+_KINDS = st.sampled_from(["empty", "observed", "observed", "observed", "hidden", "hidden"])
+_RANKS = st.integers(0, MAX_RANDOM_NODES)
+_PARENTS = [
+    st.lists(st.sampled_from(range(slot)), max_size=min(slot, 5)) if slot else st.just([])
+    for slot in range(MAX_RANDOM_NODES)
+]
 
 
 def latent_dags(
@@ -31,21 +33,20 @@ def latent_dags(
 
 @st.composite
 def _latent_dags(draw: st.DrawFn, min_nodes: int, max_nodes: int, bow_free: bool) -> LatentDAG:
-    nodes = draw(st.lists(_NODE, min_size=min_nodes, max_size=max_nodes))
-    count = sum(not is_hidden for is_hidden, _ in nodes)
-    fresh = node_names(count, len(nodes) - count)
-    observed, hidden = fresh[:count], fresh[count:]
-    unused = {False: iter(observed), True: iter(hidden)}
-    names = [next(unused[is_hidden]) for is_hidden, _ in nodes]
-    edges = {
-        (names[place - 1 - steps % place], names[place])
-        for place, (_, parents) in enumerate(nodes)
-        if place
-        for steps in parents
-    }
-    order = draw(st.permutations(observed))
-    dag = LatentDAG(sorted(edges), hidden, order)
+    slots = range(draw(st.integers(min_nodes, max_nodes)))
+    drawn = [draw(st.tuples(_KINDS, _RANKS, _PARENTS[slot])) for slot in slots]
+    kinds, ranks, parents = zip(*drawn, strict=True)
+    hidden = [slot for slot in slots if kinds[slot] == "hidden"]
+    observed = [slot for slot in slots if kinds[slot] == "observed"]
+    spare = [slot for slot in slots if kinds[slot] == "empty"]
+    observed = sorted(observed + spare[: max(0, min_nodes - len(observed) - len(hidden))])
+
+    name = dict(zip(observed + hidden, node_names(len(observed), len(hidden)), strict=True))
+    edges = {(name[cause], name[slot]) for slot in name for cause in parents[slot] if cause in name}
+    hidden_names = [name[slot] for slot in hidden]
+    order = [name[slot] for slot in sorted(observed, key=ranks.__getitem__)]
+    dag = LatentDAG(sorted(edges), hidden_names, order)
     if bow_free:
         # Removing edges makes no pair invisible, so it leaves no new bow.
-        return LatentDAG(sorted(edges - dag.project().bows), hidden, order)
+        return LatentDAG(sorted(edges - dag.project().bows), hidden_names, order)
     return dag

@@ -30,7 +30,7 @@ class Witness(NamedTuple):
     @classmethod
     def of(cls, dag: LatentDAG, order: Order | None = None, twin: LatentDAG | None = None) -> Self:
         observed, seed = order or (dag.observed, 0)
-        return cls(dag.edges, sorted(dag.hidden), observed, seed, twin and cls.of(twin))
+        return cls(dag.edges, sorted(dag.hidden), observed, seed, cls.of(twin) if twin else None)
 
     @property
     def size(self) -> tuple[int, int, int]:

@@ -17,8 +17,8 @@ from lsnmuv.search import Answer, Evidence, Residual, SearchResult, search
 from lsnmuv.search.queries import Memory, check_query
 from oracle import NoiseModel, ResidualOracle
 
-# With more variables than this, a monotone oracle is asked about the largest regression sets only.
-ALL_SETS_UP_TO = 7
+# On graphs of more nodes, a monotone oracle is asked about the largest regression sets only.
+ALL_SETS_UP_TO = 6
 
 Edge = tuple[str, str]
 
@@ -68,6 +68,7 @@ class World:
         self.queries_asked = 0
         self._dag = dag
         self._oracle = _FastOracle(dag, model) if fast else ResidualOracle(dag, model)
+        self._largest_only = model.monotone and len(dag.nodes) > ALL_SETS_UP_TO
         self._representatives: dict[H, Collection[Residual]] = {}
         self.reorder(dag.observed, seed=0)
 
@@ -104,11 +105,11 @@ class World:
 
     def parent(self, j: str, i: str) -> bool:
         """A(i, j) = 1: there is an edge j -> i."""
-        return (j, i) in self.admg.directed
+        return (j, i) in self.admg.directed or self._false_of(i, j)
 
     def invisible(self, i: str, j: str) -> bool:
         """B(i, j) = 1: there is a UBP or a UCP between the two."""
-        return frozenset((i, j)) in self.admg.bidirected
+        return frozenset((i, j)) in self.admg.bidirected or self._false_of(i, j)
 
     def visible_parent(self, j: str, i: str) -> bool:
         return self.parent(j, i) and not self.invisible(i, j)
@@ -141,6 +142,13 @@ class World:
             self._found[method, stages] = self._search(method, stages, {})
         return self._found[method, stages]
 
+    def _false_of(self, i: str, j: str) -> bool:
+        """False, but only of observed nodes: the projection knows nothing of the others."""
+        for name in (i, j):
+            if name not in self.variables:
+                raise InputError(f"{name!r} is not an observed variable")
+        return False
+
     def _search(self, method: str, stages: int, options: dict[str, Any]) -> Found:
         options.setdefault("budget", 4 ** len(self.order))
         return Found.of(search(self._oracle, method, stages=stages, **options))
@@ -155,9 +163,10 @@ class World:
 
     def _residuals(self, family: H) -> Collection[Residual]:
         """The family's residuals, of which those that keep the same noises count as one."""
+        if self._largest_only:
+            return _members(family, self.variables, True)
         if family not in self._representatives:
-            largest_only = self._oracle.monotone and len(self.variables) > ALL_SETS_UP_TO
-            residuals = _members(family, self.variables, largest_only)
+            residuals = _members(family, self.variables, False)
             kept = map(self._oracle.kept_noise, residuals)
             self._representatives[family] = dict(zip(kept, residuals, strict=True)).values()
         return self._representatives[family]

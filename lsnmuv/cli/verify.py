@@ -99,7 +99,9 @@ def verify(
         refuse("to --list", report=report, write_tests=write_tests, out=out, scheduler=scheduler)
         _list(chosen, assumed, model or "location-scale", as_json)
         return
-    check_destinations([path for path in (report, write_tests) if path], file and str(file))
+    check_destinations(
+        [path for path in (report, write_tests) if path], str(file) if file else None
+    )
     if write_tests:
         pytest_file.check_replaceable(write_tests)
     if model and claims:

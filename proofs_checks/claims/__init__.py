@@ -1,21 +1,21 @@
 """The built-in claims, with the paper's two main results first."""
 
-from proofs_checks.claims import ancestors, identification, searches, sinks, variants
+from proofs_checks.claims import ancestors, patterns, searches, sinks, variants
 from proofs_checks.claims.assumed import ASSUMED
 from proofs_checks.definition import Statement
 
 __all__ = ["ASSUMED", "CLAIMS"]
 
 CLAIMS: tuple[Statement, ...] = (
-    identification.residual_patterns,
+    patterns.residual_patterns,
     searches.sound_complete,
-    identification.noise_independence,
-    identification.admg_identifiability,
-    identification.admg_identifiability_with_bows,
-    identification.parent_in_regression,
-    identification.non_parent_removal_edge,
-    identification.non_parent_removal_non_edge,
-    identification.non_parent_by_inclusion,
+    patterns.noise_independence,
+    patterns.admg_identifiability,
+    patterns.admg_identifiability_with_bows,
+    patterns.parent_in_regression,
+    patterns.non_parent_removal_edge,
+    patterns.non_parent_removal_non_edge,
+    patterns.non_parent_by_inclusion,
     sinks.sink_test,
     sinks.sink_test_mended,
     searches.base_sound,

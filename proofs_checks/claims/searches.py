@@ -3,7 +3,7 @@
 from itertools import product
 
 from lsnmuv.search import Answer, Residual
-from proofs_checks.claims.identification import UNLESS_FITTED
+from proofs_checks.claims.patterns import UNLESS_FITTED
 from proofs_checks.comparison import exact, sound_and_complete, sound_for_visible
 from proofs_checks.definition import Conclusion, Failure, claim, premise
 from proofs_checks.world import Found, World, subsets
