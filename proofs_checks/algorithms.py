@@ -66,7 +66,8 @@ def identifiability(
     statement = IdentifiabilityClaim(
         name=getattr(feature, "__name__", "feature").strip("<>"),
         statement="Graphs of the class that give the same answers have the same feature.",
-        model=None if model == "w-ri" else model,
+        # W_RI reads the projection alone, so the graphs that any built-in model groups are alike.
+        model=DEFAULT_MODEL if model == "w-ri" else model,
         feature=feature,
         among=among,
         pairs_only=model == "w-ri",

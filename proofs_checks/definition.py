@@ -124,8 +124,8 @@ def claim(
         aliases: other names that select the claim.
         model: the oracle's model, if the claim is about that one alone.
         expected: the verdict that raises no alarm, or one for each model by name.
-        needs_nodes: the size of the smallest graph that shows the expected verdict. A run that
-            stops short of it expects nothing.
+        needs_nodes: the size of the counterexample, where one is expected. A run that stops short
+            of it expects nothing.
         over: takes a world and yields tuples of values for the other parameters.
         random_nodes: the size of the largest random graph, for a claim that is slow on large ones.
     """

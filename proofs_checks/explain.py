@@ -30,10 +30,8 @@ def confirm(claim: Statement, model: NoiseModel, part: str, witness: Witness) ->
     found = None
     if isinstance(claim, Claim):
         tidy = renamed(dag, causal_names(dag))
-        tries = (reordered(tidy, sorted(tidy.observed)), tidy, dag)
-        found = next(
-            filter(None, (refute(claim, model, t, witness.seed, part) for t in tries)), None
-        )
+        for graph in (reordered(tidy, sorted(tidy.observed)), tidy, dag):
+            found = found or refute(claim, model, graph, witness.seed, part)
     elif isinstance(claim, IdentifiabilityClaim) and witness.twin:
         found = refute_by_twins(claim, model, Witness(*witness.twin).graph(), dag)
     if found is None:
@@ -68,7 +66,7 @@ def refute_by_twins(
         return None
     if set(dag.observed) != set(twin.observed) or not same(*tables) or same(*features):
         return None
-    differing = sorted(edge for edge in dag.project().directed ^ twin.project().directed)
+    differing = sorted(dag.project().directed ^ twin.project().directed)
     first, second = map(_shown, features)
     return Counterexample(
         dag,

@@ -1,5 +1,6 @@
 """Check claims: on every small graph, size by size, and then on random larger ones."""
 
+import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import redirect_stdout
@@ -77,8 +78,10 @@ def verify(
     ]
     settings = {"nodes": nodes, "examples": examples, "seed": seed, "plain": plain}
     settings_of_claims = {
-        check.claim.name: fingerprint(check.claim, check.model) for check in checks
+        f"claim {each.claim.name}": fingerprint(each.claim, each.model) for each in checks
     }
+    if jobs != 1 or scheduler is not None:
+        _check_portable(checks)
     folder = None
     if out is not None:
         folder = RunFolder(out, "verify", {**settings, **settings_of_claims}, ["hypothesis"])
@@ -86,13 +89,12 @@ def verify(
     stages = [partial(_exhaustive_work, size, seed, plain) for size in range(1, nodes + 1)]
     stages.append(partial(_random_work, nodes, examples, seed))
     standing = {check.claim.name: check for check in checks}
+    run = partial(run_pieces, _perform, jobs=jobs, scheduler=scheduler, folder=folder)
     done = 0
     for at, stage in enumerate(stages):
         total = done + sum(len(dict(later(standing.values()))) for later in stages[at:])
         pieces = dict(stage(standing.values()))
-        for _, tallies in run_pieces(
-            _perform, pieces, jobs=jobs, scheduler=scheduler, folder=folder
-        ):
+        for _, tallies in run(pieces):
             for name, tally in tallies.items():
                 check = standing[name]
                 (check.exhaustive if at < nodes else check.random).add(Tally.from_json(tally))
@@ -150,11 +152,9 @@ class _Check:
             for part, held in both.parts.items()
             if part != WHOLE
         ]
-        status, expected = (
-            _status(bool(found), both.premise_held),
-            claim.expected_under(self.model.name),
-        )
-        if nodes < claim.needs_nodes and status != "refuted":
+        status = _status(bool(found), both.premise_held)
+        expected = claim.expected_under(self.model.name)
+        if expected == "refuted" and not found and nodes < claim.needs_nodes:
             expected = None
         twins = claim if isinstance(claim, IdentifiabilityClaim) else None
         scope = Scope(
@@ -184,6 +184,18 @@ class _Check:
         )
 
 
+def _check_portable(checks: Iterable[_Check]) -> None:
+    from joblib import wrap_non_picklable_objects
+
+    for check in checks:
+        try:
+            pickle.dumps(wrap_non_picklable_objects(check))
+        except (pickle.PicklingError, TypeError) as error:
+            raise InputError(
+                f"{check.claim.name} cannot be sent to a worker ({error}): run it with one job"
+            ) from error
+
+
 def _status(refuted: bool, premise_held: int) -> Status:
     return "refuted" if refuted else "holds" if premise_held else "vacuous"
 
@@ -195,7 +207,7 @@ def _exhaustive_work(
         if isinstance(check.claim, IdentifiabilityClaim):
             for observed in range(nodes, -1, -1):
                 shard = Shard(nodes, observed)
-                work = partial(check_twins, check.claim, check.model, shard)
+                work = partial(check_twins, check.claim, check.model, shard, plain)
                 yield f"{check.claim.name}, {shard}", work
     # The claims of one model go together, because they share its answers and searches.
     for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):

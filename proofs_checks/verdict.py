@@ -141,7 +141,8 @@ class Verdict:
     """The outcome for one claim. It is true only if the claim holds.
 
     `graphs` and `premise_held` count the enumerated graphs; `scope` counts the random ones.
-    `expected` is None where the scope is too small to show the expected counterexample.
+    `expected` is None where nothing is on record for the model, or the scope is too small to show
+    the expected counterexample.
     """
 
     name: str

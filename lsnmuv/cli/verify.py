@@ -38,7 +38,7 @@ HEADLINES = {"residual-patterns": "Proposition 1", "sound-complete": "Theorem 2"
 def verify(
     claims: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CLAIM]...", help="Names or aliases.  [default: all]"),
+        typer.Argument(metavar="CLAIM", help="Names or aliases.  [default: all]"),
     ] = None,
     nodes: Annotated[
         int, typer.Option(metavar="N", help="Try every graph of up to N nodes; at most 7.")

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from proofs_checks.claims.patterns import UNLESS_FITTED
 from proofs_checks.definition import Conclusion, Failure, Outcome, claim, premise
 from proofs_checks.world import Edge, World, h
 
@@ -12,7 +13,8 @@ from proofs_checks.world import Edge, World, h
     "always dependent when k is left out of both, then k is an ancestor of i.",
     source="Lemmas 4 and 10",  # Lemma 10 says this of each k in a set
     aliases=["lemma-4", "lemma-10"],
-    expected={"location-scale": "holds", "additive": "holds", "regression": "refuted"},
+    expected=UNLESS_FITTED,
+    needs_nodes=5,
 )
 def ancestor_on_path(world: World, i: str, j: str, k: str) -> Conclusion:
     premise(world.visible_parent(j, i))
@@ -26,6 +28,7 @@ def ancestor_on_path(world: World, i: str, j: str, k: str) -> Conclusion:
     "and j are always dependent with k left out of i's regression.",
     source="New: sharper than Lemma 4",
     expected={"location-scale": "holds", "additive": "refuted", "regression": "refuted"},
+    needs_nodes=4,
 )
 def bow_parent(world: World, i: str, j: str, k: str) -> Conclusion:
     premise(world.visible_parent(j, i))
@@ -45,7 +48,8 @@ bow_parent_additive = replace(
     "The third stage reports only true ancestors and bow edges. It finds every bow edge into a "
     "variable that has a visible parent, and every ancestor that Lemma 4 gives.",
     source="New: Lemma 4 and bow-parent as a search",
-    expected={"location-scale": "holds", "additive": "refuted"},
+    expected=bow_parent.expected,
+    needs_nodes=4,
 )
 def third_stage(world: World) -> Conclusion:
     admg = world.admg

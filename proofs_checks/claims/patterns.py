@@ -28,6 +28,7 @@ UNLESS_FITTED: dict[str, Status] = {
     source="Proposition 1",
     aliases=["proposition-1"],
     expected=UNLESS_FITTED,
+    needs_nodes=4,
 )
 def residual_patterns(world: World, i: str, j: str) -> Conclusion:
     ever = world.ever_independent(h(i, {i}), h(j, {j}))
@@ -65,6 +66,7 @@ admg_identifiability = IdentifiabilityClaim(
     source="Theorem 3",
     aliases=("theorem-1", "theorem-3"),
     expected=UNLESS_FITTED,
+    needs_nodes=4,
     feature=projection,
     among=bow_free,
     equivariant=True,
@@ -88,6 +90,7 @@ admg_identifiability_with_bows = replace(
     source="Proposition 3",
     aliases=["proposition-3"],
     expected=UNLESS_FITTED,
+    needs_nodes=4,
 )
 def parent_in_regression(world: World, i: str, j: str) -> Conclusion:
     premise(world.visible_parent(j, i))

@@ -14,6 +14,7 @@ from proofs_checks.world import Found, World, subsets
     source="Theorem 2 (printed as Theorem 5)",
     aliases=["theorem-2", "theorem-5"],
     expected=UNLESS_FITTED,
+    needs_nodes=4,
 )
 def sound_complete(world: World) -> Conclusion:
     return sound_and_complete(world, world.search("paper"))

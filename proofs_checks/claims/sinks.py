@@ -41,7 +41,7 @@ def passing_answers(world: World, K: Set[str], i: str) -> list[Answer]:
     "of K descends from i.",
     source="Lemma 8",
     aliases=["lemma-8"],
-    expected="refuted",
+    expected={"location-scale": "refuted", "additive": "refuted"},
     needs_nodes=5,
     over=members,
     random_nodes=7,

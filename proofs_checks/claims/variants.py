@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lsnmuv.search import Proposal
+from proofs_checks.claims.patterns import UNLESS_FITTED
 from proofs_checks.claims.searches import sound_complete
 from proofs_checks.comparison import exact, sound_and_complete, sound_for_visible
 from proofs_checks.definition import Conclusion, claim, premise
@@ -33,7 +34,8 @@ def proposals(world: World) -> Iterator[tuple[tuple[str, ...], dict[str, list[st
 @claim(
     "The guided search is sound and complete whatever order and parents are proposed to it.",
     source="New: Theorem 2 for the guided search",
-    expected={"location-scale": "holds", "additive": "holds", "regression": "refuted"},
+    expected=UNLESS_FITTED,
+    needs_nodes=4,
     over=proposals,
 )
 def guided_sound_complete(
@@ -46,7 +48,7 @@ def guided_sound_complete(
 @claim(
     "The search that the authors ran for their figures is sound and complete.",
     source="Theorem 2 for the reference search",
-    expected="refuted",
+    expected={"location-scale": "refuted", "regression": "refuted"},
     needs_nodes=5,
     random_nodes=8,
 )

@@ -126,6 +126,9 @@ def test_the_canonical_form_of_the_answers_is_one_for_all_labellings():
 def test_bad_features_are_reported():
     with pytest.raises(ClaimError, match=r"KeyError.*\n  on dag"):
         identifiability(lambda dag: {}[0])
+    for feature in (lambda dag: dag.to_networkx(), lambda dag: float("nan")):
+        with pytest.raises(ClaimError, match="no refutation: TypeError"):
+            identifiability(feature)
     with pytest.raises(InputError, match="function of a LatentDAG"):
         identifiability("edges")
     with pytest.raises(InputError, match="w-ri"):

@@ -80,6 +80,13 @@ def test_a_known_counterexample_spares_the_version_that_holds(refuted, graph, pa
     assert check_graph(mended, dag) is None
 
 
+@pytest.mark.parametrize("model", ["additive", "regression"])
+def test_every_verdict_under_another_model_is_as_expected(model):
+    open_to_any = [claim for claim in CLAIMS if claim.model is None]
+    report = verify(open_to_any, model=model, nodes=4, examples=0)
+    assert [verdict.name for verdict in report if not verdict.as_expected] == []
+
+
 def test_the_model_changes_the_verdict_and_the_expectation():
     report = verify(["theorem-2", "bow-parent"], model="regression", nodes=4, examples=0)
     assert [(v.verdict, v.expected) for v in report] == [("refuted", "refuted")] * 2

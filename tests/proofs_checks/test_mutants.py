@@ -3,12 +3,15 @@
 import inspect
 import textwrap
 from importlib import import_module
+from itertools import permutations
 from operator import attrgetter
 from typing import NamedTuple
 
 import pytest
 
-from proofs_checks import ClaimError, verify
+from lsnmuv.files import read_graph
+from proofs_checks import ClaimError, check_graph, verify
+from proofs_checks.names import reordered
 
 
 class Mutant(NamedTuple):
@@ -55,9 +58,6 @@ MUTANTS = {
         "oracle.residual:ResidualOracle.shared_noise",
         "map(self.kept_noise, others)", "map(self.kept_noise, others[:1])",
         "base-sound", plain=True),
-    "phase 2 prunes nothing": Mutant(
-        "lsnmuv.search.base:prune_candidates", "if answer.independent:", "if False:",
-        "base-sound", 5),
     "phase 2 reverses its edges": Mutant(
         "lsnmuv.search.base:prune_candidates",
         "set_edge(parent, child, Evidence", "set_edge(child, parent, Evidence", "base-sound", 2),
@@ -97,9 +97,19 @@ def test_a_claim_catches_the_mutant(monkeypatch, mutant):
     assert not verify(mutant.caught_by, nodes=mutant.nodes, examples=0, plain=mutant.plain)
 
 
+def test_a_skipped_phase_2_is_caught_on_five_nodes(monkeypatch):
+    """This is the graph that `verify` finds for it, in more time than a test should take."""
+    dag = read_graph("dag { u [latent] a -> c -> d u -> b -> c u -> d }")
+    graphs = [reordered(dag, order) for order in permutations(dag.observed)]
+    assert not any(check_graph("sound-complete", graph) for graph in graphs)
+    function = "lsnmuv.search.base:prune_candidates"
+    mutate(monkeypatch, Mutant(function, "if answer.independent:", "if False:", "sound-complete"))
+    assert any(check_graph("sound-complete", graph) for graph in graphs)
+
+
 def test_the_random_stage_covers_the_code_that_the_masks_stand_in_for(monkeypatch):
     mutate(monkeypatch, MUTANTS["the projection forgets backdoor paths"])
-    verdict = verify("proposition-1", nodes=2, examples=30)["proposition-1"]
+    verdict = verify("proposition-3", nodes=2, examples=50)["proposition-3"]
     assert verdict.verdict == "refuted"
     assert len(verdict.counterexample.dag.nodes) == 3
 

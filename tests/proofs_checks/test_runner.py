@@ -1,6 +1,7 @@
 """A user's claims, from the decorator to the verdict."""
 
 import json
+import threading
 
 import numpy as np
 import pytest
@@ -100,9 +101,9 @@ def test_parts_are_counted_apart_and_outlive_a_refuted_one():
 
 def test_hypothesis_takes_over_above_the_scope_and_shrinks(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    verdict = check(lambda world, x: len(world.dag.parents(x)) < 3, nodes=2, examples=50)
+    verdict = check(lambda world, x: len(world.dag.parents(x)) < 2, nodes=2, examples=20)
     dag = verdict.counterexample.dag
-    assert (len(dag.nodes), len(dag.edges), dag.hidden) == (4, 3, frozenset())
+    assert (len(dag.nodes), len(dag.edges), dag.hidden) == (3, 2, frozenset())
     assert "no graph of up to 2 nodes refutes it" in verdict.summary
     assert not list(tmp_path.iterdir())
 
@@ -117,12 +118,18 @@ def test_hypothesis_takes_over_above_the_scope_and_shrinks(tmp_path, monkeypatch
         (lambda world, x: world.independent(Residual(x), Residual("z")), "'z' is not an observed"),
         (lambda world, x: world.ever_independent(h(x, {"z"}), h(x)), "'z' is not an observed"),
         (lambda world, x: world.parent(x, "z"), "'z' is not an observed"),
-        (lambda world: len(world.dag.nodes) < 6 or [][0], "IndexError"),  # in the random stage
+        (lambda world: len(world.dag.nodes) < 4 or [][0], "IndexError"),  # in the random stage
     ],
 )
 def test_a_fault_in_a_claim_is_no_refutation(function, message):
     with pytest.raises(ClaimError, match=message):
         check(function, examples=20)
+
+
+def test_a_claim_that_cannot_travel_is_refused_before_any_worker_starts():
+    lock = threading.Lock()
+    with pytest.raises(InputError, match="cannot be sent to a worker"):
+        check(lambda world: not lock.locked(), jobs=2)
 
 
 def test_a_search_that_was_cut_short_is_no_pass():

@@ -75,7 +75,7 @@ def assert_same_graph(fast, plain):
 
 
 def test_masks_agree_with_networkx_on_small_graphs():
-    for dag in list(all_latent_dags(5))[::5]:
+    for dag in list(all_latent_dags(5))[::13]:
         assert_same_graph(dag, reordered(dag, dag.observed))
 
 

@@ -22,7 +22,7 @@ def test_graphs_keep_to_their_size_and_class(dag):
 
 
 def test_a_bow_shrinks_to_three_nodes_and_three_edges():
-    dag = smallest(lambda dag: dag.project().bows)
+    dag = smallest(lambda dag: dag.project().bows, max_nodes=7)
     assert (len(dag.nodes), len(dag.edges)) == (3, 3)
 
 
@@ -32,7 +32,9 @@ def test_what_does_not_matter_shrinks_away():
 
 
 def test_hidden_nodes_can_form_a_chain_in_a_bow_free_graph():
-    dag = smallest(lambda dag: any(dag.hidden >= {*edge} for edge in dag.edges), bow_free=True)
+    dag = smallest(
+        lambda dag: any(dag.hidden >= {*edge} for edge in dag.edges), max_nodes=5, bow_free=True
+    )
     assert len(dag.nodes) == 2
 
 

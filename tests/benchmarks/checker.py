@@ -1,0 +1,85 @@
+"""The model checker's speed and memory.
+
+    python tests/benchmarks/checker.py [--seven]
+
+Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
+include starting up. The comparison with the plain path is in CPU time, in this process.
+"""
+
+import argparse
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+
+from proofs_checks import all_latent_dags, check_graph, verify
+from proofs_checks.names import reordered
+
+SAMPLE = 10_000
+
+
+def command(*arguments):
+    """Print what `lsnmuv verify` cost. Return its wall seconds, and its first claim's graphs."""
+    started = time.perf_counter()
+    line = [sys.executable, "-m", "lsnmuv", "verify", "--json", *arguments]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - started
+    if status:
+        sys.exit(f"{' '.join(line)} failed")
+    print(
+        f"verify {' '.join(arguments):52} {wall:7.1f} s wall, "
+        f"{usage.ru_utime + usage.ru_stime:7.1f} s CPU, "
+        f"{usage.ru_maxrss / 1024:5.0f} MiB in the largest process"
+    )
+    return wall, json.loads(output)["claims"][0]["graphs"]
+
+
+def fast_rate():
+    """Six-node graphs a CPU second, enumeration included."""
+    ends = {}
+
+    def mark(done, total):
+        ends[done] = time.process_time()
+
+    smaller = verify("theorem-2", nodes=5, examples=0, progress=mark).verdicts[0].graphs
+    pieces = len(ends)
+    graphs = verify("theorem-2", nodes=6, examples=0, progress=mark).verdicts[0].graphs
+    return (graphs - smaller) / (ends[len(ends)] - ends[pieces])
+
+
+def plain_rate():
+    """The same claim on a networkx graph and a `ResidualOracle`, over a uniform sample."""
+    draw = random.Random(0)
+    sample = [
+        (dag, draw.sample(dag.observed, len(dag.observed)))
+        for dag in all_latent_dags(6)
+        if len(dag.nodes) == 6 and draw.random() < SAMPLE / 357_468
+    ]
+    started = time.process_time()
+    for dag, order in sample:
+        assert check_graph("theorem-2", reordered(dag, order)) is None
+    return len(sample) / (time.process_time() - started)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seven", action="store_true", help="also run seven nodes")
+    seven = parser.parse_args().seven
+
+    verify("theorem-2", nodes=3, examples=0)  # fills numba's cache
+    command()
+    wall, graphs = command("theorem-2", "--nodes", "6", "--examples", "0")
+    fast, plain = fast_rate(), plain_rate()
+    print(f"theorem-2 on six nodes, plain path: {plain:8,.0f} graphs a second")
+    for label, rate in (("one core", fast), ("the command", graphs / wall)):
+        print(f"{label:>34}: {rate:8,.0f} graphs a second, {rate / plain:.1f} times as many")
+    if seven:
+        command("proposition-1", "theorem-2", "--nodes", "7")
+
+
+if __name__ == "__main__":
+    main()
