@@ -13,7 +13,6 @@ from lsnmuv.search import Knowledge, Proposal, Residual
 from lsnmuv.search.queries import check_query
 from lsnmuv.stats import hsic
 from lsnmuv.stats.arrays import Array, one_blas_thread
-from lsnmuv.stats.hidden_paths import HiddenPaths
 from lsnmuv.stats.proposal import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.spline_fits import SplineFits
@@ -109,11 +108,7 @@ class DataTests:
     def propose(self, knowledge: Knowledge) -> Proposal:
         """An order and parents from the spline likelihood, whichever regressor the tests use."""
         with one_blas_thread():
-            return propose(self._splines, self._paths, self.independent, knowledge)
-
-    @cached_property
-    def _paths(self) -> HiddenPaths:
-        return HiddenPaths(self._splines)
+            return propose(self._splines, self.independent, knowledge)
 
     @cached_property
     def _splines(self) -> SplineFits:

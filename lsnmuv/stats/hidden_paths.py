@@ -8,64 +8,58 @@ test, so the two accounts are compared by what each adds to the log-likelihood.
 from functools import cache, lru_cache
 from math import log
 
-import numpy as np
-
 from lsnmuv.search import Residual
 from lsnmuv.stats.arrays import Array, standardised
-from lsnmuv.stats.entropy import entropy
 from lsnmuv.stats.hsic import hsic_test
 from lsnmuv.stats.location_scale import fit_location_scale
-from lsnmuv.stats.spline_fits import SplineFits
-from lsnmuv.stats.splines import SplineBasis
+from lsnmuv.stats.spline_fits import Bases, SplineFits
 
-Bases = tuple[SplineBasis, SplineBasis]
-
-# What the edge leaves unexplained counts for the path. The fit has just removed most of what HSIC
-# sees, so -log p understates it several times.
-LEFTOVER_WEIGHT = 5.0
+# Dependence that the edge leaves counts for the path. The fit has just removed most of what HSIC
+# can see, so -log p understates it several times.
+LEFTOVER_WEIGHT = 6.0
 # No model is exact on real data, and misfit grows with the rows just as the edge's gain does.
-MISFIT_SHARE = 0.03
-MARGIN = 0.0
-BACKWARD = 0.5
+MISFIT_SHARE = 0.05
+HEAD_START = 1.0
 
 
 class HiddenPaths:
     def __init__(self, fits: SplineFits) -> None:
         self._fits = fits
-        self._parts = cache(self._compute)
+        self._gains = cache(self._compare)
         self._bases = lru_cache(len(fits.columns))(self._bases_of)
 
     def advantage(self, child: Residual, parent: Residual) -> float:
         """How much better a hidden path explains the pair than the edge from `parent` does."""
-        edge, forward, backward, leftover = self._parts(child, parent)
-        path = forward + BACKWARD * (backward - forward) + LEFTOVER_WEIGHT * leftover
-        return path - (1 + MISFIT_SHARE) * edge - MARGIN
+        edge, path = self._gains(child, parent)
+        return path + HEAD_START - (1 + MISFIT_SHARE) * edge
 
-    def _compute(self, child: Residual, parent: Residual):
+    def _compare(self, child: Residual, parent: Residual) -> tuple[float, float]:
         fits, name = self._fits, parent.variable
         without = Residual(child.variable, child.given - {name})
         baseline = fits.scored(without).likelihood
-        edge = fits.scored(child).likelihood - baseline
 
         # A hidden cause ties the child's noise to the parent's noise, a mediator to its value.
-        noise, parent_noise = fits(without), fits(parent)
-        by_cause = _likelihood(noise, self._bases(parent)) + fits.rows * entropy(noise)
-        sharper_noise, scale = fits.residual_and_scale(child, ignoring=name)
-        by_mediator = _likelihood(sharper_noise, self._bases(Residual(name)))
-        by_mediator -= np.log(scale).sum() + baseline
+        noise, scale = fits.residual_and_scale(without)
+        by_cause = self._tied(child.variable, noise, scale, self._bases(parent))
+        sharper = fits.residual_and_scale(child, ignoring=name)
+        by_mediator = self._tied(child.variable, *sharper, self._bases(Residual(name)))
+        forward = max(by_cause, by_mediator) - baseline
         # A tie between noises has no direction, whereas an edge fits far worse backwards.
-        backward = _likelihood(parent_noise, fits.bases_for(noise))
-        backward += fits.rows * entropy(parent_noise)
+        backward = self._tied(name, *fits.residual_and_scale(parent), self._bases(without))
+        backward -= fits.scored(parent).likelihood
 
-        leftover = -log(hsic_test(fits(child), parent_noise) + 1e-300)
-        return edge, max(by_cause, by_mediator), backward, leftover
+        leftover = -log(hsic_test(fits(child), fits(parent)) + 1e-300)
+        path = (forward + backward) / 2 + LEFTOVER_WEIGHT * leftover
+        return fits.scored(child).likelihood - baseline, path
+
+    def _tied(self, variable: str, noise: Array, scale: Array, bases: Bases) -> float:
+        """The variable's log-likelihood when its noise has a location and a scale of its own."""
+        y = standardised(noise)
+        fit = fit_location_scale(y, *bases)
+        location, inner = fit.predict(*bases.designs(), len(y))
+        return self._fits.likelihood(variable, (y - location) / inner, scale * inner * noise.std())
 
     def _bases_of(self, residual: Residual) -> Bases:
-        return self._fits.bases_for(self._fits(residual))
-
-
-def _likelihood(values: Array, bases: Bases) -> float:
-    y = standardised(values)
-    fit = fit_location_scale(y, bases[:1], bases[1:])
-    location, scale = fit.predict([bases[0].design], [bases[1].design], len(y))
-    return float(-np.log(scale * values.std()).sum() - len(y) * entropy((y - location) / scale))
+        if not residual.given:
+            return self._fits.bases([residual.variable])
+        return self._fits.new_bases(self._fits(residual))

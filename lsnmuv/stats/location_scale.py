@@ -36,10 +36,6 @@ class Fit(NamedTuple):
     location: Smooth
     log_scale: Smooth
 
-    @property
-    def degrees_of_freedom(self) -> float:
-        return self.location.degrees_of_freedom + self.log_scale.degrees_of_freedom
-
     def predict(
         self, location_designs: Sequence[Array], scale_designs: Sequence[Array], rows: int
     ) -> tuple[Array, Array]:

@@ -14,12 +14,19 @@ from lsnmuv.stats.splines import SplineBasis
 
 LOCATION_SPLINES = 13  # up to 1,000 rows; more rows get more
 SCALE_SPLINES = 10
+COST_OF_A_LAW = 12.0  # in log-likelihood: what an estimated noise law must gain over the normal
+
+
+class Bases(NamedTuple):
+    for_location: list[SplineBasis]
+    for_scale: list[SplineBasis]
+
+    def designs(self) -> tuple[list[Array], list[Array]]:
+        return [b.design for b in self.for_location], [b.design for b in self.for_scale]
 
 
 class Scored(NamedTuple):
-    """A fit, and its log-likelihood under the residual's own estimated law."""
-
-    regressors: tuple[str, ...]
+    regressors: tuple[str, ...]  # in the order of the fit's terms
     fit: Fit
     likelihood: float
 
@@ -37,13 +44,14 @@ class SplineFits:
         additive: bool = False,
         after_fit: Callable[[], None] = lambda: None,
     ) -> None:
-        self._after_fit = after_fit
         self.columns = {name: standardised(values) for name, values in columns.items()}
         self.rows = len(next(iter(columns.values())))
-        self._rounding = {name: _rounding_variance(values) for name, values in self.columns.items()}
-        bases = {name: self.bases_for(values) for name, values in self.columns.items()}
-        self.location_bases = {name: pair[0] for name, pair in bases.items()}
-        self.scale_bases = {} if additive else {name: pair[1] for name, pair in bases.items()}
+        self._additive = additive
+        self._after_fit = after_fit
+        self._rounding = {name: _rounding_variance(x) for name, x in self.columns.items()}
+        bases = {name: self.new_bases(values) for name, values in self.columns.items()}
+        self.location_bases = {name: b for name in bases for b in bases[name].for_location}
+        self.scale_bases = {name: b for name in bases for b in bases[name].for_scale}
         self._fits: dict[Residual, Scored] = {}
 
     def __call__(self, residual: Residual) -> Array:
@@ -51,14 +59,6 @@ class SplineFits:
         if not residual.given:
             return self.columns[residual.variable]
         return self.residual_and_scale(residual)[0]
-
-    def bases_for(self, values: Array) -> tuple[SplineBasis, SplineBasis]:
-        """A regressor's bases for the location and for the log scale."""
-        growth = max(1.0, self.rows / 1000) ** 0.15
-        return (
-            SplineBasis(values, round(LOCATION_SPLINES * growth)),
-            SplineBasis(values, round(SCALE_SPLINES * growth), line=0),
-        )
 
     def residual_and_scale(self, residual: Residual, ignoring: str = "") -> tuple[Array, Array]:
         """With `ignoring`, that regressor takes part in the fit but its terms are not applied."""
@@ -71,37 +71,47 @@ class SplineFits:
             self._after_fit()
         return self._fits[residual]
 
+    def likelihood(self, variable: str, residual: Array, scale: Array) -> float:
+        """The log-likelihood of a variable that a regression left with this residual and scale."""
+        spread = residual.var() + 1e-300
+        normal = -self.rows * np.log(2 * np.pi * np.e * spread) / 2
+        estimated = -self.rows * entropy(residual) - COST_OF_A_LAW
+        # No regression can predict a rounded value more finely than it was rounded. Without this,
+        # a scale that collapses on tied values would earn any likelihood.
+        variance = scale**2 + self._rounding[variable] / spread
+        return float(max(normal, estimated) - np.log(variance).sum() / 2)
+
+    def bases(self, regressors: Sequence[str]) -> Bases:
+        for_scale = [] if self._additive else [self.scale_bases[name] for name in regressors]
+        return Bases([self.location_bases[name] for name in regressors], for_scale)
+
+    def new_bases(self, values: Array) -> Bases:
+        """The bases of one regressor."""
+        growth = max(1.0, self.rows / 1000) ** 0.15
+        for_location = [SplineBasis(values, round(LOCATION_SPLINES * growth))]
+        if self._additive:
+            return Bases(for_location, [])
+        return Bases(for_location, [SplineBasis(values, round(SCALE_SPLINES * growth), line=0)])
+
     def _fit(self, variable: str, given: frozenset[str]) -> Scored:
         regressors = sorted(given)
         if len(regressors) > 1:
             regressors.sort(key=lambda name: -self.scored(Residual(variable, [name])).likelihood)
         start = self.scored(Residual(variable, regressors[:-1])).fit if regressors else None
-        fit = fit_location_scale(self.columns[variable], *self._bases(regressors), start)
+        fit = fit_location_scale(self.columns[variable], *self.bases(regressors), start)
         values, scale = self._apply(variable, regressors, fit)
         if not np.isfinite(values).all():
-            raise FitError("the spline fit gave values that are not finite")
-        # No regression can predict a rounded value more finely than it was rounded. Without this,
-        # a scale that collapses on tied values would earn any likelihood.
-        variance = scale**2 + self._rounding[variable] / (values.var() + 1e-300)
-        likelihood = -np.log(variance).sum() / 2 - self.rows * entropy(values)
-        return Scored(tuple(regressors), fit, float(likelihood))
-
-    def _bases(self, regressors: Sequence[str]) -> tuple[list[SplineBasis], list[SplineBasis]]:
-        return (
-            [self.location_bases[name] for name in regressors],
-            [self.scale_bases[name] for name in regressors if name in self.scale_bases],
-        )
+            raise FitError(f"the spline fit {Residual(variable, given)} is not finite")
+        return Scored(tuple(regressors), fit, self.likelihood(variable, values, scale))
 
     def _apply(
         self, variable: str, regressors: Sequence[str], fit: Fit, ignoring: str = ""
     ) -> tuple[Array, Array]:
-        for_location, for_scale = (
-            [
-                np.zeros_like(basis.design) if name == ignoring else basis.design
-                for name, basis in zip(regressors, bases, strict=False)
-            ]
-            for bases in self._bases(regressors)
-        )
+        for_location, for_scale = self.bases(regressors).designs()
+        if ignoring:
+            at = regressors.index(ignoring)
+            for designs in filter(None, (for_location, for_scale)):
+                designs[at] = np.zeros_like(designs[at])
         location, scale = fit.predict(for_location, for_scale, self.rows)
         return (self.columns[variable] - location) / scale, scale
 
