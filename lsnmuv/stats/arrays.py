@@ -27,3 +27,12 @@ def standardised(values: Array) -> Array:
     scaled = values / np.abs(values).max()
     result: Array = (scaled - scaled.mean()) / scaled.std()
     return result
+
+
+def twice_ranks(values: Array) -> NDArray[np.intp]:
+    """Twice each value's rank from 0: a whole number, though ties share their mean rank."""
+    # Rounding keeps equal rows tied, whatever the order in which a fit summed their terms.
+    rounded = np.round((values - values.mean()) / (values.std() or 1.0), 10)
+    _, group, counts = np.unique(rounded, return_inverse=True, return_counts=True)
+    ranks: NDArray[np.intp] = (2 * np.cumsum(counts) - counts - 1)[group]
+    return ranks

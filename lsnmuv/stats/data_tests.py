@@ -40,9 +40,9 @@ class DataTests:
     Args:
         alpha: residuals count as independent when the p-value is above it.
         regressor: "spline" is the joint location-scale fit, "additive" the same with a constant
-            scale, "two-level" the same with a model of the effective noise, and "pygam" the authors'
-            two steps. Your own is a function from a column and a matrix of regressors to the
-            residual.
+            scale, "two-level" the same with a model of the effective noise, and "pygam" the
+            authors' two steps. Your own is a function from a column and a matrix of regressors to
+            the residual.
         test: "hsic" works on low-rank features, and "gamma" is the authors' dense test. Your own
             is a function from a column and a matrix to a p-value.
         progress: called as `progress(done, None)` after each regression.

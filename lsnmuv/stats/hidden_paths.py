@@ -6,20 +6,24 @@ test, so the two accounts are compared by what each adds to the log-likelihood.
 """
 
 from functools import cache, lru_cache
-from math import log
+from math import log, sqrt
 
 from lsnmuv.search import Residual
 from lsnmuv.stats.arrays import Array, standardised
 from lsnmuv.stats.hsic import hsic_test
 from lsnmuv.stats.location_scale import fit_location_scale
+from lsnmuv.stats.shape import shape_gain
 from lsnmuv.stats.spline_fits import Bases, SplineFits
 
-# Dependence that the edge leaves counts for the path. The fit has just removed most of what HSIC
-# can see, so -log p understates it several times.
-LEFTOVER_WEIGHT = 6.0
-# No model is exact on real data, and misfit grows with the rows just as the edge's gain does.
-MISFIT_SHARE = 0.05
-HEAD_START = 1.0
+# What the edge leaves unexplained counts for the path: dependence, as HSIC's -log p, and a shape
+# that changes by more than chance. Each sees only a sliver of it, hence the weights.
+DEPENDENCE_WEIGHT = 6.0
+SHAPE_WEIGHT = 55.0  # on the root of the gain, since rounding alone can make that huge
+SHAPE_BY_CHANCE = 5.5
+# No model is exact on real data, and misfit grows with the rows just as the edge's gain does. So
+# the path must beat the edge by a share of that gain, less a head start that settles near ties.
+MISFIT_SHARE = 0.18
+HEAD_START = 3.0
 
 
 class HiddenPaths:
@@ -48,8 +52,13 @@ class HiddenPaths:
         backward = self._tied(name, *fits.residual_and_scale(parent), self._bases(without))
         backward -= fits.scored(parent).likelihood
 
-        leftover = -log(hsic_test(fits(child), fits(parent)) + 1e-300)
-        path = (forward + backward) / 2 + LEFTOVER_WEIGHT * leftover
+        left = fits(child)
+        path = (
+            (forward + backward) / 2
+            - DEPENDENCE_WEIGHT * log(hsic_test(left, fits(parent)) + 1e-300)
+            + SHAPE_WEIGHT
+            * max(0.0, sqrt(shape_gain(left, fits.columns[name])) - sqrt(SHAPE_BY_CHANCE))
+        )
         return fits.scored(child).likelihood - baseline, path
 
     def _tied(self, variable: str, noise: Array, scale: Array, bases: Bases) -> float:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc, ndtri
 
-from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.arrays import Array, twice_ranks
 
 BANDWIDTH = 0.85
 FEATURES = 10
@@ -34,11 +34,7 @@ def hsic_test(x: Array, y: Array) -> float:
 
 
 def features(values: Array) -> Features:
-    # Rounding keeps equal rows tied, whatever the order in which a fit summed their terms.
-    rounded = np.round((values - values.mean()) / (values.std() or 1.0), 10)
-    _, group, counts = np.unique(rounded, return_inverse=True, return_counts=True)
-    twice_rank = 2 * np.cumsum(counts) - counts - 1
-    return _summarise(_features_by_rank(len(values))[twice_rank[group]])
+    return _summarise(_features_by_rank(len(values))[twice_ranks(values)])
 
 
 def p_value(x: Features, others: Sequence[Features]) -> float:

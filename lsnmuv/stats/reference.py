@@ -1,4 +1,4 @@
-"""The regression and the test behind the paper's figures. Both are slow, and kept for comparison."""
+"""The regression and the test behind the paper's figures: slow, and kept for comparison."""
 
 import contextlib
 import io
@@ -29,7 +29,7 @@ def gamma_hsic_test(x: Array, y: Array) -> float:
     rows = len(x)
     if rows > MAX_GAMMA_ROWS:
         raise InputError(
-            f"the gamma test takes at most {MAX_GAMMA_ROWS:,} rows, not {rows:,}: use the test 'hsic'"
+            f"the gamma test takes at most {MAX_GAMMA_ROWS:,} rows, not {rows:,}: use 'hsic'"
         )
     (product, similarity_x), (centred_y, similarity_y) = _centred_kernel(x), _centred_kernel(y)
     product *= centred_y
