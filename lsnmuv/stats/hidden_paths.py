@@ -5,7 +5,7 @@ and ties the two effective noises together. A spline fit mimics such a tie well 
 test, so the two accounts are compared by what each adds to the log-likelihood.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import log, sqrt
 
 from lsnmuv.search import Residual
@@ -23,47 +23,47 @@ SHAPE_BY_CHANCE = 5.5
 # No model is exact on real data, and misfit grows with the rows just as the edge's gain does. So
 # the path must beat the edge by a share of that gain, less a head start that settles near ties.
 MISFIT_SHARE = 0.18
-HEAD_START = 3.0
+HEAD_START = 2.0
 
 
 class HiddenPaths:
     def __init__(self, fits: SplineFits) -> None:
         self._fits = fits
-        self._gains = cache(self._compare)
         self._bases = lru_cache(len(fits.columns))(self._bases_of)
 
     def advantage(self, child: Residual, parent: Residual) -> float:
-        """How much better a hidden path explains the pair than the edge from `parent` does."""
-        edge, path = self._gains(child, parent)
-        return path + HEAD_START - (1 + MISFIT_SHARE) * edge
+        """How much better a hidden path explains the pair than the edge from `parent` does.
 
-    def _compare(self, child: Residual, parent: Residual) -> tuple[float, float]:
+        Below 0 it may be an upper bound.
+        """
         fits, name = self._fits, parent.variable
         without = Residual(child.variable, child.given - {name})
         baseline = fits.scored(without).likelihood
+        edge = fits.scored(child).likelihood - baseline
+        bar = (1 + MISFIT_SHARE) * edge - HEAD_START - self._unexplained(child, parent)
 
         # A hidden cause ties the child's noise to the parent's noise, a mediator to its value.
-        noise, scale = fits.residual_and_scale(without)
-        by_cause = self._tied(child.variable, noise, scale, self._bases(parent))
+        by_cause = self._tied(child.variable, *fits.residual_and_scale(without), parent)
         sharper = fits.residual_and_scale(child, ignoring=name)
-        by_mediator = self._tied(child.variable, *sharper, self._bases(Residual(name)))
+        by_mediator = self._tied(child.variable, *sharper, Residual(name))
         forward = max(by_cause, by_mediator) - baseline
+
         # A tie between noises has no direction, whereas an edge fits far worse backwards.
-        backward = self._tied(name, *fits.residual_and_scale(parent), self._bases(without))
-        backward -= fits.scored(parent).likelihood
+        backward = max(forward, edge)  # at most; most edges win even then, which saves a fit
+        if (forward + backward) / 2 > bar:
+            tied = self._tied(name, *fits.residual_and_scale(parent), without)
+            backward = min(backward, tied - fits.scored(parent).likelihood)
+        return (forward + backward) / 2 - bar
 
-        left = fits(child)
-        path = (
-            (forward + backward) / 2
-            - DEPENDENCE_WEIGHT * log(hsic_test(left, fits(parent)) + 1e-300)
-            + SHAPE_WEIGHT
-            * max(0.0, sqrt(shape_gain(left, fits.columns[name])) - sqrt(SHAPE_BY_CHANCE))
-        )
-        return fits.scored(child).likelihood - baseline, path
+    def _unexplained(self, child: Residual, parent: Residual) -> float:
+        left = self._fits(child)
+        dependence = -log(hsic_test(left, self._fits(parent)) + 1e-300)
+        shape = sqrt(shape_gain(left, self._fits.columns[parent.variable])) - sqrt(SHAPE_BY_CHANCE)
+        return DEPENDENCE_WEIGHT * dependence + SHAPE_WEIGHT * max(0.0, shape)
 
-    def _tied(self, variable: str, noise: Array, scale: Array, bases: Bases) -> float:
-        """The variable's log-likelihood when its noise has a location and a scale of its own."""
-        y = standardised(noise)
+    def _tied(self, variable: str, noise: Array, scale: Array, source: Residual) -> float:
+        """The variable's log-likelihood when `source` sets the location and scale of its noise."""
+        y, bases = standardised(noise), self._bases(source)
         fit = fit_location_scale(y, *bases)
         location, inner = fit.predict(*bases.designs(), len(y))
         return self._fits.likelihood(variable, (y - location) / inner, scale * inner * noise.std())
