@@ -32,12 +32,17 @@ class LatentDAG(ShownAsPicture):
         self,
         edges: Iterable[tuple[str, str]] = (),
         hidden: Iterable[str] = (),
-        nodes: Iterable[str] = (),
+        nodes: Iterable[str] | None = None,
     ) -> None:
         graph = nx.DiGraph()
-        graph.add_nodes_from(_names(nodes, "nodes"))
+        graph.add_nodes_from(_names(() if nodes is None else nodes, "nodes"))
         graph.add_edges_from(_edge(edge) for edge in edges)
         self._hidden = frozenset(_names(hidden, "hidden"))
+        # A slip in a hidden name would leave the node that was meant observed.
+        if nodes is None and (stray := self._hidden.difference(graph)):
+            raise InputError(
+                f"the hidden node {min(stray)!r} is in no edge: mend its name, or list it in nodes"
+            )
         graph.add_nodes_from(sorted(self._hidden))
         if not nx.is_directed_acyclic_graph(graph):
             cycle = [cause for cause, _ in nx.find_cycle(graph)]

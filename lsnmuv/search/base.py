@@ -72,7 +72,7 @@ def find_sink(
 
     # Step A: the most endogenous member. Of equal scores the first wins.
     sink, best_score = None, -1.0
-    constrained = knowledge.forbidden or knowledge.tiers
+    constrained = knowledge.forbidden or knowledge.required or knowledge.tiers
     for position, member in enumerate(members):
         if not (entangled or sink) or best_score == 1:
             break  # no later member can change the outcome

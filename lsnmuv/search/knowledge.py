@@ -30,16 +30,17 @@ class Knowledge:
             for name in tier:
                 if self._tier_of.setdefault(name, level) != level:
                     raise InputError(f"{name!r} stands in two tiers: keep it in one")
+        if cycle := find_cycle(self.required):
+            raise InputError(f"the required edges form a cycle, {' -> '.join(cycle)}")
         for cause, effect in sorted(self.required):
             if not self.allows(cause, effect):
                 raise InputError(f"{cause} -> {effect} is required, but also ruled out")
-        if cycle := find_cycle(self.required):
-            raise InputError(f"the required edges form a cycle, {' -> '.join(cycle)}")
 
     def allows(self, cause: str, effect: str) -> bool:
-        if cause in self._tier_of and self._tier_of[cause] > self._tier_of.get(effect, 1 << 30):
+        tier = self._tier_of
+        if cause in tier and effect in tier and tier[cause] > tier[effect]:
             return False
-        return (cause, effect) not in self.forbidden
+        return (cause, effect) not in self.forbidden and (effect, cause) not in self.required
 
     def required_parents(self, effect: str) -> frozenset[str]:
         return frozenset(cause for cause, child in self.required if child == effect)

@@ -27,7 +27,7 @@ def _first_order(search: ParentSearch, variables: Sequence[str]) -> list[str]:
     for cause, effect in permutations(variables, 2):
         alone = Residual(effect)
         gain = search.gains(alone)[cause]
-        if gain > WORTH_ADDING:
+        if gain > WORTH_ADDING * search.strictness:
             gain = search.score(Residual(effect, [cause])) - search.score(alone)
         else:
             gain *= NEGLIGIBLE  # only breaks ties

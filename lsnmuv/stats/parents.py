@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Set
 from functools import cache
+from itertools import compress
 
 from lsnmuv.search import Knowledge, Residual
 from lsnmuv.stats.screening import Screen
@@ -24,16 +25,16 @@ class ParentSearch:
     def __init__(self, fits: SplineFits, knowledge: Knowledge) -> None:
         self._fits = fits
         self.knowledge = knowledge
+        self.strictness: float = fits.thousands**0.5  # scales each setting above
         self.gains = cache(Screen(fits).gains)
         self._best: dict[tuple[str, frozenset[str]], Residual] = {}
 
     def score(self, residual: Residual) -> float:
         _, fit, likelihood = self._fits.scored(residual)
-        return (
-            likelihood
-            - PER_PARENT * len(residual.given)
-            - PER_LOCATION_DEGREE * fit.location.degrees_of_freedom
-            - PER_SCALE_DEGREE * fit.log_scale.degrees_of_freedom
+        return likelihood - self.strictness * (
+            PER_PARENT * len(residual.given)
+            + PER_LOCATION_DEGREE * fit.location.degrees_of_freedom
+            + PER_SCALE_DEGREE * fit.log_scale.degrees_of_freedom
         )
 
     def best(self, child: str, candidates: frozenset[str]) -> Residual:
@@ -63,7 +64,7 @@ class ParentSearch:
         leaders = [
             name
             for name, gain in gains.items()
-            if gain > WORTH_ADDING
+            if gain > WORTH_ADDING * self.strictness
             and name in candidates
             and self.knowledge.allows(name, current.variable)
         ][:2]
@@ -74,5 +75,5 @@ class ParentSearch:
         losses = fit.location.importance
         if self._fits.scale_bases:
             losses = losses + fit.log_scale.importance
-        weak = (name for name, loss in zip(regressors, losses, strict=True) if loss < SURELY_NEEDED)
+        weak = compress(regressors, losses < SURELY_NEEDED * self.strictness)
         return [name for name in weak if name not in required]

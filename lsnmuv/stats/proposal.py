@@ -16,7 +16,7 @@ from lsnmuv.stats.spline_fits import SplineFits
 Independent = Callable[[Residual, Residual], bool]
 
 # How far a parent must put the score ahead of the best set without it, in log-likelihood:
-FIRM_LEAD = 20.0  # to stay although a test finds no trace of its own noise in the child
+FIRM_LEAD = 20.0  # for each 1,000 rows, to stay though no test finds its noise in the child
 UPSTREAM_LEAD = 3.0  # to stay in place of its own parents, as a reading might for its source
 
 
@@ -24,9 +24,12 @@ def propose(fits: SplineFits, independent: Independent, knowledge: Knowledge) ->
     search, paths = ParentSearch(fits, knowledge), HiddenPaths(fits)
     residuals: dict[str, Residual] = {}
     firm: set[tuple[str, str]] = set()
+    firm_lead = FIRM_LEAD * fits.thousands
     for child in find_order(search, list(fits.columns)):
-        residuals[child], leads = _weed_parents(search, paths, independent, child, residuals)
-        firm |= {(parent, child) for parent, lead in leads.items() if lead >= FIRM_LEAD}
+        residuals[child], leads = _weed_parents(
+            search, paths, independent, firm_lead, child, residuals
+        )
+        firm |= {(parent, child) for parent, lead in leads.items() if lead >= firm_lead}
     return Proposal(tuple(residuals), {name: r.given for name, r in residuals.items()}, firm)
 
 
@@ -34,6 +37,7 @@ def _weed_parents(
     search: ParentSearch,
     paths: HiddenPaths,
     independent: Independent,
+    firm_lead: float,
     child: str,
     earlier: Mapping[str, Residual],
 ) -> tuple[Residual, dict[str, float]]:
@@ -57,7 +61,7 @@ def _weed_parents(
             leads[name] = search.score(current) - search.score(rival)
             needed = UPSTREAM_LEAD if rival.given - rest else 0
             if independent(Residual(child, rest), earlier[name]):
-                needed = FIRM_LEAD
+                needed = firm_lead
             if leads[name] < needed:
                 replacements[name] = rival
         if not replacements:

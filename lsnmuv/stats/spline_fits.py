@@ -46,6 +46,8 @@ class SplineFits:
     ) -> None:
         self.columns = {name: standardised(values) for name, values in columns.items()}
         self.rows = len(next(iter(columns.values())))
+        # Settings are stated for up to 1,000 rows. Misfit grows beyond that, and so must some.
+        self.thousands = max(1.0, self.rows / 1000)
         self._additive = additive
         self._after_fit = after_fit
         self._rounding = {name: _rounding_variance(x) for name, x in self.columns.items()}
@@ -87,7 +89,7 @@ class SplineFits:
 
     def new_bases(self, values: Array) -> Bases:
         """The bases of one regressor."""
-        growth = max(1.0, self.rows / 1000) ** 0.15
+        growth = self.thousands**0.15
         for_location = [SplineBasis(values, round(LOCATION_SPLINES * growth))]
         if self._additive:
             return Bases(for_location, [])

@@ -1,0 +1,124 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from lsnmuv import LSNMUV, DataTests, DiscoveryWarning, FitError, InputError, Residual
+
+
+@pytest.fixture
+def data():
+    a, noise, c = np.random.default_rng(0).normal(size=(3, 300))
+    return pd.DataFrame({"b": a**2 + np.exp(np.tanh(a)) * noise / 2, "a": a, "c": c})
+
+
+@pytest.mark.parametrize("method", ["guided", "paper", "reference"])
+def test_the_matrix_lines_up_with_the_columns(data, method):
+    before = data.copy()
+    model = LSNMUV(method=method).fit(data)
+    np.testing.assert_array_equal(model.adjacency_matrix_, [[0, 1, 0], [0, 0, 0], [0, 0, 0]])
+    assert model.result_.directed == {("a", "b")}
+    assert list(model.feature_names_in_) == ["b", "a", "c"]
+    pd.testing.assert_frame_equal(data, before)
+
+
+def test_scikit_learn_conventions(data):
+    model = LSNMUV(alpha="checked in fit")
+    with pytest.raises(InputError, match="alpha"):
+        model.fit(data)
+    assert model.set_params(alpha=0.02).fit(data) is model
+    assert clone(model).get_params()["alpha"] == 0.02
+    assert not hasattr(clone(model), "result_")
+    make_pipeline(StandardScaler(), model).fit(data)
+    assert model.result_.directed == {("x1", "x0")}
+    assert (model.n_features_in_, hasattr(model, "feature_names_in_")) == (3, False)
+
+
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
+@pytest.mark.parametrize("method", ["guided", "paper"])
+def test_lingams_arguments(data, method):
+    for pairs, kept in (([(1, 0)], False), (np.array([[0, 1]]), True), ([("a", "b")], False)):
+        model = LSNMUV(0.01, num_explanatory_vals=2, prior_knowledge=pairs, method=method)
+        assert (("a", "b") in model.fit(data).result_.directed) == kept
+    with pytest.raises(InputError, match="0 to 2"):
+        LSNMUV(prior_knowledge=[(0, 3)]).fit(data)
+
+
+def test_a_users_own_regressor_and_test(data):
+    def cubic(y, regressors):
+        design = np.hstack([regressors**power for power in range(4)])
+        return y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
+
+    def correlated_squares(x, y):
+        return float(abs(np.corrcoef(x, y.T**2)[0, 1:]).max() < 0.2)
+
+    tests = DataTests(data, regressor=cubic, test=correlated_squares)
+    assert tests.p_value(Residual("b"), Residual("a")) == 0
+    assert tests.p_value(Residual("b", {"a"}), Residual("a")) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"regressor": lambda y, x: 1 / 0}, r"regression \(b \| a\) failed: division by zero"),
+        ({"regressor": lambda y, x: y * np.nan}, "finite"),
+        ({"test": lambda x, y: np.nan}, "no p-value"),
+    ],
+)
+def test_a_failure_is_reported_and_not_replaced(data, options, message):
+    with pytest.raises(FitError, match=message):
+        LSNMUV(method="paper", **options).fit(data)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda d: d.assign(c=d["c"].mask(d.index == 4)), "'c', row 4: 'nan' is missing"),
+        (lambda d: d.assign(c=d["c"].mask(d.index == 4, np.inf)), "'c', row 4: 'inf' is infinite"),
+        (lambda d: d.assign(c="left"), "'left' is not a number"),
+        (lambda d: d.assign(c=pd.Timestamp("2020-01-01")), "not real numbers"),
+        (lambda d: d.assign(c=7), "'c' is constant"),
+        (lambda d: d.assign(c=32 - 1.8 * d["a"]), "'c' is a copy of 'a'"),
+        (lambda d: d.set_axis(["a", "a", "c"], axis=1), "two columns are named 'a'"),
+        (lambda d: d[:10], "too few rows"),
+        (lambda d: d[["a"]], "2 to 1,000 variables"),
+        (lambda d: d["a"].to_numpy(), "2-D array"),
+        (lambda d: np.ma.masked_greater(d.to_numpy(), 2), "is missing"),
+    ],
+)
+def test_unclean_data_are_refused(data, spoil, message):
+    with pytest.raises(InputError, match=message):
+        LSNMUV().fit(spoil(data))
+
+
+def test_warnings_and_progress_reach_the_user(data):
+    calls = []
+    with pytest.warns(DiscoveryWarning, match="few distinct values in c"):
+        LSNMUV(progress=lambda *call: calls.append(call)).fit(data.assign(c=data["c"] > 0))
+    assert calls[:2] == [(1, None), (2, None)]
+
+
+def test_bootstrap_is_the_same_on_any_workers_and_resumes(data, tmp_path):
+    serial = LSNMUV().bootstrap(data, 6, seed=1, out=tmp_path)
+    assert serial.directed["a", "b"] == 1
+    assert sum(serial.directed.values()) + sum(serial.invisible.values()) < 1.5
+    assert LSNMUV().bootstrap(data, 6, seed=1, jobs=2) == serial
+    assert LSNMUV().bootstrap(data, 6, seed=1, out=tmp_path) == serial
+    with pytest.raises(InputError, match="alpha was"):
+        LSNMUV(alpha=0.05).bootstrap(data, 6, seed=1, out=tmp_path)
+
+
+def test_bootstrap_repeats_no_row_and_counts_failures(data):
+    distinct = []
+
+    def spy(x, y):
+        distinct.append((len(x), len(set(x))))
+        return 1.0
+
+    LSNMUV(method="paper", test=spy).bootstrap(data, 2)
+    assert set(distinct) == {(150, 150)}
+    found = LSNMUV().bootstrap(data.assign(c=data.index == 0), 8)
+    assert 0 < len(found.failures) < 8
+    assert found.directed["a", "b"] == 1 - len(found.failures) / 8
