@@ -84,11 +84,10 @@ def paper(options):
 
 
 def models(options):
-    head("model, n = 500", "guided", "by record", "by definition", "paper", "reference")
+    head("model, n = 500", "guided", "by record", "by definition", "paper")
     for name, mechanisms in MODELS.items():
         guided, printed = (scores(m, options.trials // 2, 500, mechanisms) for m in FAST)
-        reference = scores("reference", options.slow_trials, 500, mechanisms)
-        line(name, *guided.mean(axis=0)[:3], printed[:, 0].mean(), reference[:, 0].mean())
+        line(name, *guided.mean(axis=0)[:3], printed[:, 0].mean())
 
 
 def invariance(options):
@@ -140,7 +139,7 @@ def real(options):
     (_, tunnel, wiring), (_, sachs, signalling) = real_tables(options.data)
     head("data", "method", "right", "false", "F1", "invisible", "of them confounded", "seconds")
     for name, data, edges, dropped, methods in (
-        ("light tunnel", tunnel[:1000], wiring, None, ("guided", "paper", *SLOW)),
+        ("light tunnel", tunnel[:1000], wiring, None, (*FAST, "reference")),
         ("light tunnel, next 1,000 rows", tunnel[1000:], wiring, None, FAST),
         ("light tunnel without red", tunnel[:1000], wiring, "red", (*FAST, "reference")),
         ("Sachs", sachs, signalling, None, (*FAST, *SLOW)),
@@ -176,7 +175,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")
     parser.add_argument("--trials", type=int, default=40)
-    parser.add_argument("--slow-trials", type=int, default=4, help="for reference and cam-uv")
+    parser.add_argument("--slow-trials", type=int, default=3, help="for reference and cam-uv")
     parser.add_argument("--data", type=Path, help="the folder of real data")
     options = parser.parse_args()
     chosen = options.sections or list(sections)

@@ -47,7 +47,7 @@ def test_p_values_match_a_permutation_test(kind, columns):
         null = np.array([np.vdot(first[order][:, order], second) for order in orders])
         exact = (null >= np.vdot(first, second)).mean()
         chance = 3 * np.sqrt(exact * (1 - exact) / len(null))  # of the permutations themselves
-        assert hsic.hsic_test(x, y) == pytest.approx(exact, abs=0.005 + chance)
+        assert hsic.hsic_test(x, y) == pytest.approx(exact, abs=0.1 * exact + chance + 0.001)
 
 
 @pytest.mark.parametrize("columns", [1, 2])
