@@ -26,15 +26,20 @@ def report():
     return verify(["regression-complete", "printed-search-set"], nodes=4, examples=0).to_dict()
 
 
-def test_the_table_shows_each_check_and_why_pairs_were_wrong(tmp_path):
-    result = run("--plot", tmp_path / "rates.svg")
+def test_the_table_shows_each_check_and_why_pairs_were_wrong():
+    result = run()
     assert result.exit_code == 0, result.output
-    picture = (tmp_path / "rates.svg").read_text().replace("&gt;", ">")
     for name, check in CHECKS.items():
         assert (check.title in result.stdout) == (name != "counterexample")
-        assert (check.title in picture) == (name != "counterexample")
     assert "too little power" in result.stdout
     assert "low power, as with seed" in result.stdout
+
+
+def test_the_plot_has_a_panel_for_each_check(tmp_path):
+    run(GRAPH, "--checks", "lemma-2,completeness", "--plot", tmp_path / "rates.svg")
+    picture = (tmp_path / "rates.svg").read_text()
+    for text in (CHECKS["lemma-2"].title, CHECKS["completeness"].title, "other graphs", "n = 80"):
+        assert text in picture
 
 
 def test_the_help_names_every_check():

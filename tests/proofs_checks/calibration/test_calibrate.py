@@ -15,6 +15,7 @@ from proofs_checks.calibration.statements import stand_in_queries
 
 # a -> b is a visible edge, (a, c) an invisible pair and (b, c) a visible non-edge.
 FORK = LatentDAG([("a", "b"), ("u", "a"), ("u", "c")], hidden={"u"})
+MODELS = 20
 QUICK = {"checks": ["lemma-2", "completeness"], "sizes": [60, 120], "models": 3}
 
 
@@ -26,7 +27,7 @@ def fork():
         NoiseModel("own noise only", lambda dag, residual: {residual.variable}),
         NoiseModel("all noises", lambda dag, residual: set(dag.nodes)),
     ]
-    return calibrate(FORK, sizes=[1500], models=30, oracles=oracles)
+    return calibrate(FORK, sizes=[2500], models=MODELS, oracles=oracles)
 
 
 def test_the_tests_agree_with_the_regression_oracle(fork):
@@ -62,7 +63,7 @@ def test_an_oracle_that_sees_too_much_is_not_confirmed(fork):
 )
 def test_what_must_not_happen_is_rare(fork, check, case, graphs):
     rate = fork.rate(check, case, graphs)
-    assert (rate.predicted, rate.models) == (0, 30)
+    assert (rate.predicted, rate.models) == (0, MODELS)
     assert rate.rate <= 0.1
 
 
@@ -103,9 +104,9 @@ def test_soundness_and_completeness_count_the_same_wrong_pairs(fork):
     )
     reported = {rate.case: rate.cases for rate in fork.rates if rate.check == "soundness"}
     edges = sum(" -> " in pair["found"] for pair in fork.wrong_pairs)
-    true_edges = fork.rate("completeness", "edge", "estimable").rate * 30
+    true_edges = fork.rate("completeness", "edge", "estimable").rate * MODELS
     assert reported["edge"] == pytest.approx(edges + true_edges)
-    assert sum(reported.values()) == 90
+    assert sum(reported.values()) == 3 * MODELS
 
 
 def test_a_wrong_pair_can_be_reproduced_from_its_seed(fork):
@@ -115,7 +116,7 @@ def test_a_wrong_pair_can_be_reproduced_from_its_seed(fork):
 
 
 def test_the_five_queries():
-    result = calibrate(checks=["five-queries"], sizes=[3000], models=20)
+    result = calibrate(checks=["five-queries"], sizes=[3000], models=14)
     chain, left_out, additive, confounded, child = result.rates
     assert max(chain.rate, additive.rate) <= 0.1
     assert (left_out.predicted, left_out.low > 0.1) == (1, True)

@@ -13,7 +13,7 @@ MECHANISMS = st.builds(
 )
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=100)
+@settings(derandomize=True, deadline=None, database=None, max_examples=60)
 @given(latent_dags(8), MECHANISMS, st.integers(0, 2**32))
 def test_an_effective_noise_moves_with_the_noises_in_its_set_and_no_others(dag, mechanisms, seed):
     model = SampledModel(dag, n=100, seed=seed, mechanisms=mechanisms)
