@@ -49,7 +49,7 @@ def calibrate(
     ] = None,
     alpha: Annotated[float | None, _option("P", "The level of each test.", 0.01)] = None,
     regressor: Annotated[
-        str | None, _option("NAME", "spline, two-level, additive or pygam.", "spline")
+        str | None, _option("NAME", "spline, additive or pygam.", "spline")
     ] = None,
     test: Annotated[str | None, _option("NAME", "hsic or gamma.", "hsic")] = None,
     location: common.Location = None,

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +16,13 @@ from lsnmuv.stats.proposal import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.spline_fits import SplineFits
 from lsnmuv.stats.table import checked_columns, table_caveats
-from lsnmuv.stats.two_level import controls_for, two_level_residual
 
 Regressor = Callable[[Array, Array], Array]
 Test = Callable[[Array, Array], float]
 
-REGRESSORS = ("spline", "additive", "two-level", "pygam")
+REGRESSORS = ("spline", "additive", "pygam")
 TESTS = ("hsic", "gamma")
 CACHE_BYTES = 2**28  # for residuals, and as much again for their features
-
-
-class _Side(NamedTuple):
-    """One side of a query. Only the two-level regression has controls."""
-
-    residual: Residual
-    controls: frozenset[str] = frozenset()
 
 
 class DataTests:
@@ -40,9 +31,8 @@ class DataTests:
     Args:
         alpha: residuals count as independent when the p-value is above it.
         regressor: "spline" is the joint location-scale fit, "additive" the same with a constant
-            scale, "two-level" the same with a model of the effective noise, and "pygam" the
-            authors' two steps. Your own is a function from a column and a matrix of regressors to
-            the residual.
+            scale, and "pygam" the authors' two steps. Your own is a function from a column and a
+            matrix of regressors to the residual.
         test: "hsic" works on low-rank features, and "gamma" is the authors' dense test. Your own
             is a function from a column and a matrix to a p-value.
         progress: called as `progress(done, None)` after each regression.
@@ -85,14 +75,10 @@ class DataTests:
     def p_value(self, residual: Residual, *others: Residual) -> float:
         """For "`residual` is independent of `others`, taken jointly"."""
         check_query(self._names, residual, others)
-        first, *rest = (_Side(side) for side in (residual, *others))
-        if self._regressor == "two-level" and len(others) == 1:
-            first = _Side(residual, controls_for(residual, others[0]))
-            rest = [_Side(others[0], controls_for(others[0], residual))]
         with one_blas_thread():
             if not callable(self._test):
-                return hsic.p_value(self._features(first), list(map(self._features, rest)))
-            x, y = self._values(first), np.column_stack(list(map(self._values, rest)))
+                return hsic.p_value(self._features(residual), list(map(self._features, others)))
+            x, y = self._values(residual), np.column_stack(list(map(self._values, others)))
             with _reported(lambda: f"the test of {residual} against {_listed(others)}"):
                 p_value = float(self._test(x.copy(), y))
                 if not 0 <= p_value <= 1:
@@ -103,7 +89,7 @@ class DataTests:
         """The residual, row by row."""
         check_query(self._names, residual, [residual])
         with one_blas_thread():
-            return self._values(_Side(residual)).copy()
+            return self._values(residual).copy()
 
     def propose(self, knowledge: Knowledge) -> Proposal:
         """An order and parents from the spline likelihood, whichever regressor the tests use."""
@@ -119,17 +105,14 @@ class DataTests:
         if self._progress:
             self._progress(self._regressions, None)
 
-    def _featurise(self, side: _Side) -> hsic.Features:
-        return hsic.features(self._values(side))
+    def _featurise(self, residual: Residual) -> hsic.Features:
+        return hsic.features(self._values(residual))
 
-    def _regress(self, side: _Side) -> Array:
-        residual, controls = side
+    def _regress(self, residual: Residual) -> Array:
         y = self._columns[residual.variable]
         if not residual.given:
             return y
         with _reported(lambda: f"the regression {residual}"):
-            if controls:
-                return two_level_residual(self._splines, residual, controls)
             if not callable(self._regressor):
                 return self._splines(residual)
             given = [self._columns[name] for name in self.variables if name in residual.given]
