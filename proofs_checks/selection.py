@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 from lsnmuv.errors import InputError
+from lsnmuv.parallel.fingerprint import is_built_in
 from oracle import NoiseModel
 from proofs_checks.claims import ASSUMED, CLAIMS
 from proofs_checks.definition import ClaimError, Statement
@@ -58,12 +59,14 @@ def load_claims(path: str | PathLike[str]) -> list[Statement]:
 
 
 def fingerprint(claim: Statement, model: NoiseModel) -> str:
-    """Changes when the claim's code does, so that a resumed run never mixes two versions."""
-    digest = sha256(claim.statement.encode())
+    """Changes when a user's file of claims does, so that a resumed run never mixes two versions."""
+    digest = sha256()
     functions = [*vars(claim).values(), model.keeps]
     functions += [each for f in functions for each in getattr(f, "__defaults__", None) or ()]
     for function in filter(callable, functions):
         function = getattr(function, "func", function)  # of a partial
+        if is_built_in(function):
+            continue
         digest.update(getattr(getattr(function, "__code__", None), "co_code", b""))
         with suppress(OSError, TypeError):  # typed at a prompt, or built in
             digest.update("".join(inspect.findsource(function)[0]).encode())

@@ -71,10 +71,7 @@ def calibrate(
     only: common.Only = None,
     as_json: common.Json = False,
     plot: common.Plot = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
-    ] = None,
+    jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
 ) -> None:
@@ -117,8 +114,7 @@ def calibrate(
             mechanisms=common.mechanisms_from(
                 location, scale, hidden_location, hidden_scale, noise, form
             ),
-            jobs=(1 if scheduler else -1) if jobs is None else jobs,
-            scheduler=scheduler,
+            **common.workers(jobs, scheduler),
             out=out,
             progress=progress,
             **given(sizes=_numbers(sizes), models=models, method=method),

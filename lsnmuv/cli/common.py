@@ -33,7 +33,8 @@ Seed = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
 ]
 Jobs = Annotated[
-    int, typer.Option("--jobs", "-j", metavar="N", help="Worker processes; -1 for one a core.")
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
 ]
 Scheduler = Annotated[
     str | None,
@@ -95,6 +96,11 @@ Only = Annotated[
 def given(**options: Any) -> dict[str, Any]:
     """The options that the user gave, as in `random_graph(seed, **given(density=density))`."""
     return {name: value for name, value in options.items() if value is not None}
+
+
+def workers(jobs: int | None, scheduler: str | None) -> dict[str, Any]:
+    """The arguments for a long job: all cores, unless the user says otherwise."""
+    return {"jobs": (1 if scheduler else -1) if jobs is None else jobs, "scheduler": scheduler}
 
 
 def refuse(reason: str, **options: object) -> None:

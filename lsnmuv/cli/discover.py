@@ -63,7 +63,7 @@ def discover(
         Count, _option("N", "Also search N random halves of the rows.", min=1)
     ] = None,
     seed: Annotated[Count, _option("N", "Of the halves.  [default: 0]", min=0)] = None,
-    jobs: common.Jobs = 1,
+    jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
     columns: Annotated[Texts, _option("A,B", "Use these columns only.")] = None,
@@ -94,7 +94,7 @@ def discover(
         refuse("to the guided method, which has no such limit", max_set_size=max_set_size)
     if stages == 1:
         refuse("to Stage 1", budget=budget)
-    sharing = given(seed=seed, jobs=None if jobs == 1 else jobs, scheduler=scheduler, out=out)
+    sharing = given(seed=seed, jobs=jobs, scheduler=scheduler, out=out)
     if bootstrap is None:
         refuse("without --bootstrap", **sharing)
     testing = given(alpha=alpha, regressor=regressor, test=test)
@@ -119,7 +119,9 @@ def discover(
         if bootstrap:  # first, so that a bad folder or scheduler costs no search
             with progress_bar("Subsamples") as progress:
                 estimator.set_params(progress=progress)
-                stability = estimator.bootstrap(data, bootstrap, **sharing)
+                stability = estimator.bootstrap(
+                    data, bootstrap, **sharing | common.workers(jobs, scheduler)
+                )
             notes += _failures(stability)
         with progress_bar("Regressions") as progress:
             result = estimator.set_params(progress=progress).fit(data).result_

@@ -59,7 +59,7 @@ def experiment(
     hidden_scale: common.HiddenScale = None,
     noise: common.Noise = None,
     form: common.Form = None,
-    jobs: common.Jobs = 1,
+    jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
     runs: Runs = None,
@@ -95,7 +95,7 @@ def experiment(
     if plot:
         check_figure_path(plot)
     if runs:
-        running = {"methods": methods, "jobs": jobs != 1, "scheduler": scheduler, "out": out}
+        running = {"methods": methods, "jobs": jobs, "scheduler": scheduler, "out": out}
         common.refuse("to --from, which runs nothing", **settings, **functions, **running)
         table = read_trials(*runs)
     else:
@@ -103,7 +103,7 @@ def experiment(
         chosen = _methods("paper,guided" if methods is None else methods)
         with common.progress_bar("Fits") as progress:
             table = run_study(
-                study, chosen, jobs=jobs, scheduler=scheduler, out=out, progress=progress
+                study, chosen, out=out, progress=progress, **common.workers(jobs, scheduler)
             )
 
     summary = summarise(table)

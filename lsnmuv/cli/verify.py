@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lsnmuv.cli.common import (
+    Jobs,
     Json,
     Out,
     Scheduler,
@@ -24,6 +25,7 @@ from lsnmuv.cli.common import (
     say,
     say_json,
     say_table,
+    workers,
 )
 from lsnmuv.cli.exports import check_destinations
 
@@ -69,10 +71,7 @@ def verify(
         Path | None,
         typer.Option(metavar="FILE.py", help="Also write each counterexample as a pytest test."),
     ] = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
-    ] = None,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     out: Out = None,
 ) -> None:
@@ -118,8 +117,7 @@ def verify(
             nodes=nodes,
             examples=examples,
             seed=seed,
-            jobs=(1 if scheduler else -1) if jobs is None else jobs,
-            scheduler=scheduler,
+            **workers(jobs, scheduler),
             out=out,
             progress=progress,
             **given(model=model),

@@ -1,8 +1,5 @@
 """The methods that a study compares: ours, the baselines, and a user's own."""
 
-import hashlib
-import inspect
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -87,26 +84,3 @@ def apply(method: Method, data: pd.DataFrame, dag: LatentDAG, alpha: float) -> o
     if isinstance(method, str):
         return BUILT_IN[method].fit(data, alpha)
     return method.answer(dag) if isinstance(method, Ceiling) else method(data)
-
-
-def fingerprint(choice: object) -> str:
-    """A name as it is, and for a function a text that changes when its source is edited."""
-    if isinstance(choice, str):
-        return choice
-    if isinstance(choice, Ceiling):
-        return fingerprint(choice.answer)
-    if isinstance(choice, partial):
-        return f"{fingerprint(choice.func)} {_stable_repr((choice.args, choice.keywords))}"
-    name: str = getattr(choice, "__qualname__", None) or _stable_repr(choice)
-    # An upgrade must not make a stored run look as if it had other settings.
-    if str(getattr(choice, "__module__", "")).startswith("lsnmuv.") or not callable(choice):
-        return name
-    try:
-        source = inspect.getsource(choice)
-    except (OSError, TypeError):
-        return name
-    return f"{name} (source {hashlib.sha256(source.encode()).hexdigest()[:8]})"
-
-
-def _stable_repr(value: object) -> str:
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))

@@ -11,9 +11,10 @@ from numbers import Real
 from typing import Any
 
 from lsnmuv.errors import InputError, check_count
-from lsnmuv.experiment.methods import Method, apply, fingerprint
+from lsnmuv.experiment.methods import Method, apply
 from lsnmuv.experiment.metrics import EDGE_KINDS, Score, as_graph, score
 from lsnmuv.graph import ADMG
+from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.simulation import Mechanisms, RandomGraph, random_graph, simulate
 from lsnmuv.stats.table import MIN_ROWS
 

@@ -9,11 +9,12 @@ import pandas as pd
 
 from lsnmuv.errors import InputError
 from lsnmuv.experiment.figure import draw_study
-from lsnmuv.experiment.methods import Method, by_name, fingerprint, require
+from lsnmuv.experiment.methods import Ceiling, Method, by_name, require
 from lsnmuv.experiment.study import SCORES, Study, run_trial
 from lsnmuv.experiment.summary import summarise
 from lsnmuv.files.atomic import StrPath, write_file
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
+from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import installed_versions, read_run
 from lsnmuv.parallel.workers import choose_workers
 
@@ -43,7 +44,10 @@ def run_study(
     versions = installed_versions(_PACKAGES)
     for method in named.values():
         versions |= require(method)
-    settings = study.to_dict() | {"methods": {name: fingerprint(m) for name, m in named.items()}}
+    code = {
+        name: fingerprint(m.answer if isinstance(m, Ceiling) else m) for name, m in named.items()
+    }
+    settings = study.to_dict() | {"methods": code}
     folder = None if out is None else RunFolder(out, "experiment", settings, versions)
 
     # Trials come outermost, so that the time to go is steady whatever the methods cost.

@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator
 
 from lsnmuv.errors import DiscoveryWarning, InputError
 from lsnmuv.parallel import Progress
+from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.search import Knowledge, SearchResult, search
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.stability import Stability, stability
@@ -88,8 +89,10 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         Rows are drawn without replacement, since repeated rows look like dependence to HSIC.
         `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
         """
-        silent = LSNMUV(**{**self.get_params(deep=False), "progress": None})
-        settings = {name: _described(value) for name, value in silent.get_params(False).items()}
+        parameters = self.get_params(deep=False)
+        del parameters["progress"]
+        silent = LSNMUV(**parameters)
+        settings = {name: fingerprint(value) for name, value in parameters.items()}
         return stability(
             silent._search, X, resamples, seed, settings, jobs, scheduler, out, self.progress
         )
@@ -133,12 +136,3 @@ def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowle
             "prior_knowledge takes a Knowledge, or a list of (cause, effect) to forbid"
         )
     return Knowledge(forbidden=[(name(cause), name(effect)) for cause, effect in pairs])
-
-
-def _described(setting: object) -> object:
-    """A setting as a JSON value that is the same in every run."""
-    if setting is None or isinstance(setting, str | int | float):
-        return setting
-    if callable(setting):
-        return getattr(setting, "__qualname__", type(setting).__qualname__)
-    return str(setting.tolist() if isinstance(setting, np.ndarray) else setting)

@@ -39,7 +39,7 @@ class Fit(NamedTuple):
     def predict(
         self, location_designs: Sequence[Array], scale_designs: Sequence[Array], rows: int
     ) -> tuple[Array, Array]:
-        """The location and the scale, from `SplineBasis.design` or `SplineBasis.at`."""
+        """The location and the scale, from each basis's `design`."""
         location = self.location.coefficients @ stack(location_designs, rows)
         log_scale = _log_scale(self.log_scale.coefficients, stack(scale_designs, rows))
         return location, np.exp(log_scale)

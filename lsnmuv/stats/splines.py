@@ -24,37 +24,31 @@ class SplineBasis:
     for a log scale, which should level off in a long tail.
     """
 
-    def __init__(self, column: Array, size: int = 12, line: float = 1.0) -> None:
-        self._knots = _knots(column, size)
-        splines = self._splines(column)
-        self._centre = splines.mean(axis=0)
-        splines -= self._centre
-        root = np.linalg.cholesky(self._prior(line, float(column.std())))
+    def __init__(self, column: Array, size: int, line: float = 1.0) -> None:
+        knots = _knots(column, size)
+        splines = BSpline.design_matrix(column, knots, DEGREE).toarray()
+        splines -= splines.mean(axis=0)
+        root = np.linalg.cholesky(_prior(knots, line, float(column.std())))
         variances, directions = np.linalg.eigh(root.T @ (splines.T @ splines) @ root)
         # A column with few values supports fewer functions.
         kept = np.flatnonzero(variances > 1e-10 * variances[-1])[::-1]
-        self._rotation = root @ directions[:, kept] * np.sqrt(len(column) / variances.sum())
-        self.design: Array = self._rotation.T @ splines.T
+        rotation = root @ directions[:, kept] * np.sqrt(len(column) / variances.sum())
+        self.design: Array = rotation.T @ splines.T
 
-    def at(self, values: Array) -> Array:
-        """The design for new values. Beyond the column's range the functions stay level."""
-        inside = np.clip(values, self._knots[0], self._knots[-1])
-        return self._rotation.T @ (self._splines(inside) - self._centre).T
 
-    def _splines(self, values: Array) -> Array:
-        return np.asarray(BSpline.design_matrix(values, self._knots, DEGREE).toarray())
+def _prior(knots: Array, line: float, spread: float) -> Array:
+    intervals = len(knots) - 2 * DEGREE - 1
+    along = _at_peaks(np.pad(np.linspace(0, 1, intervals + 1), DEGREE, mode="edge"))
+    distance = np.sqrt(5) * np.abs(along[:, None] - along) / LENGTH_SCALE
+    matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
+    straight = _at_peaks(knots - knots.mean()) / spread
+    prior: Array = matern + 0.1 * line * np.outer(straight, straight)
+    return prior
 
-    def _prior(self, line: float, spread: float) -> Array:
-        def at_peaks(knots: Array) -> Array:
-            return np.convolve(knots[1:-1], np.ones(DEGREE) / DEGREE, mode="valid")
 
-        intervals = len(self._knots) - 2 * DEGREE - 1
-        along = at_peaks(np.pad(np.linspace(0, 1, intervals + 1), DEGREE, mode="edge"))
-        distance = np.sqrt(5) * np.abs(along[:, None] - along) / LENGTH_SCALE
-        matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
-        straight = at_peaks(self._knots - self._knots.mean()) / spread
-        prior: Array = matern + 0.1 * line * np.outer(straight, straight)
-        return prior
+def _at_peaks(knots: Array) -> Array:
+    """Where each B-spline sits: its Greville abscissa."""
+    return np.convolve(knots[1:-1], np.ones(DEGREE) / DEGREE, mode="valid")
 
 
 def _knots(column: Array, size: int) -> Array:

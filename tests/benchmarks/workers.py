@@ -1,6 +1,6 @@
 """The speed-up from one worker to two, on joblib and on a Dask cluster on this machine.
 
-    python tests/benchmarks/workers.py [--trials 120]
+    python tests/benchmarks/workers.py [--trials 60]
 
 Run it on an idle machine. Times are wall-clock and include starting the workers.
 """
@@ -35,14 +35,14 @@ def timed(run):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=120)
+    parser.add_argument("--trials", type=int, default=60)
     trials = parser.parse_args().trials
 
     def study(count=trials, **workers):
         table = run_study(Study(trials=count, sizes=[1000]), ["paper", "guided"], **workers)
         return table.drop(columns="seconds")
 
-    study(1)  # fills numba's cache on disk, which the workers then share
+    study(1)  # so that the first timed run pays for no import
     serial_seconds, serial = timed(study)
     print(f"{2 * trials} fits at n = 1,000\n{'one job':16} {serial_seconds:6.1f} s")
     for label, run in {

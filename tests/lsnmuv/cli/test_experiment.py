@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from lsnmuv.cli import app
 from lsnmuv.experiment import read_trials
 
-SMALL = ["--trials", "6", "--sizes", "40", "--variables", "5", "--causes", "1"]
+SMALL = ["--trials", "6", "--sizes", "40", "--variables", "5", "--causes", "1", "--jobs", "1"]
 METHODS = """
 import os, sys, time
 
@@ -41,7 +41,7 @@ def experiment(*arguments):
 
 
 def test_the_oracle_is_right_by_definition_but_not_by_record():
-    result = experiment("--trials", "4", "--sizes", "40", "--methods", "oracle", "--json")
+    result = experiment("--trials", "4", "--sizes", "40", "--methods", "oracle", "--json", "-j1")
     (row,) = json.loads(result.stdout)["summary"]
     assert row["directed_precision"] == row["bidirected_by_definition_f1"] == 1
     assert row["bidirected_by_record_precision"] < row["bidirected_by_record_recall"] == 1

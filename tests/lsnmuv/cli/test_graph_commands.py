@@ -207,7 +207,7 @@ def test_prior_knowledge_by_name():
 
 
 def test_bootstrap_resumes(tmp_path):
-    arguments = ("discover", "data.csv", "--bootstrap", 3, "--out", "run")
+    arguments = ("discover", "data.csv", "--bootstrap", 3, "--out", "run", "--jobs", 1)
     stability = document(*arguments)["stability"]
     assert stability["directed"][0]["edge"] == ["a", "b"]
     assert len(list((tmp_path / "run" / "pieces").iterdir())) == 3

@@ -9,8 +9,8 @@ import pytest
 
 from lsnmuv import LSNMUV, InputError, simulate
 from lsnmuv.experiment import Ceiling, Study, draw_study, read_trials, run_study, score, summarise
-from lsnmuv.experiment.methods import fingerprint
 from lsnmuv.experiment.study import SCORES
+from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.simulation import Mechanisms, random_graph
 
 SMALL = Study(trials=4, sizes=[60, 30], batches=2, seed=5, variables=4, causes=1, mediators=1)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,6 +46,11 @@ def test_lingams_arguments(data, method):
         assert (("a", "b") in model.fit(data).result_.directed) == kept
     with pytest.raises(InputError, match="0 to 2"):
         LSNMUV(prior_knowledge=[(0, 3)]).fit(data)
+
+
+def test_a_fitted_model_can_be_pickled(data):
+    model = LSNMUV().fit(data)
+    assert pickle.loads(pickle.dumps(model)).result_ == model.result_
 
 
 def test_a_users_own_regressor_and_test(data):
