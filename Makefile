@@ -6,8 +6,9 @@ BIN := .venv/bin
 verify: .venv/.runtime
 	$(BIN)/lsnmuv verify
 
+# The tests already run on every core, so BLAS gets one thread.
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ from lsnmuv.stats.entropy import entropy
 from lsnmuv.stats.location_scale import Fit, fit_location_scale
 from lsnmuv.stats.splines import SplineBasis
 
-LOCATION_SPLINES = 13  # up to 1,000 rows; more rows get more
+LOCATION_SPLINES = 13  # at 1,000 rows or fewer, rising to 18 at 10,000
 SCALE_SPLINES = 10
 COST_OF_A_LAW = 12.0  # in log-likelihood: what an estimated noise law must gain over the normal
 
@@ -89,7 +89,7 @@ class SplineFits:
 
     def new_bases(self, values: Array) -> Bases:
         """The bases of one regressor."""
-        growth = self.thousands**0.15
+        growth = min(self.thousands, 10) ** 0.15
         for_location = [SplineBasis(values, round(LOCATION_SPLINES * growth))]
         if self._additive:
             return Bases(for_location, [])

@@ -161,7 +161,8 @@ def test_nothing_falls_off_the_figure():
 
 def test_an_empty_graph_is_an_empty_picture():
     assert texts(draw(LatentDAG())) == []
-    assert texts(draw_projection(LatentDAG(hidden=["u"]))) == ["Latent DAG", "u", "Projected ADMG"]
+    all_hidden = LatentDAG(hidden=["u"], nodes=["u"])
+    assert texts(draw_projection(all_hidden)) == ["Latent DAG", "u", "Projected ADMG"]
 
 
 def test_the_limits():
