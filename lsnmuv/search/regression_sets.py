@@ -1,6 +1,6 @@
 """Which pairs of regression sets (M, N) stand in for "all M, N ⊆ Q"."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from itertools import chain, combinations, islice, product
 
 from lsnmuv.search.findings import Findings
@@ -16,7 +16,7 @@ def sets_to_try(
     if queries.monotone:
         return iter([(pool, pool)]), False
     ordered = [name for name in queries.variables if name in pool]
-    likely = _nearest_first(ordered, findings.parents[x] & pool, findings.parents[y] & pool)
+    likely = _nearest_first(ordered, pool & findings.parents[x], pool & findings.parents[y])
     return islice(likely, budget), 4 ** len(pool) > budget
 
 
@@ -27,7 +27,9 @@ def small_sets(queries: Queries, pool: frozenset[str]) -> Iterator[SetPair]:
     return product(sets, sets)
 
 
-def _nearest_first(pool: list[str], for_x: Set[str], for_y: Set[str]) -> Iterator[SetPair]:
+def _nearest_first(
+    pool: list[str], for_x: frozenset[str], for_y: frozenset[str]
+) -> Iterator[SetPair]:
     """All pairs of subsets, by the number of changes from the parents found so far."""
     changes = [(name, side) for name in pool for side in "xy"]
     for count in range(len(changes) + 1):

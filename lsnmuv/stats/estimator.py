@@ -67,9 +67,10 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         self.result_ = self._search(X)
         self.adjacency_matrix_ = self.result_.to_matrix()
         self.n_features_in_ = len(self.result_.variables)
-        vars(self).pop("feature_names_in_", None)
         if hasattr(X, "columns"):
             self.feature_names_in_ = np.array(self.result_.variables, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         for message in self.result_.warnings:
             warnings.warn(message, DiscoveryWarning, stacklevel=2)
         return self

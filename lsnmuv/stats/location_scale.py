@@ -89,7 +89,7 @@ def stack(designs: Sequence[Array], rows: int) -> Array:
 
 
 def _log_scale(coefficients: Array, design: Array) -> Array:
-    mean = coefficients[0]
+    mean = float(coefficients[0])
     values: Array = coefficients @ design
     return np.minimum(np.maximum(values, mean - LOG_SCALE_RANGE), mean + LOG_SCALE_RANGE)
 

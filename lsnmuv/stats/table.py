@@ -44,9 +44,7 @@ def _as_frame(data: object) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     try:
-        # Masked cells are missing values, whatever lies under the mask.
-        array = np.ma.asarray(data)
-        array = array.astype(float).filled(np.nan) if np.ma.is_masked(array) else array.data
+        array = np.asarray(data)
     except ValueError as error:
         raise InputError(f"the data are no table: {error}") from error
     if array.ndim != 2:
@@ -54,6 +52,8 @@ def _as_frame(data: object) -> pd.DataFrame:
             f"the data must be a DataFrame or a 2-D array, rows by variables, not "
             f"{type(data).__name__} with {array.ndim} dimensions"
         )
+    if isinstance(data, np.ma.MaskedArray):  # a masked cell is missing, whatever lies under it
+        array = np.where(np.ma.getmaskarray(data), np.nan, array)
     names = getattr(data, "columns", [f"x{index}" for index in range(array.shape[1])])
     return pd.DataFrame(array, columns=list(names))
 
@@ -79,7 +79,8 @@ def _numbers(name: str, column: pd.Series) -> Array:
 
 
 def _refuse_copies(columns: dict[str, Array]) -> None:
-    correlation = np.corrcoef([standardised(values) for values in columns.values()])
+    scaled = np.array([standardised(values) for values in columns.values()])
+    correlation = scaled @ scaled.T / scaled.shape[1]
     for (i, first), (j, second) in combinations(enumerate(columns), 2):
         if abs(correlation[i, j]) > 1 - 1e-10:
             # One huge outlier in both columns gives such a correlation too; their order tells.
