@@ -18,7 +18,7 @@ from lsnmuv.search.knowledge import Edge, Knowledge
 from lsnmuv.search.queries import Queries, Residual
 from lsnmuv.search.result import REQUIRED, Evidence
 
-TESTED = "proposal"
+TESTED = "residual test"
 OVERRULED = "likelihood, against the test"
 
 
