@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from lsnmuv.search.knowledge import Edge, find_cycle
+from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.queries import Answer
 from lsnmuv.search.result import Evidence, Pair, SearchResult
 
@@ -21,7 +21,12 @@ class Findings:
 
     def admits(self, cause: str, effect: str) -> bool:
         """False if the findings are to stay acyclic and this edge would close a cycle."""
-        return not (self._acyclic and find_cycle([(cause, effect), *self._edges()]))
+        if not self._acyclic:
+            return True
+        ancestors, newest = {cause}, {cause}
+        while newest := {parent for name in newest for parent in self.parents[name]} - ancestors:
+            ancestors |= newest
+        return effect not in ancestors
 
     def set_edge(self, cause: str, effect: str, evidence: Evidence) -> None:
         self.parents[effect].add(cause)
@@ -50,9 +55,10 @@ class Findings:
         return (self.possible_parents(x) | self.possible_parents(y)) - {x, y}
 
     def result(self, trace: tuple[Answer, ...] = ()) -> SearchResult:
+        edges = [(parent, child) for child, parents in self.parents.items() for parent in parents]
         return SearchResult(
             self.variables,
-            directed=frozenset(self._edges()),
+            directed=frozenset(edges),
             invisible=frozenset(map(frozenset, self.invisible_pairs())),
             evidence=dict(self.evidence),
             ancestors=dict(self.ancestors),
@@ -60,9 +66,6 @@ class Findings:
             trace=trace,
             caveats=tuple(self.caveats),
         )
-
-    def _edges(self) -> list[Edge]:
-        return [(parent, child) for child, parents in self.parents.items() for parent in parents]
 
     def _set_visible(self, x: str, y: str, evidence: Evidence) -> None:
         self.invisible_with[x].discard(y)

@@ -25,6 +25,9 @@ class Knowledge:
         self.forbidden = _edges(forbidden)
         self.required = _edges(required)
         self.tiers = tuple(_tier(tier) for tier in tiers)
+        self._required_parents: dict[str, frozenset[str]] = {}
+        for cause, effect in self.required:
+            self._required_parents[effect] = self.required_parents(effect) | {cause}
         self._tier_of: dict[str, int] = {}
         for level, tier in enumerate(self.tiers):
             for name in tier:
@@ -43,7 +46,7 @@ class Knowledge:
         return (cause, effect) not in self.forbidden and (effect, cause) not in self.required
 
     def required_parents(self, effect: str) -> frozenset[str]:
-        return frozenset(cause for cause, child in self.required if child == effect)
+        return self._required_parents.get(effect, frozenset())
 
     def ordered(self, names: Iterable[str]) -> tuple[str, ...]:
         """These names in their order, but with required parents moved ahead of their children."""
