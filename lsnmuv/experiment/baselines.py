@@ -21,6 +21,7 @@ Matrix = NDArray[np.float64]
 _FCI_MODULE = "causallearn.search.ConstraintBased.FCI"
 _TAIL, _ARROW = -1, 1
 
+_KILLED = -9  # by SIGKILL, as when memory runs out
 _GET_BANG = (
     "install R, and in it dHSIC, RcppArmadillo and ngBap (github.com/ysamwang/ngBap); "
     "docs/study.md has the steps"
@@ -119,6 +120,8 @@ def _run_r(program: str, *arguments: str, stdin: str = "") -> list[str]:
         raise InputError(f"bang needs Rscript, which is not on the PATH: {_GET_BANG}")
     command = [rscript, "-e", "; ".join(program.strip().splitlines()), *arguments]
     done = subprocess.run(command, input=stdin, capture_output=True, text=True, errors="replace")
+    if done.returncode == _KILLED or "cannot allocate" in done.stderr:
+        raise MemoryError("R ran out of memory, or was killed")  # no fault of the method's
     if done.returncode != 0:
         raise FitError(f"Rscript: {' '.join(done.stderr.split()) or f'exit {done.returncode}'}")
     return done.stdout.splitlines()

@@ -93,6 +93,20 @@ def test_a_failure_in_r_is_a_fit_error(rscript, body, message):
         baselines.bang(np.eye(2))
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "import os; os.kill(os.getpid(), 9)",
+        "sys.exit('Error: cannot allocate vector of size 7 Gb')",
+    ],
+)
+def test_r_out_of_memory_stops_the_run_and_is_no_failed_trial(rscript, tmp_path, body):
+    rscript(f"if 'bang(' in sys.argv[2]: {body}")
+    with pytest.raises(MemoryError):
+        run_study(Study(trials=1, sizes=[20]), ["bang"], out=tmp_path / "run")
+    assert not list(tmp_path.glob("run/pieces/*"))
+
+
 def test_a_missing_r_or_ngbap_says_how_to_get_it(rscript):
     with pytest.raises(InputError, match=r"not on the PATH.*ysamwang/ngBap"):
         run_study(Study(), ["bang"])
