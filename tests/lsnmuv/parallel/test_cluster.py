@@ -1,13 +1,16 @@
 """A real Dask scheduler with two worker processes, on loopback."""
 
+import json
 import os
 import signal
 
 import distributed
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
-from lsnmuv import DiscoveryWarning, InputError
+from lsnmuv import DiscoveryWarning, InputError, LatentDAG, simulate
+from lsnmuv.cli import app
 from lsnmuv.experiment import Study, run_study
 from lsnmuv.parallel import run_pieces
 from proofs_checks import verify
@@ -66,6 +69,42 @@ def test_verify_survives_the_loss_of_a_worker(cluster):
     assert killer.has_killed
     assert [claim["verdict"] for claim in shared["claims"]] == ["holds", "refuted"]
     assert shared == check()
+
+
+OWN_CODE = """
+from proofs_checks import claim, premise
+
+@claim("An invisible pair has no edge.")
+def no_bows(world, x, y):
+    premise(world.invisible(x, y))
+    return not world.parent(x, y)
+
+def correlated(data):
+    return (data.corr() > 0.1).to_numpy()
+"""
+
+
+@pytest.mark.parametrize(
+    ("command", "exit_code"),
+    [
+        ("verify --file mine.py --nodes 3 --examples 0", 1),
+        ("experiment --methods mine.py:correlated --trials 4 --sizes 50", 0),
+        ("calibrate --checks lemma-2 --models 3 --sizes 50", 0),
+        ("discover data.csv --bootstrap 4", 0),
+    ],
+)
+def test_each_command_prints_the_same_on_a_cluster(
+    cluster, tmp_path, monkeypatch, command, exit_code
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    simulate(LatentDAG([("a", "b"), ("b", "c")]), n=200, seed=0).to_csv("data.csv", index=False)
+    shared, serial = (
+        CliRunner().invoke(app, f"{command} --json {workers}")
+        for workers in (f"--scheduler {cluster.scheduler_address}", "--jobs 1")
+    )
+    assert shared.exit_code == serial.exit_code == exit_code
+    assert json.loads(shared.stdout) == json.loads(serial.stdout)
 
 
 def test_an_error_on_a_worker_reaches_the_caller(cluster):
