@@ -1,21 +1,15 @@
 """Finding claims: by name among the built-in ones, or in a user's file."""
 
-import inspect
-import runpy
-import sys
 from collections.abc import Iterable, Sequence
-from contextlib import redirect_stdout, suppress
 from difflib import get_close_matches
-from hashlib import sha256
 from os import PathLike
-from pathlib import Path
 
 from lsnmuv.errors import InputError
-from lsnmuv.parallel.fingerprint import is_built_in
+from lsnmuv.parallel.fingerprint import code_digest
+from lsnmuv.parallel.script import run_script
 from oracle import NoiseModel
 from proofs_checks.claims import ASSUMED, CLAIMS
 from proofs_checks.definition import ClaimError, Statement
-from proofs_checks.tally import describe
 
 
 def select_claims(
@@ -40,18 +34,7 @@ def select_claims(
 
 def load_claims(path: str | PathLike[str]) -> list[Statement]:
     """Run a Python file, and return the claims that it defines."""
-    file = Path(path)
-    if not file.is_file():
-        raise InputError(f"cannot read {path}: there is no such file")
-    # As for a script, the modules beside it can be imported.
-    if (folder := str(file.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
-    try:
-        # The file is no importable module, so its functions travel to workers by value.
-        with redirect_stdout(sys.stderr):
-            names = runpy.run_path(str(file), run_name="lsnmuv_claims")
-    except (Exception, SystemExit) as error:
-        raise ClaimError(f"{path} failed as it was loaded: {describe(error)}") from error
+    names = run_script(path, failure=ClaimError)
     claims = [each for each in names.values() if isinstance(each, Statement) and each not in CLAIMS]
     if not claims:
         raise InputError(f'{path} defines no claim: put @claim("...") above a function')
@@ -59,18 +42,9 @@ def load_claims(path: str | PathLike[str]) -> list[Statement]:
 
 
 def fingerprint(claim: Statement, model: NoiseModel) -> str:
-    """Changes when a user's file of claims does, so that a resumed run never mixes two versions."""
-    digest = sha256()
-    functions = [*vars(claim).values(), model.keeps]
-    functions += [each for f in functions for each in getattr(f, "__defaults__", None) or ()]
-    for function in filter(callable, functions):
-        function = getattr(function, "func", function)  # of a partial
-        if is_built_in(function):
-            continue
-        digest.update(getattr(getattr(function, "__code__", None), "co_code", b""))
-        with suppress(OSError, TypeError):  # typed at a prompt, or built in
-            digest.update("".join(inspect.findsource(function)[0]).encode())
-    return f"{model.name}, code {digest.hexdigest()[:12]}"
+    """Changes when a user's claim or model does, so that a resumed run never mixes two versions."""
+    functions = filter(callable, [*vars(claim).values(), model.keeps])
+    return f"{model.name}, code {code_digest(*functions)[:12]}"
 
 
 def _named(name: str, claims: Sequence[Statement]) -> Statement:

@@ -132,17 +132,17 @@ def blaming(name: str, dag: LatentDAG) -> Iterator[None]:
 def blame(name: str, error: BaseException, dag: LatentDAG, where: str = "") -> NoReturn:
     """Report an exception in a claim's code as that, with the graph that it was given."""
     raise ClaimError(
-        f"the code of {name} failed, which is no refutation: {describe(error)}\n"
+        f"the code of {name} failed, which is no refutation: {_describe(error)}\n"
         f"  on {to_dagitty(dag)}{where and ' with '}{where}"
     ) from error
 
 
-def describe(error: BaseException) -> str:
+def _describe(error: BaseException) -> str:
     """The exception in a line, with the first place outside this package that it came through."""
     package = Path(__file__).parent
     for frame in traceback.extract_tb(error.__traceback__):
         file = Path(frame.filename)
-        if package not in file.parents and file.stem not in ("contextlib", "<frozen runpy>"):
+        if package not in file.parents and file.stem != "contextlib":
             return f"{type(error).__name__}: {error} ({file.name}, line {frame.lineno})"
     return f"{type(error).__name__}: {error}"
 

@@ -147,14 +147,9 @@ def _ask_oracle(dag: LatentDAG) -> object:
 
 
 def _own_function(file: str, name: str) -> Method:
-    import runpy
+    from lsnmuv.parallel.script import run_script
 
-    if not Path(file).is_file():
-        raise InputError(f"there is no file {file}: write a method as FILE.py:FUNCTION")
-    try:
-        function: Method | None = runpy.run_path(file).get(name)
-    except Exception as error:
-        raise InputError(f"{file} does not run: {type(error).__name__}: {error}") from error
+    function: Method | None = run_script(file).get(name)
     if not callable(function):
         raise InputError(f"{file} defines no function {name!r}")
     return function

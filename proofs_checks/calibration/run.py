@@ -14,6 +14,7 @@ from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.files.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
+from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.search import METHODS, Answer
 from lsnmuv.simulation import Mechanisms, random_graph, simulate
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
@@ -110,7 +111,12 @@ def calibrate(
     if out is not None:
         # A name does not tell whether a user's function has changed, but what it draws does.
         drawn = hashlib.sha256(f"{dags}{probe.round(6).to_csv()}".encode()).hexdigest()[:12]
-        stored = {**settings, "digest of the graphs and mechanisms": drawn}
+        stored = settings | {
+            "digest of the graphs and mechanisms": drawn,
+            "oracles": [_identity(model) for model in setup.oracles],
+            "regressor": fingerprint(regressor),
+            "test": fingerprint(test),
+        }
         folder = RunFolder(out, "calibrate", stored, packages=["numpy", "scipy"])
 
     pieces = {
@@ -187,6 +193,10 @@ def _noise_models(oracles: Iterable[str | NoiseModel], dag: LatentDAG) -> tuple[
     if len({model.name for model in models}) < len(models):
         raise InputError("two oracle models have the same name: give each once, with its own")
     return models
+
+
+def _identity(model: NoiseModel) -> str:
+    return model.name if model in MODELS.values() else f"{model.name}: {fingerprint(model.keeps)}"
 
 
 def _listed(argument: str, items: Iterable[Item]) -> list[Item]:

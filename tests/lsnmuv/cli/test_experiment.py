@@ -15,6 +15,7 @@ METHODS = """
 import os, sys, time
 
 calls = 0
+print("loading")
 
 def correlated(data):
     global calls
@@ -85,6 +86,9 @@ def test_a_killed_run_resumes_to_the_uninterrupted_result(tmp_path):
     assert refused.exit_code == 2
     assert 'noise was "gaussian", is now "laplace"' in refused.stderr
 
+    (tmp_path / "mine.py").write_text(METHODS.replace("calls = 0", "calls = 1"))
+    assert "methods was" in experiment(*arguments, "--out", "killed").stderr
+
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
@@ -94,7 +98,7 @@ def test_a_killed_run_resumes_to_the_uninterrupted_result(tmp_path):
         (["--sizes", "5"], "at least 20"),
         (["--methods", "pc"], "oracle"),
         (["--methods", ","], "at least one"),
-        (["--methods", "absent.py:fit"], "no file absent.py"),
+        (["--methods", "absent.py:fit"], "cannot read absent.py"),
         (["--methods", "mine.py:calls"], "no function 'calls'"),
         (["--trials", "0"], "trials"),
         (["--jobs", "0"], "jobs"),

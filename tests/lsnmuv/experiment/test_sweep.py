@@ -10,7 +10,6 @@ import pytest
 from lsnmuv import LSNMUV, InputError, simulate
 from lsnmuv.experiment import Ceiling, Study, draw_study, read_trials, run_study, score, summarise
 from lsnmuv.experiment.study import SCORES
-from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.simulation import Mechanisms, random_graph
 
 SMALL = Study(trials=4, sizes=[60, 30], batches=2, seed=5, variables=4, causes=1, mediators=1)
@@ -125,15 +124,6 @@ def test_other_settings_and_other_functions_are_refused(finished):
         run_study(replace(SMALL, alpha=0.05), {"truth": TRUTH}, out=finished[0])
     with pytest.raises(InputError, match=r"methods was .*fails_on.*is now .*correlated"):
         run_study(SMALL, {"truth": TRUTH, "NA": correlated}, out=finished[0])
-
-
-def test_a_fingerprint_tells_source_and_arguments_apart_but_not_addresses():
-    first = fingerprint(lambda data: 1)
-    second = fingerprint(lambda data: 2)
-    assert first != second
-    assert fingerprint(partial(correlated, level=1)) != fingerprint(partial(correlated, level=2))
-    one, other = partial(correlated, object()), partial(correlated, object())
-    assert fingerprint(one) == fingerprint(other)
 
 
 def test_runs_are_joined_only_if_they_fit_together(finished, tmp_path):

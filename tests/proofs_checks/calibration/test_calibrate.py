@@ -202,6 +202,21 @@ def test_a_run_does_not_resume_with_a_changed_function_of_the_same_name(tmp_path
 
 
 @pytest.mark.parametrize(
+    "own",
+    [
+        lambda level: {"test": lambda x, y: level},
+        lambda level: {"regressor": lambda y, x: y - level},
+        lambda level: {"oracles": [lambda dag, residual: {str(level)}]},
+    ],
+)
+def test_a_run_does_not_resume_with_another_test_regressor_or_oracle(tmp_path, own):
+    options = {"checks": ["lemma-2"], "sizes": [50], "models": 1, "out": tmp_path}
+    assert calibrate(EDGE, **own(0.1), **options) == calibrate(EDGE, **own(0.1), **options)
+    with pytest.raises(InputError, match="other settings"):
+        calibrate(EDGE, **own(0.2), **options)
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"graph": "a -> b"}, "LatentDAG"),
