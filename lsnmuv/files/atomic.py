@@ -43,6 +43,11 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(draft, target)
+    except OSError as error:
+        # A full disk names no file, and the draft's name would mean nothing to the user.
+        if error.errno and error.filename in (None, str(draft)):
+            error.filename = os.fspath(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 

@@ -1,3 +1,4 @@
+import errno
 import os
 
 import pytest
@@ -19,6 +20,15 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
         interrupted()
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_full_disk_names_the_file(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match=r"No space left: .*result\.json"):
+        write_file(tmp_path / "result.json", "text")
 
 
 def test_a_link_and_permissions_survive(tmp_path):
