@@ -135,8 +135,15 @@ def _read_finished(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
         table = pd.read_csv(file, usecols=list(types), dtype=types, na_filter=False)
     except ValueError:
         table = None
-    if table is None or set(table["format"]) != {FORMAT}:
+    if table is None or not _is_whole(table, run["settings"]):
         raise InputError(
             f"{file} is damaged or not of format {FORMAT}: repeat the run's command to rewrite it"
         )
     return run["settings"], table.drop(columns="format")
+
+
+def _is_whole(table: pd.DataFrame, settings: dict[str, Any]) -> bool:
+    """A table that lost rows, such as its failed ones, would give other means without a sign."""
+    fits = settings["trials"] * len(settings["sizes"]) * len(settings["methods"])
+    scores = table[list(SCORES)].stack()
+    return len(table) == fits and set(table["format"]) == {FORMAT} and scores.between(0, 1).all()

@@ -140,9 +140,10 @@ def test_runs_are_joined_only_if_they_fit_together(finished, tmp_path):
     with pytest.raises(InputError, match=r"noise is 'gaussian' in .* but 'laplace'"):
         read_trials(folder, other)
 
-    (other / "trials.csv").write_text("method,n\n")
-    with pytest.raises(InputError, match="damaged"):
-        read_trials(other)
+    for damaged in (trials[["method"]], trials[~trials["failed"]], trials.assign(directed_f1=85)):
+        damaged.assign(format=1).to_csv(other / "trials.csv", index=False)
+        with pytest.raises(InputError, match="damaged"):
+            read_trials(other)
     (other / "trials.csv").unlink()
     with pytest.raises(InputError, match="has not finished"):
         read_trials(other)
