@@ -22,14 +22,18 @@ def fingerprint(choice: object) -> str:
     """A name as it is, and for a user's function a text that changes when it is edited."""
     if isinstance(choice, str):
         return choice
-    code = callable(choice) and any(_ingredients(choice, set()))
+    code = callable(choice) and any(_ingredients(choice, {}))
     return f"{_name(choice)} (source {code_digest(choice)[:8]})" if code else _name(choice)
 
 
-def code_digest(*functions: object) -> str:
-    """A hash of the user's code within these functions."""
-    seen: set[int] = set()
+def code_digest(*functions: object, whole_files: bool = False) -> str:
+    """A hash of the user's code within these functions, or of the files that hold it too."""
+    seen: dict[int, object] = {}
     parts = [part for function in functions for part in _ingredients(function, seen)]
+    for each in seen.values():
+        if whole_files and isinstance(each, FunctionType) and not _is_built_in(each):
+            with suppress(OSError):  # typed at a prompt
+                parts += inspect.findsource(each)[0]
     return sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()
 
 
@@ -41,14 +45,14 @@ def _name(choice: object) -> str:
     return getattr(choice, "__qualname__", None) or _stable_repr(choice)
 
 
-def _ingredients(value: object, seen: set[int]) -> Iterator[str]:
+def _ingredients(value: object, seen: dict[int, object]) -> Iterator[str]:
     if value is None or isinstance(value, Number | str | bytes):
         yield repr(value)
     elif isinstance(value, tuple | frozenset):
         for member in value if isinstance(value, tuple) else sorted(value, key=_stable_repr):
             yield from _ingredients(member, seen)
     elif callable(value) and id(value) not in seen:
-        seen.add(id(value))
+        seen[id(value)] = value
         for part in _parts(value):
             yield from _ingredients(part, seen)
 

@@ -1,4 +1,5 @@
 import os
+import runpy
 import subprocess
 import sys
 from functools import cache, partial
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from lsnmuv import LSNMUV
-from lsnmuv.parallel.fingerprint import fingerprint
+from lsnmuv.parallel.fingerprint import code_digest, fingerprint
 from lsnmuv.stats.hsic import hsic_test
 
 LEVEL = 0.1
@@ -78,6 +79,15 @@ def test_counters_and_caches_do_not_count():
     recursive(3)
     assert (calls, len(known)) == (4, 4)
     assert fingerprint(recursive) == before
+
+
+def test_a_list_counts_only_as_part_of_a_whole_file(tmp_path):
+    functions = []
+    for level in (1, 2):
+        (file := tmp_path / f"{level}.py").write_text(f"ALL = [{level}]\nfit = lambda: ALL\n")
+        functions.append(runpy.run_path(str(file))["fit"])
+    assert len({code_digest(each) for each in functions}) == 1
+    assert len({code_digest(each, whole_files=True) for each in functions}) == 2
 
 
 def test_our_own_functions_go_by_name():
