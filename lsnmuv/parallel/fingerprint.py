@@ -17,23 +17,24 @@ from types import CodeType, FunctionType, MethodType
 
 from lsnmuv.parallel.script import SOURCE
 
+_NO_CODE = sha256().hexdigest()
+
 
 def fingerprint(choice: object) -> str:
     """A name as it is, and for a user's function a text that changes when it is edited."""
     if isinstance(choice, str):
         return choice
-    code = callable(choice) and any(_ingredients(choice, {}))
-    return f"{_name(choice)} (source {code_digest(choice)[:8]})" if code else _name(choice)
+    if callable(choice) and (digest := code_digest(choice)) != _NO_CODE:
+        return f"{_name(choice)} (source {digest[:8]})"
+    return _name(choice)
 
 
 def code_digest(*functions: object, whole_files: bool = False) -> str:
     """A hash of the user's code within these functions, or of the files that hold it too."""
     seen: dict[int, object] = {}
     parts = [part for function in functions for part in _ingredients(function, seen)]
-    for each in seen.values():
-        if whole_files and isinstance(each, FunctionType) and not _is_built_in(each):
-            with suppress(OSError):  # typed at a prompt
-                parts += inspect.findsource(each)[0]
+    if whole_files:
+        parts += [line for each in seen.values() for line in _file_lines(each)]
     return sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()
 
 
@@ -104,6 +105,13 @@ def _source(function: FunctionType) -> object:
     except OSError:  # typed at a prompt
         steps = _instructions(function.__code__)
         return tuple((step.opname, step.argval) for step in steps)
+
+
+def _file_lines(function: object) -> list[str]:
+    if isinstance(function, FunctionType) and not _is_built_in(function):
+        with suppress(OSError):  # typed at a prompt
+            return inspect.findsource(function)[0]
+    return []
 
 
 def _module(function: object) -> str:

@@ -59,9 +59,8 @@ class HiddenPaths:
         left = self._fits(child)
         dependence = -log(hsic_test(left, self._fits(parent)) + 1e-300)
         shape = sqrt(shape_gain(left, self._fits.columns[parent.variable])) - sqrt(SHAPE_BY_CHANCE)
-        return DEPENDENCE_WEIGHT * dependence + SHAPE_WEIGHT * sqrt(self._fits.thousands) * max(
-            0.0, shape
-        )
+        shape_weight = SHAPE_WEIGHT * sqrt(self._fits.thousands)
+        return DEPENDENCE_WEIGHT * dependence + shape_weight * max(0.0, shape)
 
     def _tied(self, variable: str, noise: Array, scale: Array, source: Residual) -> float:
         """The variable's log-likelihood when `source` sets the location and scale of its noise."""
