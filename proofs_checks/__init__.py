@@ -3,17 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from proofs_checks.definition import ClaimError, Failure, claim, iff, implies, premise
-from proofs_checks.identification import identify
-from proofs_checks.verdict import Counterexample, Report, Verdict
-from proofs_checks.world import World, h
+from proofs_checks.identification.one_graph import identify
+from proofs_checks.language.claim import ClaimError, Failure, claim, iff, implies, premise
+from proofs_checks.language.world import World, h
+from proofs_checks.reports.verdict import Counterexample, Report, Verdict
 
 if TYPE_CHECKING:
-    from proofs_checks.algorithms import check_algorithm, identifiability
-    from proofs_checks.runner import check_graph, verify
-    from proofs_checks.selection import load_claims
+    from proofs_checks.checking.own_search import check_algorithm
+    from proofs_checks.checking.runner import check_graph, verify
+    from proofs_checks.checking.selection import load_claims
+    from proofs_checks.identification.features import identifiability
     from proofs_checks.small_graphs import all_latent_dags
-    from proofs_checks.strategies import latent_dags
+    from proofs_checks.small_graphs.strategies import latent_dags
 
 __all__ = [
     "ClaimError",
@@ -39,11 +40,12 @@ __all__ = [
 
 # These bring in numba or Hypothesis, so they load on first use.
 _HOMES = {
-    "algorithms": ("check_algorithm", "identifiability"),
-    "runner": ("check_graph", "verify"),
-    "selection": ("load_claims",),
+    "checking.own_search": ("check_algorithm",),
+    "identification.features": ("identifiability",),
+    "checking.runner": ("check_graph", "verify"),
+    "checking.selection": ("load_claims",),
     "small_graphs": ("all_latent_dags",),
-    "strategies": ("latent_dags",),
+    "small_graphs.strategies": ("latent_dags",),
 }
 
 

@@ -87,8 +87,8 @@ def calibrate(
       lsnmuv verify sink-test --json | lsnmuv calibrate - --checks counterexample
     """
     from lsnmuv.files.atomic import write_file
-    from lsnmuv.files.documents import json_text
     from lsnmuv.files.drawing import check_figure_path, save_figure
+    from lsnmuv.files.graphs.documents import json_text
     from lsnmuv.simulation import random_graph
     from proofs_checks import calibration
     from proofs_checks.calibration.reading import read_subject

@@ -197,7 +197,7 @@ def _failures(stability: Stability) -> list[str]:
 
 
 def _describe(result: SearchResult, title: str, stages: int, stability: Stability | None) -> None:
-    from lsnmuv.files.diagram import Diagram
+    from lsnmuv.files.graphs.diagram import Diagram
 
     def section(heading: str, rows: list[list[object]]) -> None:
         say(f"\n{heading}: {len(rows)}")

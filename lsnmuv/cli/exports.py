@@ -16,7 +16,7 @@ from lsnmuv.errors import InputError, check_choice
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from lsnmuv.files.diagram import AnyGraph
+    from lsnmuv.files.graphs.diagram import AnyGraph
 
 Format = Annotated[
     str | None,
@@ -45,7 +45,7 @@ class Outputs:
 
     def check(self, source: str | None) -> None:
         from lsnmuv.files.drawing import check_figure_path
-        from lsnmuv.files.graphs import WRITERS, format_of
+        from lsnmuv.files.graphs.formats import WRITERS, format_of
 
         if self.format is not None:
             check_choice("format", self.format, WRITERS)
@@ -65,9 +65,9 @@ class Outputs:
     ) -> None:
         from lsnmuv.files import graph_text, write_graph
         from lsnmuv.files.atomic import write_file
-        from lsnmuv.files.documents import json_text
         from lsnmuv.files.drawing import save_figure
-        from lsnmuv.files.graphs import format_of
+        from lsnmuv.files.graphs.documents import json_text
+        from lsnmuv.files.graphs.formats import format_of
 
         # A graph too large to draw is still printed, and a reader that leaves costs no file.
         try:

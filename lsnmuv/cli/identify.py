@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from lsnmuv.graph import LatentDAG
-    from proofs_checks.identification import Identification, PairReport
+    from proofs_checks.identification.one_graph import Identification, PairReport
 
 
 def identify(
@@ -48,7 +48,7 @@ def identify(
 
 
 def _describe(found: Identification) -> None:
-    from lsnmuv.files.dagitty import to_dagitty
+    from lsnmuv.files.graphs.dagitty import to_dagitty
 
     if not found.pairs:
         say("The graph has no pair of observed nodes.")

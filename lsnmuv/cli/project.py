@@ -44,8 +44,8 @@ def project(
       lsnmuv project model.dagitty --projection standard --format dot
     """
     from lsnmuv.files import read_graph
-    from lsnmuv.files.diagram import MEANINGS
     from lsnmuv.files.drawing import draw_projection
+    from lsnmuv.files.graphs.diagram import MEANINGS
 
     check_choice("projection", projection, MEANINGS)
     if projection == "standard":
@@ -64,8 +64,8 @@ def project(
 
 
 def _document(dag: LatentDAG, admg: ADMG, most: int) -> dict[str, object]:
-    from lsnmuv.files.diagram import Diagram
-    from lsnmuv.files.documents import to_document
+    from lsnmuv.files.graphs.diagram import Diagram
+    from lsnmuv.files.graphs.documents import to_document
 
     diagram, bows = Diagram.of(admg), admg.bows
     return {
@@ -83,7 +83,7 @@ def _document(dag: LatentDAG, admg: ADMG, most: int) -> dict[str, object]:
 
 
 def _describe(dag: LatentDAG, admg: ADMG, most: int) -> None:
-    from lsnmuv.files.diagram import MEANINGS, Diagram
+    from lsnmuv.files.graphs.diagram import MEANINGS, Diagram
 
     diagram, bows = Diagram.of(admg), admg.bows
     say(f"Observed: {', '.join(dag.observed) or 'none'}")

@@ -59,8 +59,8 @@ def simulate(
     from lsnmuv.files import graph_text, limits, read_graph
     from lsnmuv.files.atomic import write_file
     from lsnmuv.files.delimited import csv_text
-    from lsnmuv.files.documents import json_text
-    from lsnmuv.files.graphs import format_of
+    from lsnmuv.files.graphs.documents import json_text
+    from lsnmuv.files.graphs.formats import format_of
 
     mechanisms = common.mechanisms_from(location, scale, hidden_location, hidden_scale, noise, form)
     size = given(
@@ -100,14 +100,14 @@ def simulate(
 
 
 def _truth(dag: LatentDAG) -> dict[str, object]:
-    from lsnmuv.files.documents import to_document
+    from lsnmuv.files.graphs.documents import to_document
 
     return {**to_document(dag), **to_document(dag.project()), "recorded": _recorded(dag)}
 
 
 def _recorded(dag: LatentDAG) -> list[tuple[str, str]]:
     """The pairs that hidden nodes alone join, as a cause or a mediator: the paper's record."""
-    from lsnmuv.files.diagram import Diagram
+    from lsnmuv.files.graphs.diagram import Diagram
     from lsnmuv.graph import ADMG, LatentDAG
 
     at_hidden = [edge for edge in dag.edges if not dag.hidden.isdisjoint(edge)]
@@ -117,8 +117,8 @@ def _recorded(dag: LatentDAG) -> list[tuple[str, str]]:
 
 
 def _described(dag: LatentDAG) -> str:
-    from lsnmuv.files.dagitty import to_dagitty
-    from lsnmuv.files.diagram import Diagram
+    from lsnmuv.files.graphs.dagitty import to_dagitty
+    from lsnmuv.files.graphs.diagram import Diagram
 
     def listed(pairs: list[tuple[str, str]], arrow: str) -> str:
         return ", ".join(f"{x} {arrow} {y}" for x, y in pairs) or "none"

@@ -30,8 +30,8 @@ from lsnmuv.cli.common import (
 from lsnmuv.cli.exports import check_destinations
 
 if TYPE_CHECKING:
-    from proofs_checks.definition import Statement
-    from proofs_checks.verdict import Assumption, Report, Verdict
+    from proofs_checks.language.claim import Statement
+    from proofs_checks.reports.verdict import Assumption, Report, Verdict
 
 WIDTH = 100
 HEADLINES = {"residual-patterns": "Proposition 1", "sound-complete": "Theorem 2"}
@@ -85,10 +85,10 @@ def verify(
       lsnmuv verify proposition-1 theorem-2 --nodes 6
       lsnmuv verify --file conjectures.py --report report.html
     """
-    from proofs_checks import pytest_file
+    from proofs_checks.checking.selection import load_claims, select_claims
     from proofs_checks.claims import ASSUMED
-    from proofs_checks.reach import check_reach
-    from proofs_checks.selection import load_claims, select_claims
+    from proofs_checks.reports import pytest_file
+    from proofs_checks.small_graphs.sizes import check_reach
 
     check_reach(nodes)
     own = load_claims(file) if file else []
@@ -108,7 +108,7 @@ def verify(
             if claim.model not in (None, model):
                 refuse(f"to {claim.name}, which names its own model", model=model)
 
-    from proofs_checks import runner
+    from proofs_checks.checking import runner
 
     started = time.perf_counter()
     with progress_bar("Checking") as progress:
@@ -134,7 +134,7 @@ def verify(
         count = pytest_file.write_tests(found, write_tests, file, names)
         note(f"tests written to {write_tests}: {count}" if count else "no counterexample to write")
     if report:
-        from proofs_checks.html_report import write_report
+        from proofs_checks.reports.html import write_report
 
         write_report(found, report)
     if not found:
@@ -144,7 +144,7 @@ def verify(
 def _list(
     claims: Sequence[Statement], assumed: Sequence[Assumption], model: str, as_json: bool
 ) -> None:
-    from proofs_checks.definition import noise_model
+    from proofs_checks.language.claim import noise_model
 
     models = {claim.name: noise_model(claim.model or model).name for claim in claims}
     if as_json:

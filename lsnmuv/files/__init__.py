@@ -2,7 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from lsnmuv.files.graphs import graph_text, read_graph, read_result, to_networkx, write_graph
+from lsnmuv.files.graphs.formats import (
+    graph_text,
+    read_graph,
+    read_result,
+    to_networkx,
+    write_graph,
+)
 
 if TYPE_CHECKING:
     from lsnmuv.files.tables import read_table

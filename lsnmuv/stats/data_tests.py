@@ -10,11 +10,11 @@ from lsnmuv.errors import FitError, InputError, check_choice
 from lsnmuv.parallel import Progress
 from lsnmuv.search import Knowledge, Proposal, Residual
 from lsnmuv.search.queries import check_query
-from lsnmuv.stats import hsic
 from lsnmuv.stats.arrays import Array, one_blas_thread
-from lsnmuv.stats.proposal import propose
+from lsnmuv.stats.independence import hsic
+from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
-from lsnmuv.stats.spline_fits import SplineFits
+from lsnmuv.stats.regression.spline_fits import SplineFits
 from lsnmuv.stats.table import checked_columns, table_caveats
 
 Regressor = Callable[[Array, Array], Array]

@@ -10,7 +10,7 @@ from lsnmuv.files.text import STANDARD_INPUT, decode, naming, read_bytes
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer, Residual
 from lsnmuv.search.queries import check_query
-from proofs_checks.verdict import Counterexample, OracleAnswer
+from proofs_checks.reports.verdict import Counterexample, OracleAnswer
 
 
 def read_subject(source: str, claim: str | None) -> LatentDAG | Counterexample:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lsnmuv.errors import InputError, check_choice, check_count
-from lsnmuv.files.dagitty import to_dagitty
+from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
 from lsnmuv.parallel.fingerprint import fingerprint
@@ -23,7 +23,7 @@ from oracle import MODELS, NoiseModel, ResidualOracle
 from proofs_checks.calibration.checks import CHECKS, SEARCH_CHECKS
 from proofs_checks.calibration.result import Calibration, Rate
 from proofs_checks.calibration.trial import Setup, Trial
-from proofs_checks.verdict import Counterexample
+from proofs_checks.reports.verdict import Counterexample
 
 # Small enough to try many regressions, and estimable about half of the time.
 RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1, "mediators": 1}

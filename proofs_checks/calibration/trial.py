@@ -14,10 +14,10 @@ from lsnmuv.search.queries import Queries
 from lsnmuv.simulation import Mechanisms, SampledModel
 from lsnmuv.stats.arrays import Array, standardised
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
-from lsnmuv.stats.hsic import hsic_test
-from lsnmuv.stats.location_scale import fit_location_scale
+from lsnmuv.stats.independence.hsic import hsic_test
 from lsnmuv.stats.reference import gamma_hsic_test
-from lsnmuv.stats.spline_fits import SplineFits
+from lsnmuv.stats.regression.location_scale import fit_location_scale
+from lsnmuv.stats.regression.spline_fits import SplineFits
 from oracle import NoiseModel
 from proofs_checks.calibration.wrong_pairs import Finding, judge_pairs
 

@@ -2,7 +2,7 @@
 
 from proofs_checks.claims import ancestors, patterns, searches, sinks, variants
 from proofs_checks.claims.assumed import ASSUMED
-from proofs_checks.definition import Statement
+from proofs_checks.language.claim import Statement
 
 __all__ = ["ASSUMED", "CLAIMS"]
 

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from proofs_checks.claims.patterns import UNLESS_FITTED
-from proofs_checks.definition import Conclusion, Failure, Outcome, claim, premise
-from proofs_checks.world import Edge, World, h
+from proofs_checks.language.claim import Conclusion, Failure, Outcome, claim, premise
+from proofs_checks.language.world import Edge, World, h
 
 
 @claim(

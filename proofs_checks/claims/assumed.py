@@ -1,6 +1,6 @@
 """Statements about functions and distributions. The oracle is built on them."""
 
-from proofs_checks.verdict import Assumption
+from proofs_checks.reports.verdict import Assumption
 
 ASSUMED = (
     Assumption(

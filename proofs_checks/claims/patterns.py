@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lsnmuv.graph import LatentDAG
-from proofs_checks.definition import (
+from proofs_checks.language.claim import (
     Conclusion,
     IdentifiabilityClaim,
     claim,
@@ -11,8 +11,8 @@ from proofs_checks.definition import (
     implies,
     premise,
 )
-from proofs_checks.verdict import Status
-from proofs_checks.world import World, h
+from proofs_checks.language.world import World, h
+from proofs_checks.reports.verdict import Status
 
 # What needs a regression to reach the true functions fails once the oracle models a real fit.
 UNLESS_FITTED: dict[str, Status] = {

@@ -3,10 +3,10 @@
 from itertools import product
 
 from lsnmuv.search import Answer, Residual
+from proofs_checks.claims.exactness import exact, sound_and_complete, sound_for_visible
 from proofs_checks.claims.patterns import UNLESS_FITTED
-from proofs_checks.comparison import exact, sound_and_complete, sound_for_visible
-from proofs_checks.definition import Conclusion, Failure, claim, premise
-from proofs_checks.world import Found, World, subsets
+from proofs_checks.language.claim import Conclusion, Failure, claim, premise
+from proofs_checks.language.world import Found, World, subsets
 
 
 @claim(

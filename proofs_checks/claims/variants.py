@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lsnmuv.search import Proposal
+from proofs_checks.claims.exactness import exact, sound_and_complete, sound_for_visible
 from proofs_checks.claims.patterns import UNLESS_FITTED
 from proofs_checks.claims.searches import sound_complete
-from proofs_checks.comparison import exact, sound_and_complete, sound_for_visible
-from proofs_checks.definition import Conclusion, claim, premise
-from proofs_checks.world import World
+from proofs_checks.language.claim import Conclusion, claim, premise
+from proofs_checks.language.world import World
 
 sound_complete_additive = replace(
     sound_complete,

@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from lsnmuv.graph import LatentDAG
-from proofs_checks.reach import check_reach
 from proofs_checks.small_graphs.compiled import Masks, extensions, signatures
 from proofs_checks.small_graphs.masks import MaskDAG
+from proofs_checks.small_graphs.sizes import check_reach
 
 _BITS_SET = np.array([mask.bit_count() for mask in range(256)], np.int8)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from lsnmuv.errors import InputError
 from lsnmuv.graph import ADMG, LatentDAG
-from proofs_checks.names import node_names
 from proofs_checks.small_graphs.compiled import Masks, ancestor_masks, d_connected, invisible_masks
+from proofs_checks.small_graphs.names import node_names
 
 
 class _NameSets(dict[int, frozenset[str]]):

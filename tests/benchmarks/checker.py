@@ -15,7 +15,7 @@ import sys
 import time
 
 from proofs_checks import all_latent_dags, check_graph, verify
-from proofs_checks.names import reordered
+from proofs_checks.small_graphs.names import reordered
 
 SAMPLE = 10_000
 

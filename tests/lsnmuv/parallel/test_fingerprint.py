@@ -9,7 +9,7 @@ import pytest
 
 from lsnmuv import LSNMUV
 from lsnmuv.parallel.fingerprint import code_digest, fingerprint
-from lsnmuv.stats.hsic import hsic_test
+from lsnmuv.stats.independence.hsic import hsic_test
 
 LEVEL = 0.1
 

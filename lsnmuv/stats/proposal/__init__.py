@@ -1,0 +1,1 @@
+"""The likelihood search that tells the guided search where to look."""

@@ -1,0 +1,1 @@
+"""The bounded checker: its runner, its stages and its tallies."""

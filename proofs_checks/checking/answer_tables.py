@@ -1,0 +1,72 @@
+"""All of an oracle's answers about a graph, as one table."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import chain, groupby, permutations, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsnmuv.graph import LatentDAG
+from lsnmuv.search import Residual
+from oracle import NoiseModel, Relation, w_ri
+from proofs_checks.language.world import subsets
+
+Table = NDArray[np.uint8]
+Labelling = tuple[int, ...]
+
+_RELATIONS = {relation: code for code, relation in enumerate(Relation, start=1)}
+
+
+def answer_table(dag: LatentDAG, model: NoiseModel | None) -> Table:
+    """Whether each residual is independent of each other one. Without a model, W_RI's answers.
+
+    A residual is independent of a group just when it is independent of each member, so the table
+    settles every query.
+    """
+    names = tuple(sorted(dag.observed))
+    if model is None:
+        rows = [[x != y and _RELATIONS[w_ri(dag, x, y)] for y in names] for x in names]
+        return np.array(rows, np.uint8)
+    bits = {node: 1 << at for at, node in enumerate(dag.nodes)}
+    noises = [frozenset(model.keeps(dag, residual)) for residual in _residuals(names)]
+    masks = {kept: sum(bits.setdefault(n, 1 << len(bits)) for n in kept) for kept in set(noises)}
+    column = np.array([masks[kept] for kept in noises], np.int64)
+    return np.asarray(column[:, np.newaxis] & column == 0, np.uint8)
+
+
+def canonical_answers(table: Table, variables: int) -> tuple[bytes, list[Labelling]]:
+    """The table in a form that no labelling changes, and the labellings that give that form."""
+    if not variables:
+        return b"", [()]
+    forms: dict[bytes, list[Labelling]] = {}
+    for labelling in _sorting_labellings(table, variables):
+        rows = _rows(labelling, per_set=len(table) > variables)
+        forms.setdefault(table[rows][:, rows].tobytes(), []).append(labelling)
+    return min(forms.items())
+
+
+def _sorting_labellings(table: Table, variables: int) -> Iterator[Labelling]:
+    """The labellings that sort the variables by a summary of their rows."""
+    summaries = np.sort(table.sum(axis=1).reshape(variables, -1)).tolist()
+    ranked = sorted(range(variables), key=summaries.__getitem__)
+    ties = [permutations(tied) for _, tied in groupby(ranked, key=summaries.__getitem__)]
+    return (tuple(chain(*choice)) for choice in product(*ties))
+
+
+@cache
+def _residuals(names: tuple[str, ...]) -> Sequence[Residual]:
+    return [Residual(name, given) for name in names for given in subsets(set(names) - {name})]
+
+
+@lru_cache(maxsize=8192)
+def _rows(labelling: Labelling, per_set: bool) -> NDArray[np.intp]:
+    """For each row of the relabelled table, the row that it comes from."""
+    if not per_set:
+        return np.array(labelling)
+    old = {str(new): str(node) for new, node in enumerate(labelling)}
+    residuals = _residuals(tuple(old))
+    row = {residual: at for at, residual in enumerate(residuals)}
+    return np.array(
+        [row[Residual(old[name], map(old.__getitem__, given))] for name, given in residuals]
+    )

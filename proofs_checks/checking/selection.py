@@ -1,0 +1,62 @@
+"""Finding claims: by name among the built-in ones, or in a user's file."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from os import PathLike
+
+from lsnmuv.errors import InputError
+from lsnmuv.parallel.fingerprint import code_digest
+from lsnmuv.parallel.script import run_script
+from oracle import NoiseModel
+from proofs_checks.claims import ASSUMED, CLAIMS
+from proofs_checks.language.claim import ClaimError, Statement
+
+
+def select_claims(
+    wanted: str | Statement | Iterable[str | Statement] | None, own: Sequence[Statement] = ()
+) -> list[Statement]:
+    """The claims asked for, each once. A name is sought among `own` first."""
+    if wanted is None:
+        return list(CLAIMS)
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        wanted = [wanted]
+    chosen: dict[str, Statement] = {}
+    for each in wanted:
+        claim = _named(each, [*own, *CLAIMS]) if isinstance(each, str) else each
+        if not isinstance(claim, Statement):
+            raise InputError(f'{claim!r} is not a claim: put @claim("...") above the function')
+        if chosen.setdefault(claim.name, claim) is not claim:
+            raise InputError(f"two claims are named {claim.name!r}: rename one")
+    if not chosen:
+        raise InputError("there is no claim to check: name at least one")
+    return list(chosen.values())
+
+
+def load_claims(path: str | PathLike[str]) -> list[Statement]:
+    """Run a Python file, and return the claims that it defines."""
+    names = run_script(path, failure=ClaimError)
+    claims = [each for each in names.values() if isinstance(each, Statement) and each not in CLAIMS]
+    if not claims:
+        raise InputError(f'{path} defines no claim: put @claim("...") above a function')
+    return select_claims(claims)
+
+
+def fingerprint(claim: Statement, model: NoiseModel) -> str:
+    """Changes when a user's claim or model does, so that a resumed run never mixes two versions."""
+    functions = filter(callable, [*vars(claim).values(), model.keeps])
+    return f"{model.name}, code {code_digest(*functions, whole_files=True)[:12]}"
+
+
+def _named(name: str, claims: Sequence[Statement]) -> Statement:
+    known = {alias: claim for claim in claims[::-1] for alias in (claim.name, *claim.aliases)}
+    if found := known.get(name) or known.get(name.lower().replace("_", "-").replace(" ", "-")):
+        return found
+    for assumption in ASSUMED:
+        if name in (assumption.name, assumption.source.lower().replace(" ", "-")):
+            raise InputError(
+                f"{assumption.source} is assumed by the oracle, so no graph can test it: "
+                "`lsnmuv calibrate` compares the oracle with data"
+            )
+    close = get_close_matches(name, known, n=1)
+    hint = f"did you mean {close[0]}? " if close else ""
+    raise InputError(f"unknown claim {name!r}: {hint}`lsnmuv verify --list` shows all")

@@ -1,0 +1,1 @@
+"""Worked examples of checking another's algorithm."""

@@ -1,0 +1,1 @@
+"""What an oracle's answers reveal about a graph."""

@@ -1,0 +1,1 @@
+"""All that a claim's author sees: claim, premise, h and the world."""

@@ -1,0 +1,1 @@
+"""Verdicts, and how they are told: as text, JSON, HTML and pytest files."""

@@ -1,0 +1,68 @@
+"""Counterexamples written out as regression tests."""
+
+import os
+import re
+from pathlib import Path
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.atomic import write_file
+from lsnmuv.graph import LatentDAG
+from proofs_checks.reports.verdict import Counterexample, Report
+
+HEADER = (
+    '"""Counterexamples found by `lsnmuv verify`. Each test fails if its graph stops being one."""'
+)
+
+
+def write_tests(
+    report: Report, path: Path, claims_file: Path | None = None, own: frozenset[str] = frozenset()
+) -> int:
+    """Write a test for each counterexample, and return their number.
+
+    The claims named in `own` are loaded from `claims_file`.
+    """
+    check_replaceable(path)
+    found = {v.name: v.counterexample for v in report if v.counterexample is not None}
+    if not found:
+        return 0
+    imports = ["from lsnmuv import LatentDAG", "from proofs_checks import check_graph"]
+    if claims_file and own & found.keys():
+        relative = Path(os.path.relpath(claims_file.resolve(), path.resolve().parent)).as_posix()
+        imports = [
+            "from pathlib import Path\n",
+            imports[0],
+            f"{imports[1]}, load_claims\n",
+            f"FILE = Path(__file__).parent / {relative!r}",
+            "CLAIMS = {claim.name: claim for claim in load_claims(FILE)}",
+        ]
+    tests = [
+        _test(number, name, f"CLAIMS[{name!r}]" if name in own else repr(name), counterexample)
+        for number, (name, counterexample) in enumerate(found.items(), start=1)
+    ]
+    write_file(path, "\n\n\n".join(["\n".join([HEADER, "", *imports]), *tests]) + "\n")
+    return len(tests)
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to write over tests that somebody wrote by hand."""
+    if path.is_file() and not path.read_bytes().startswith(HEADER.encode()):
+        raise InputError(f"{path} exists, and lsnmuv did not write it: name another file")
+
+
+def _test(number: int, name: str, claim: str, found: Counterexample) -> str:
+    lines = [
+        f"def test_{number}_{re.sub('[^A-Za-z0-9]+', '_', name)}_is_refuted():",
+        *(f"    # {line}" for line in str(found).splitlines()),
+        f"    dag = {_source(found.dag)}",
+    ]
+    options = f"model={found.model!r}, seed={found.seed}"
+    if found.twin:
+        lines.append(f"    twin = {_source(found.twin)}")
+        options = f"model={found.model!r}, twin=twin"
+    return "\n".join([*lines, f"    assert check_graph({claim}, dag, {options}) is not None"])
+
+
+def _source(dag: LatentDAG) -> str:
+    return (
+        f"LatentDAG({sorted(dag.edges)}, hidden={sorted(dag.hidden)}, nodes={list(dag.observed)})"
+    )

@@ -1,0 +1,281 @@
+"""What a check found: verdicts, their scope, and counterexamples."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.graphs.dagitty import to_dagitty
+from lsnmuv.graph import LatentDAG
+from lsnmuv.search import Answer
+
+Status = Literal["holds", "refuted", "vacuous"]
+
+
+@dataclass(frozen=True)
+class OracleAnswer:
+    """A query, its answer, and the noises that both sides keep."""
+
+    answer: Answer
+    shared_noise: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.answer.to_dict(), "shared_noise": list(self.shared_noise)}
+
+    def __str__(self) -> str:
+        if not self.shared_noise:
+            return f"{self.answer}: no shared noise"
+        return f"{self.answer}: both keep the noise of {', '.join(self.shared_noise)}"
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A graph on which a claim fails. A search takes the variables in the order `dag.observed`.
+
+    `variables` and `sets` hold the claim's own symbols, such as i and K. `pair` is the pair of
+    observed nodes at fault, and `path` the edges that join it: its UBP or UCP, or else a directed
+    path. `twin` is a second graph with the same answers, where the claim is one of identifiability.
+    """
+
+    dag: LatentDAG
+    model: str
+    explanation: str
+    pair: tuple[str, str] | None = None
+    path: tuple[tuple[str, str], ...] = ()
+    variables: Mapping[str, str] = field(default_factory=dict)
+    sets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    answers: tuple[OracleAnswer, ...] = ()
+    twin: LatentDAG | None = None
+    seed: int = 0
+
+    @property
+    def dagitty(self) -> str:
+        return to_dagitty(self.dag)
+
+    @property
+    def where(self) -> str:
+        """The symbols and their values, such as "i = b, K = {a, b}"."""
+        sets = {symbol: f"{{{', '.join(names)}}}" for symbol, names in self.sets.items()}
+        return ", ".join(
+            f"{symbol} = {text}" for symbol, text in {**self.variables, **sets}.items()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **graph_to_dict(self.dag),
+            "model": self.model,
+            "explanation": self.explanation,
+            "pair": self.pair and list(self.pair),
+            "path": [list(edge) for edge in self.path],
+            "variables": dict(self.variables),
+            "sets": {symbol: list(names) for symbol, names in self.sets.items()},
+            "answers": [answer.to_dict() for answer in self.answers],
+            "twin": self.twin and graph_to_dict(self.twin),
+            "seed": self.seed,
+        }
+
+    def __str__(self) -> str:
+        lines = [self.dagitty]
+        if self.twin:
+            lines.append(to_dagitty(self.twin))
+        if self.where:
+            lines.append(f"with {self.where}")
+        return "\n".join([*lines, self.explanation, *map(str, self.answers)])
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which graphs were tried: all of up to `nodes` nodes, then random ones."""
+
+    nodes: int
+    every_order_up_to: int | None = None  # None if the claim never looks at the variable order
+    labelled: bool = False  # graphs were compared under every labelling of their observed nodes
+    random_graphs: int = 0
+    random_premise_held: int = 0
+    random_nodes: int = 0
+    seed: int = 0
+
+    @property
+    def orders(self) -> str:
+        if self.labelled:
+            return "under every labelling"
+        if self.every_order_up_to is None:
+            return ""
+        if self.nodes <= self.every_order_up_to:
+            return "in every variable order"
+        return f"in every variable order up to {self.every_order_up_to} nodes, a seeded one beyond"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part of a claim, counted on its own over the enumerated graphs."""
+
+    name: str
+    verdict: Status
+    premise_held: int
+    counterexample: Counterexample | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "verdict": self.verdict,
+            "premise_held": self.premise_held,
+            "counterexample": self.counterexample and self.counterexample.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class QueryCounts:
+    """How many queries an algorithm under test put to the oracle."""
+
+    runs: int
+    total: int
+    most: int
+
+    def __str__(self) -> str:
+        return f"{self.total / self.runs:,.1f} queries a run, {self.most:,} at most"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome for one claim. It is true only if the claim holds.
+
+    `graphs` and `premise_held` count the enumerated graphs; `scope` counts the random ones.
+    `expected` is None where nothing is on record for the model, or the scope is too small to show
+    the expected counterexample.
+    """
+
+    name: str
+    statement: str
+    source: str
+    model: str
+    verdict: Status
+    expected: Status | None
+    graphs: int
+    premise_held: int
+    scope: Scope
+    counterexample: Counterexample | None = None
+    parts: tuple[Part, ...] = ()
+    aliases: tuple[str, ...] = ()
+    queries: QueryCounts | None = None
+
+    @property
+    def as_expected(self) -> bool:
+        return self.expected in (None, self.verdict)
+
+    @property
+    def summary(self) -> str:
+        """The verdict and its scope in a sentence."""
+        scope = self.scope
+        if self.counterexample:
+            size = len(self.counterexample.dag.nodes)
+            if twin := self.counterexample.twin:
+                size = max(size, len(twin.nodes))
+                return f"not identifiable: the smallest twins have at most {size} nodes each"
+            if size <= scope.nodes:
+                return f"refuted: the smallest counterexample has {size} nodes"
+            return (
+                f"refuted by a random graph, shrunk to {size} nodes; "
+                f"no graph of up to {scope.nodes} nodes refutes it"
+            )
+        graphs = f"{self.graphs:,} graphs of up to {scope.nodes} nodes"
+        randoms = f"{scope.random_graphs:,} random graphs of up to {scope.random_nodes} nodes"
+        if self.verdict == "vacuous":
+            also = f", nor any of {randoms}" if scope.random_graphs else ""
+            return f"vacuous: none of the {graphs} meets the premise{also}"
+        text = f"holds on all {graphs}, {self.premise_held:,} of which meet the premise"
+        if scope.labelled:
+            text = f"identifiable in this scope: {text}"
+        if scope.orders:
+            text += f", {scope.orders}"
+        if scope.random_graphs:
+            text += f"; and on {randoms}, {scope.random_premise_held:,} of which meet it"
+        return text
+
+    def assert_holds(self) -> None:
+        """For a test suite: fail with the whole verdict unless the claim holds."""
+        __tracebackhide__ = True
+        if not self:
+            raise AssertionError(str(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "aliases": list(self.aliases),
+            "statement": self.statement,
+            "source": self.source,
+            "model": self.model,
+            "verdict": self.verdict,
+            "expected": self.expected,
+            "graphs": self.graphs,
+            "premise_held": self.premise_held,
+            "scope": asdict(self.scope),
+            "summary": self.summary,
+            "counterexample": self.counterexample and self.counterexample.to_dict(),
+            "parts": [part.to_dict() for part in self.parts],
+            "queries": self.queries and asdict(self.queries),
+        }
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    def __str__(self) -> str:
+        lines = [f"{self.name}: {self.summary}"]
+        lines += [
+            f"  {part.name}: {part.verdict}, premise met by {part.premise_held:,}"
+            for part in self.parts
+        ]
+        if self.queries:
+            lines.append(f"  {self.queries}")
+        if self.counterexample:
+            lines += [f"    {line}" for line in str(self.counterexample).splitlines()]
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A statement that the oracle takes for granted, so that no check on graphs can test it."""
+
+    name: str
+    source: str
+    statement: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """The verdicts of one run, by claim name or alias. It is true only if all are as expected."""
+
+    verdicts: tuple[Verdict, ...]
+    assumed: tuple[Assumption, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "claims": [verdict.to_dict() for verdict in self.verdicts],
+            "assumed": [asdict(assumption) for assumption in self.assumed],
+        }
+
+    def __getitem__(self, name: str) -> Verdict:
+        for verdict in self.verdicts:
+            if name in (verdict.name, *verdict.aliases):
+                return verdict
+        names = ", ".join(verdict.name for verdict in self.verdicts)
+        raise InputError(f"the report has no claim {name!r}: choose from {names}")
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self.verdicts)
+
+    def __bool__(self) -> bool:
+        return all(verdict.as_expected for verdict in self.verdicts)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.verdicts))
+
+
+def graph_to_dict(dag: LatentDAG) -> dict[str, Any]:
+    return {
+        "edges": sorted(map(list, dag.edges)),
+        "hidden": sorted(dag.hidden),
+        "observed": list(dag.observed),
+        "dagitty": to_dagitty(dag),
+    }
