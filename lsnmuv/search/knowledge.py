@@ -13,7 +13,8 @@ class Knowledge:
 
     `forbidden` edges are never reported and `required` ones always are. `tiers` lists groups from
     earliest to latest: no edge runs from a later group to an earlier one. A variable in no tier
-    is free. None of this rules out an invisible pair.
+    is free. None of this rules out an invisible pair. `unlinked` pairs, in either order, have no
+    link at all: no edge in either direction, and no hidden path.
     """
 
     def __init__(
@@ -21,10 +22,12 @@ class Knowledge:
         forbidden: Iterable[Edge] = (),
         required: Iterable[Edge] = (),
         tiers: Iterable[Iterable[str]] = (),
+        unlinked: Iterable[Iterable[str]] = (),
     ) -> None:
         self.forbidden = _edges(forbidden)
         self.required = _edges(required)
         self.tiers = tuple(_tier(tier) for tier in tiers)
+        self.unlinked = frozenset(_pair(pair) for pair in unlinked)
         self._required_parents: dict[str, frozenset[str]] = {}
         for cause, effect in self.required:
             self._required_parents[effect] = self.required_parents(effect) | {cause}
@@ -43,7 +46,12 @@ class Knowledge:
         tier = self._tier_of
         if cause in tier and effect in tier and tier[cause] > tier[effect]:
             return False
-        return (cause, effect) not in self.forbidden and (effect, cause) not in self.required
+        ruled_out = (cause, effect) in self.forbidden or (effect, cause) in self.required
+        return not ruled_out and self.allows_link(cause, effect)
+
+    def allows_link(self, x: str, y: str) -> bool:
+        """False if the pair is known to be a visible non-edge."""
+        return not self.unlinked or frozenset((x, y)) not in self.unlinked
 
     def required_parents(self, effect: str) -> frozenset[str]:
         return self._required_parents.get(effect, frozenset())
@@ -58,7 +66,7 @@ class Knowledge:
         return tuple(placed)
 
     def check_names(self, variables: Collection[str]) -> None:
-        named = {name for edge in self.forbidden | self.required for name in edge}
+        named = {name for edge in self.forbidden | self.required | self.unlinked for name in edge}
         if unknown := (named | self._tier_of.keys()).difference(variables):
             raise InputError(
                 f"the prior knowledge names {min(unknown, key=str)!r}, which is not a variable: "
@@ -66,9 +74,11 @@ class Knowledge:
             )
 
     def __repr__(self) -> str:
+        # A run folder knows its settings by this text.
+        unlinked = f", unlinked={sorted(map(sorted, self.unlinked))}" if self.unlinked else ""
         return (
             f"Knowledge(forbidden={sorted(self.forbidden)}, required={sorted(self.required)}, "
-            f"tiers={[list(tier) for tier in self.tiers]})"
+            f"tiers={[list(tier) for tier in self.tiers]}{unlinked})"
         )
 
 
@@ -90,6 +100,12 @@ def _edges(edges: Iterable[Edge]) -> frozenset[Edge]:
         if not isinstance(edge, tuple | list) or len(edge) != 2:
             raise InputError(f"an edge must be a (cause, effect) pair, not {edge!r}")
     return frozenset((cause, effect) for cause, effect in listed)
+
+
+def _pair(pair: Iterable[str]) -> frozenset[str]:
+    if not isinstance(pair, tuple | list | set | frozenset) or len(set(pair)) != 2:
+        raise InputError(f"an unlinked pair must be two different names, not {pair!r}")
+    return frozenset(pair)
 
 
 def _tier(tier: Iterable[str]) -> tuple[str, ...]:

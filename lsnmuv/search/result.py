@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 from lsnmuv.notebook import ShownAsPicture
 from lsnmuv.search.knowledge import Edge, find_cycle
@@ -15,13 +15,21 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Pair = frozenset[str]
+# What may hold of a pair: an edge in one direction, a hidden path, or nothing.
+Account = Edge | Literal["invisible", "no edge"]
+INVISIBLE: Final = "invisible"
+NO_EDGE: Final = "no edge"
 
 
 class Evidence(NamedTuple):
-    """The step that decided a pair, and its query. An edge that the user required has none."""
+    """The step that decided a pair, and its query. An edge that the user required has none.
+
+    `reason` says in words how strong the link is, and what speaks against the other accounts.
+    """
 
     step: str
     answer: Answer | None
+    reason: str = ""
 
     @property
     def p_value(self) -> float | None:
@@ -29,13 +37,38 @@ class Evidence(NamedTuple):
 
     def to_dict(self) -> dict[str, object]:
         query = self.answer.to_dict() if self.answer else None
-        return {"step": self.step, "query": query, "p_value": self.p_value}
+        return {"step": self.step, "query": query, "p_value": self.p_value, "reason": self.reason}
 
     def __str__(self) -> str:
+        if self.reason:
+            return self.reason
         return f"{self.step}: {self.answer}" if self.answer else self.step
 
 
 REQUIRED = Evidence("prior knowledge", None)
+
+
+class Diagnostic(NamedTuple):
+    """Something about the table that misleads a search. The message names the mend."""
+
+    kind: str
+    columns: tuple[str, ...]
+    message: str
+
+    def to_dict(self) -> dict[str, object]:
+        return {"kind": self.kind, "columns": list(self.columns), "message": self.message}
+
+
+class Effect(NamedTuple):
+    """How an edge acts.
+
+    `strength` lies between 0 and 1. `shape` is "rising", "falling", "neither" or "spread only".
+    `note` says so if a hidden path may bias the two.
+    """
+
+    strength: float
+    shape: str
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,6 +77,10 @@ class SearchResult(ShownAsPicture):
 
     `evidence` is keyed by unordered pair. Stage 3 fills `ancestors` and `bow_edges`, which map
     (cause, effect) within an invisible pair to its evidence. `trace` holds every distinct query.
+
+    On data, those are the best estimate. `support` shares 1 among the accounts of a pair, and
+    `undecided` holds the pairs whose best estimate cannot be relied on. `LSNMUV.fit` adds the
+    table's `diagnostics`, and each edge's strength and shape in `effects`.
     """
 
     variables: tuple[str, ...]
@@ -54,6 +91,18 @@ class SearchResult(ShownAsPicture):
     bow_edges: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
     trace: tuple[Answer, ...] = field(default=(), repr=False, compare=False)
     caveats: tuple[str, ...] = field(default=(), repr=False)
+    support: Mapping[Pair, Mapping[Account, float]] = field(
+        default_factory=dict, repr=False, hash=False
+    )
+    undecided: frozenset[Pair] = frozenset()
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    effects: Mapping[Edge, Effect] = field(default_factory=dict, repr=False, hash=False)
+
+    def lean(self, x: str, y: str) -> Account:
+        """The best estimate for a pair, decided or not: an edge, "invisible" or "no edge"."""
+        if frozenset((x, y)) in self.invisible:
+            return INVISIBLE
+        return next((edge for edge in ((x, y), (y, x)) if edge in self.directed), NO_EDGE)
 
     @property
     def cycle(self) -> tuple[str, ...]:
@@ -68,15 +117,18 @@ class SearchResult(ShownAsPicture):
             return (*self.caveats, f"the edges form a cycle, {path}: at least one is wrong")
         return self.caveats
 
-    def to_matrix(self) -> NDArray[np.float64]:
-        """As in lingam: [i, j] = 1 is x_j -> x_i, and NaN marks an invisible pair."""
+    def to_matrix(self, abstain: bool = False) -> NDArray[np.float64]:
+        """As in lingam: [i, j] = 1 is x_j -> x_i, and NaN marks an invisible pair.
+
+        With `abstain`, NaN marks an undecided pair too.
+        """
         import numpy as np
 
         index = {name: position for position, name in enumerate(self.variables)}
         matrix = np.zeros((len(index), len(index)))
         for cause, effect in self.directed:
             matrix[index[effect], index[cause]] = 1
-        for x, y in self.invisible:
+        for x, y in self.invisible | self.undecided if abstain else self.invisible:
             matrix[index[x], index[y]] = matrix[index[y], index[x]] = np.nan
         return matrix
 
@@ -98,6 +150,7 @@ class SearchResult(ShownAsPicture):
             "variables": list(self.variables),
             "directed": edges(self.directed),
             "invisible": pairs(self.invisible),
+            "undecided": pairs(self.undecided),
             "ancestors": edges(self.ancestors),
             "bow_edges": edges(self.bow_edges),
             "evidence": [
@@ -108,13 +161,27 @@ class SearchResult(ShownAsPicture):
                 }
                 for pair in pairs(self.evidence)
             ],
+            "support": [self._support_entry(x, y) for x, y in pairs(self.support)],
+            "effects": [
+                {"edge": [x, y], **self.effects[x, y]._asdict()} for x, y in edges(self.effects)
+            ],
             "ancestor_evidence": explained(self.ancestors),
             "bow_evidence": explained(self.bow_edges),
             "queries": len(self.trace),
             "warnings": list(self.warnings),
+            "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
+        }
+
+    def _support_entry(self, x: str, y: str) -> dict[str, object]:
+        keys: dict[Account, str] = {(x, y): "forward", (y, x): "backward"}
+        keys |= {INVISIBLE: "invisible", NO_EDGE: "no edge"}
+        shares = self.support[frozenset((x, y))]
+        return {
+            "pair": [x, y],
+            "lean": keys[self.lean(x, y)],
+            **{key: shares.get(account, 0.0) for account, key in keys.items()},
         }
 
     def _relation(self, x: str, y: str) -> str:
-        if frozenset((x, y)) in self.invisible:
-            return "invisible"
-        return "edge" if {(x, y), (y, x)} & self.directed else "no edge"
+        lean = self.lean(x, y)
+        return lean if isinstance(lean, str) else "edge"
