@@ -145,7 +145,7 @@ def _numbers(sizes: str | None) -> list[int] | None:
 
 def _say_rates(result: Calibration) -> None:
     from proofs_checks.calibration.rates import CONFIDENCE, ENOUGH_AGREEMENT, TOLERANCE
-    from proofs_checks.calibration.result import by_check
+    from proofs_checks.calibration.tabulation import by_check
 
     settings = result.settings
     sizes = settings["sizes"]
@@ -155,7 +155,7 @@ def _say_rates(result: Calibration) -> None:
     say(f"  !  inconsistent: the interval for cases that contradict lies above {allowed:g}%")
     say(f"  +  consistent: the interval for cases that agree lies above {ENOUGH_AGREEMENT:.0%}")
     say("  ?  too little power to say either")
-    for check, lines in by_check(result):
+    for check, lines in by_check(result.rates):
         say(f"\n{check.title}: {check.event}")
         if check.note:
             say(textwrap.indent(textwrap.fill(check.note, 96), "  "))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from proofs_checks.calibration.checks import Check
-from proofs_checks.calibration.result import Calibration, Rate, by_check
+from proofs_checks.calibration.tabulation import Rate, by_check
 
 COLUMNS = 3
 PANEL_INCHES = (3.7, 3.3)
@@ -18,21 +18,21 @@ MARKERS = {1: "^", 0: "v"}  # each points to the rate that the statement predict
 DASHES = {"all": "-", "estimable": "-", "other": "--"}
 
 
-def draw_rates(calibration: Calibration) -> Figure:
-    panels = by_check(calibration)
+def draw_rates(rates: Sequence[Rate], sizes: Sequence[int]) -> Figure:
+    panels = by_check(rates)
     columns = min(COLUMNS, len(panels)) or 1
     rows = math.ceil(len(panels) / columns) or 1
     width, height = PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows + 0.5), layout="constrained")
     for number, (check, lines) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        _draw_panel(axes, check, lines, calibration.settings["sizes"])
+        _draw_panel(axes, check, lines, sizes)
 
     key = {
         "predicted: always": _sample("grey", marker=MARKERS[1]),
         "predicted: never": _sample("grey", marker=MARKERS[0]),
     }
-    if any(rate.graphs != "all" for rate in calibration.rates):
+    if any(rate.graphs != "all" for rate in rates):
         key["estimable (or all) graphs"] = _sample("grey", dashes=DASHES["estimable"])
         key["other graphs"] = _sample("grey", dashes=DASHES["other"])
     figure.legend(

@@ -1,55 +1,17 @@
 """What a calibration found."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from itertools import groupby
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from lsnmuv.errors import InputError
 from proofs_checks.calibration import rates
-from proofs_checks.calibration.checks import CHECKS, Check
-from proofs_checks.calibration.rates import Outcome, Verdict
+from proofs_checks.calibration.checks import CHECKS
+from proofs_checks.calibration.rates import Verdict
+from proofs_checks.calibration.tabulation import Rate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Rate:
-    """How often a check's event happened, in one case, on one class of graphs, at one n.
-
-    `graphs` is "all", "estimable" or "other", and `predicted` the rate in theory: 0 or 1.
-    `low` and `high` bound `rate`. `contradicted` is the share of cases that count against the
-    statement.
-    """
-
-    check: str
-    case: str
-    graphs: str
-    n: int
-    predicted: int
-    rate: float
-    low: float
-    high: float
-    contradicted: float
-    models: int
-    cases: int
-    verdict: str
-
-    @classmethod
-    def of(
-        cls, key: tuple[str, str, str, int, int], models: list[Counter[str]], alpha: float
-    ) -> Self:
-        check, *_, predicted = key
-        return cls(
-            *key,
-            *rates.share(models, Outcome.AGREES if predicted else Outcome.CONTRADICTS),
-            contradicted=rates.share(models, Outcome.CONTRADICTS).mean,
-            models=len(models),
-            cases=sum(counts.total() for counts in models),
-            verdict=rates.verdict(models, alpha, CHECKS[check].exact).value,
-        )
 
 
 @dataclass(frozen=True)
@@ -101,12 +63,4 @@ class Calibration:
         """A matplotlib figure of each check's rates against n."""
         from proofs_checks.calibration.plots import draw_rates
 
-        return draw_rates(self)
-
-
-def by_check(calibration: Calibration) -> list[tuple[Check, list[list[Rate]]]]:
-    """Each check with its lines: a line follows one case and class of graphs as n grows."""
-    return [
-        (CHECKS[name], [list(line) for _, line in groupby(own, lambda r: (r.case, r.graphs))])
-        for name, own in groupby(calibration.rates, lambda rate: rate.check)
-    ]
+        return draw_rates(self.rates, self.settings["sizes"])

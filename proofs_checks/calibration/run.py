@@ -21,7 +21,8 @@ from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.table import MIN_ROWS
 from oracle import MODELS, NoiseModel, ResidualOracle
 from proofs_checks.calibration.checks import CHECKS, SEARCH_CHECKS
-from proofs_checks.calibration.result import Calibration, Rate
+from proofs_checks.calibration.result import Calibration
+from proofs_checks.calibration.tabulation import Rate
 from proofs_checks.calibration.trial import Setup, Trial
 from proofs_checks.reports.verdict import Counterexample
 
