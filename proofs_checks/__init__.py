@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from proofs_checks.checking.selection import load_claims
     from proofs_checks.identification.features import identifiability
     from proofs_checks.small_graphs import all_latent_dags
+    from proofs_checks.small_graphs.forms import all_forms
     from proofs_checks.small_graphs.strategies import latent_dags
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "Report",
     "Verdict",
     "World",
+    "all_forms",
     "all_latent_dags",
     "check_algorithm",
     "check_graph",
@@ -45,6 +47,7 @@ _HOMES = {
     "checking.runner": ("check_graph", "verify"),
     "checking.selection": ("load_claims",),
     "small_graphs": ("all_latent_dags",),
+    "small_graphs.forms": ("all_forms",),
     "small_graphs.strategies": ("latent_dags",),
 }
 

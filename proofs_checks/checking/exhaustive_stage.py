@@ -31,10 +31,10 @@ def check_shard(
                 if not waiting:
                     break
                 world = World(reordered(dag, dag.observed) if plain else dag, model, not plain)
-                tallies, read_dag = examine(waiting, dag, world, variable_orders(dag, seed, plain))
+                tallies, reads = examine(waiting, dag, world, variable_orders(dag, seed, plain))
                 for name, tally in tallies.items():
-                    totals[name].add(tally, 1 if name in read_dag else len(group) - position)
-                waiting = [each for each in waiting if each.name in read_dag]
+                    totals[name].add(tally, 1 if reads[name] else len(group) - position)
+                waiting = [each for each in waiting if reads[each.name]]
                 if not waiting:
                     break
     return totals

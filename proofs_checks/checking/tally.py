@@ -80,19 +80,18 @@ class Tally:
 
 def examine(
     claims: Sequence[Claim], dag: LatentDAG, world: World, orders: Iterator[Order]
-) -> tuple[dict[str, Tally], set[str]]:
-    """Each claim's tally for this one graph, and the names of the claims that opened the DAG."""
+) -> tuple[dict[str, Tally], dict[str, int]]:
+    """Each claim's tally for this one graph, and what it read (see `World.reads`)."""
     tallies = {claim.name: Tally(graphs=1) for claim in claims}
-    read_dag = set()
+    reads = dict.fromkeys(tallies, 0)
     for order in orders:
         world.reorder(*order)
         for claim in claims:
             tally = tallies[claim.name]
-            world.read_dag, world.read_order, world.queries_asked = False, False, 0
+            world.reads, world.read_order, world.queries_asked = 0, False, 0
             for _, outcomes in instance_outcomes(claim, world):
                 _count(tally, outcomes, dag, order)
-            if world.read_dag:
-                read_dag.add(claim.name)
+            reads[claim.name] |= world.reads
             tally.read_order |= world.read_order
             if world.queries_asked:
                 tally.runs_with_queries += 1
@@ -101,7 +100,7 @@ def examine(
         claims = [claim for claim in claims if tallies[claim.name].read_order]
         if not claims:
             break
-    return tallies, read_dag
+    return tallies, reads
 
 
 def instance_outcomes(

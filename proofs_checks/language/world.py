@@ -1,14 +1,17 @@
 """What a claim sees: one latent DAG, its projection and its oracle.
 
-A world notes what a claim looks at. A claim that never opens `dag` cannot tell apart two graphs
-with the same projection and the same answers, so one run settles both. A claim that never runs a
-search need not be repeated in other variable orders.
+A world notes what a claim looks at. A claim that reads the projection and the answers alone cannot
+tell apart two graphs that agree in them, so one run settles both. Ancestry and d-separations tell
+more graphs apart, but none of one form; `dag` tells all. A claim that never runs a search need not
+be repeated in other variable orders.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+import inspect
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from functools import cached_property, lru_cache
-from itertools import chain, combinations
+from itertools import chain, combinations, product
 from random import Random
+from types import FunctionType
 from typing import Any, NamedTuple, Self
 
 from lsnmuv.errors import InputError
@@ -19,6 +22,9 @@ from oracle import NoiseModel, ResidualOracle
 
 # On graphs of more nodes, a monotone oracle is asked about the largest regression sets only.
 ALL_SETS_UP_TO = 6
+
+# What a claim may read beyond the projection and the answers: the bits of `World.reads`.
+ANCESTRY, SEPARATIONS, DAG = 1, 2, 4
 
 Edge = tuple[str, str]
 
@@ -64,7 +70,8 @@ class World:
 
     def __init__(self, dag: LatentDAG, model: NoiseModel, fast: bool = False) -> None:
         self.variables = tuple(sorted(dag.observed))
-        self.read_dag = self.read_order = False
+        self.reads = 0
+        self.read_order = False
         self.queries_asked = 0
         self._dag = dag
         self._oracle = _FastOracle(dag, model) if fast else ResidualOracle(dag, model)
@@ -79,8 +86,12 @@ class World:
         self._found: dict[tuple[str, int], Found] = {}
 
     @property
+    def read_dag(self) -> bool:
+        return bool(self.reads & DAG)
+
+    @property
     def dag(self) -> LatentDAG:
-        self.read_dag = True
+        self.reads |= DAG
         return self._dag
 
     @cached_property
@@ -119,7 +130,35 @@ class World:
 
     def ancestor(self, k: str, i: str) -> bool:
         """Whether a directed path leads from k to i, through any nodes."""
-        return k != i and k in self.dag.ancestors(i)
+        self.reads |= ANCESTRY if k in self.variables and i in self.variables else DAG
+        return k != i and k in self._dag.ancestors(i)
+
+    def separated(self, x: str, y: str, given: Iterable[str] = ()) -> bool:
+        """Whether the variables in `given` d-separate x from y: conditional independence."""
+        if isinstance(given, str):
+            raise InputError(f"given takes a collection of names: write {{{given!r}}}")
+        given = frozenset(given)
+        self._false_of(x, y, *given)
+        if x == y or x in given or y in given:
+            raise InputError(f"separated needs two variables outside given, not {x!r} and {y!r}")
+        self.reads |= SEPARATIONS
+        return self._dag.d_separated(x, y, given)
+
+    def exists(self, condition: Callable[..., object]) -> bool:
+        """Whether the condition is true of some variables, one for each of its parameters.
+
+        They range over all variables, the claim's own too, and may coincide: write `k != i`.
+        """
+        for outcome in self._outcomes(condition):
+            if outcome is None:
+                raise InputError("exists needs True or False, not None: write `and` for `implies`")
+            if outcome:
+                return True
+        return False
+
+    def forall(self, condition: Callable[..., object]) -> bool:
+        """Whether the condition is false of no variables. It may use `implies` and `iff`."""
+        return all(outcome is None or outcome for outcome in self._outcomes(condition))
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
         """The oracle's answer to one query."""
@@ -142,9 +181,12 @@ class World:
             self._found[method, stages] = self._search(method, stages, {})
         return self._found[method, stages]
 
-    def _false_of(self, i: str, j: str) -> bool:
+    def _outcomes(self, condition: Callable[..., object]) -> Iterator[object]:
+        return (condition(*names) for names in product(self.variables, repeat=arity(condition)))
+
+    def _false_of(self, *names: str) -> bool:
         """False, but only of observed nodes: the projection knows nothing of the others."""
-        for name in (i, j):
+        for name in names:
             if name not in self.variables:
                 raise InputError(f"{name!r} is not an observed variable")
         return False
@@ -215,11 +257,11 @@ class WatchedOracle:
         return self._world.independent(residual, *others)
 
     def kept_noise(self, residual: Residual) -> frozenset[str]:
-        self._world.read_dag = True
+        self._world.reads |= DAG
         return self._oracle.kept_noise(residual)
 
     def shared_noise(self, residual: Residual, *others: Residual) -> frozenset[str]:
-        self._world.read_dag = True
+        self._world.reads |= DAG
         return self._oracle.shared_noise(residual, *others)
 
 
@@ -252,6 +294,14 @@ class _FastOracle(ResidualOracle):
             if not kept[residual].isdisjoint(kept[other]):
                 return False
         return bool(others) or super().independent(residual)  # which refuses a lone residual
+
+
+def arity(condition: Callable[..., object]) -> int:
+    """The number of its parameters that have no default."""
+    if type(condition) is FunctionType and not hasattr(condition, "__wrapped__"):  # the quick way
+        return condition.__code__.co_argcount - len(condition.__defaults__ or ())
+    parameters = inspect.signature(condition).parameters.values()
+    return sum(each.default is each.empty for each in parameters)
 
 
 def subsets(names: Collection[str], least: int = 0) -> Iterator[frozenset[str]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lsnmuv.errors import InputError, check_count
 
 MAX_NODES = 7
+MAX_OBSERVED = 5
 MAX_RANDOM_NODES = 12
 EVERY_ORDER_UP_TO = 5
 
@@ -45,6 +46,15 @@ def check_reach(nodes: int, most: int = MAX_NODES) -> None:
         raise InputError(
             f"there are more than {size} latent DAGs of {nodes} nodes, which is out of reach: "
             f"ask for at most {most} nodes"
+        )
+
+
+def check_observed(observed: int) -> None:
+    check_count("the number of observed nodes", observed, least=1)
+    if observed > MAX_OBSERVED:
+        raise InputError(
+            f"there are more than 10^13 forms of {observed} observed nodes, which is out of reach: "
+            f"ask for at most {MAX_OBSERVED}, or try `lsnmuv prove`"
         )
 
 
