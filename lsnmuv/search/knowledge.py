@@ -65,6 +65,17 @@ class Knowledge:
             placed[ready] = None
         return tuple(placed)
 
+    def with_roots(self, roots: Collection[str], variables: Collection[str]) -> "Knowledge":
+        """The same, and no edge into any of the `roots`: columns that can only be causes."""
+        for cause, effect in sorted(self.required):
+            if effect in roots:
+                raise InputError(
+                    f"{cause} -> {effect} is required, but {effect!r} has more than two unordered "
+                    "levels, so it can only be a cause"
+                )
+        into_roots = {(name, root) for root in roots for name in variables if name != root}
+        return Knowledge(self.forbidden | into_roots, self.required, self.tiers, self.unlinked)
+
     def check_names(self, variables: Collection[str]) -> None:
         named = {name for edge in self.forbidden | self.required | self.unlinked for name in edge}
         if unknown := (named | self._tier_of.keys()).difference(variables):

@@ -1,48 +1,117 @@
 """The checks that data must pass. Nothing is dropped here: a result lines up with its input."""
 
+from __future__ import annotations
+
 from collections import Counter
-from itertools import combinations
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 
 from lsnmuv.errors import InputError
 from lsnmuv.stats.arrays import Array, standardised
 
 MIN_ROWS = 20
 MAX_VARIABLES = 1_000
+MAX_LEVELS = 100
 FEW_VALUES = 10
 
 
-def checked_columns(data: object) -> dict[str, Array]:
-    """The columns of a DataFrame or a 2-D array, by name. An array's are x0, x1, ..."""
-    frame = _as_frame(data)
+@dataclass(frozen=True)
+class Table:
+    """Checked data, as numbers.
+
+    A column of labels holds each label's position in its `levels`. The `factors` among those have
+    more than two levels and no order, so they can only be causes.
+    """
+
+    columns: dict[str, Array]
+    levels: Mapping[str, tuple[Hashable, ...]] = field(default_factory=dict)
+    factors: frozenset[str] = frozenset()
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        numbers = (name for name in self.columns if name not in self.levels)
+        counts = {name: len(np.unique(self.columns[name])) for name in numbers}
+        few = [f"{name} ({count})" for name, count in counts.items() if count <= FEW_VALUES]
+        if not few:
+            return ()
+        return (
+            f"few distinct values in {', '.join(few)}: the model is for continuous variables, so "
+            "treat their edges with care",
+        )
+
+    def frame(self) -> pd.DataFrame:
+        """The data again, with their labels."""
+        frame = pd.DataFrame(self.columns)
+        for name, levels in self.levels.items():
+            codes = self.columns[name].astype(int)
+            frame[name] = pd.Categorical.from_codes(codes, levels, name not in self.factors)
+        return frame
+
+
+class _NoNumberError(InputError, TypeError):
+    """scikit-learn expects a TypeError of a cell such as a dict."""
+
+
+def checked_table(data: object) -> Table:
+    """A DataFrame or a 2-D array, whose columns are named x0, x1, ..."""
+    if isinstance(data, Table):
+        return data
+    frame = as_frame(data)
     names = [str(name) for name in frame.columns]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"two columns are named {repeated[0]!r}: rename one")
-    if not 2 <= len(names) <= MAX_VARIABLES:
+    # The wording about features and samples is what scikit-learn's checks look for.
+    if any(dtype.kind == "c" for dtype in frame.dtypes):
+        name = names[[dtype.kind for dtype in frame.dtypes].index("c")]
+        raise InputError(f"Complex data not supported: those of {name!r} are not real numbers")
+    if len(names) < 2:
+        raise InputError(
+            f"the data need 2 to {MAX_VARIABLES:,} variables, not {len(names)} feature(s) "
+            f"(shape={frame.shape}) while a minimum of 2 is required."
+        )
+    if len(names) > MAX_VARIABLES:
         raise InputError(f"the data need 2 to {MAX_VARIABLES:,} variables, not {len(names):,}")
-    if len(frame) < MIN_ROWS:
-        raise InputError(f"too few rows: the tests need at least {MIN_ROWS}, not {len(frame)}")
-    columns = {name: _numbers(name, frame.iloc[:, at]) for at, name in enumerate(names)}
+
+    columns, levels, factors = {}, {}, set()
+    for at, name in enumerate(names):
+        column = frame.iloc[:, at]
+        if (labels := _labels(column)) is None:
+            columns[name] = _numbers(name, column)
+            continue
+        _refuse_cells(name, column, column.isna().to_numpy(), _MISSING)
+        columns[name], levels[name] = labels.codes.astype(float), tuple(labels.categories)
+        if len(labels.categories) > 2 and not labels.ordered:
+            factors.add(name)
+    if (rows := len(frame)) < MIN_ROWS:
+        raise InputError(f"too few rows: the tests need at least {MIN_ROWS}, not {rows} sample(s)")
+    for name, values in columns.items():
+        if np.ptp(values) <= 1e-14 * np.abs(values).max():
+            raise InputError(f"column {name!r} is constant: leave it out")
     _refuse_copies(columns)
-    return columns
+    return Table(columns, levels, frozenset(factors))
+
+
+def checked_columns(data: object) -> dict[str, Array]:
+    return checked_table(data).columns
 
 
 def table_caveats(columns: dict[str, Array]) -> tuple[str, ...]:
-    counts = {name: len(np.unique(values)) for name, values in columns.items()}
-    few = [f"{name} ({count})" for name, count in counts.items() if count <= FEW_VALUES]
-    if not few:
-        return ()
-    return (
-        f"few distinct values in {', '.join(few)}: the model is for continuous variables, so "
-        "treat their edges with care",
-    )
+    return Table(columns).caveats
 
 
-def _as_frame(data: object) -> pd.DataFrame:
+def as_frame(data: object) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
+    if issparse(data):
+        raise InputError("sparse data are not supported: convert them with .toarray()")
     try:
         array = np.asarray(data)
     except ValueError as error:
@@ -58,34 +127,61 @@ def _as_frame(data: object) -> pd.DataFrame:
     return pd.DataFrame(array, columns=list(names))
 
 
+def _labels(column: pd.Series) -> pd.Categorical | None:
+    """The column as categories, unless it is to be read as numbers."""
+    declared = isinstance(column.dtype, pd.CategoricalDtype)
+    if not declared and pd.api.types.infer_dtype(column) != "string":
+        return None
+    labels = pd.Categorical(column).remove_unused_categories()
+    count = len(labels.categories)
+    if not 2 <= count <= min(MAX_LEVELS, len(column) / 2):
+        return None
+    numbers = pd.to_numeric(column.astype(object), errors="coerce").notna()
+    if declared:  # numbers that are ordered, or two, need no coding
+        return None if numbers.all() and (labels.ordered or count == 2) else labels
+    return None if numbers.mean() >= 0.5 else labels  # a word among numbers is a slip
+
+
+_MISSING = "is missing (NaN): drop such rows, as with DataFrame.dropna()"
+
+
 def _numbers(name: str, column: pd.Series) -> Array:
-    if column.dtype.kind in "cmM":
+    if column.dtype.kind in "mM":
         raise InputError(f"column {name!r} holds {column.dtype}, not real numbers: leave it out")
     numeric = column if column.dtype.kind in "biuf" else column.astype(object)
     values: Array = pd.to_numeric(numeric, errors="coerce").to_numpy(float, na_value=np.nan)
     missing = column.isna().to_numpy()
-    for rows, problem in (
-        (np.isnan(values) & ~missing, "is not a number: mend it, or leave the column out"),
-        (missing, "is missing: drop such rows, as with DataFrame.dropna()"),
-        (np.isinf(values), "is infinite: mend it, or drop the row"),
-    ):
-        if rows.any():
-            at = int(rows.argmax())
-            cell = str(column.iloc[at])
-            raise InputError(f"column {name!r}, row {column.index[at]}: {cell!r} {problem}")
-    if np.ptp(values) <= 1e-14 * np.abs(values).max():
-        raise InputError(f"column {name!r} is constant: leave it out")
+    if (words := np.isnan(values) & ~missing).any():
+        if not isinstance(cell := column.iloc[int(words.argmax())], Hashable):
+            raise _NoNumberError(
+                f"column {name!r}: {cell!r} is not a number, and each cell of the argument must "
+                "be a string or a number"
+            )
+        mend = "mend it, or leave the column out"
+        if words.all() and column.nunique() > MAX_LEVELS:
+            mend = f"a variable has at most {MAX_LEVELS} labels, and subjects go in groups="
+        _refuse_cells(name, column, words, f"is not a number: {mend}")
+    _refuse_cells(name, column, missing, _MISSING)
+    _refuse_cells(name, column, np.isinf(values), "is infinite: mend it, or drop the row")
     return np.ascontiguousarray(values)
 
 
+def _refuse_cells(name: str, column: pd.Series, rows: np.ndarray, problem: str) -> None:
+    if rows.any():
+        at = int(rows.argmax())
+        cell = str(column.iloc[at])
+        raise InputError(f"column {name!r}, row {column.index[at]}: {cell!r} {problem}")
+
+
 def _refuse_copies(columns: dict[str, Array]) -> None:
+    names = list(columns)
     scaled = np.array([standardised(values) for values in columns.values()])
     correlation = scaled @ scaled.T / scaled.shape[1]
-    for (i, first), (j, second) in combinations(enumerate(columns), 2):
-        if abs(correlation[i, j]) > 1 - 1e-10:
-            # One huge outlier in both columns gives such a correlation too; their order tells.
-            ranks = pd.DataFrame({0: columns[first], 1: columns[second]}).corr("spearman")
-            if abs(ranks.iloc[0, 1]) > 0.999:
-                raise InputError(
-                    f"column {second!r} is a copy of {first!r}, up to units: leave one out"
-                )
+    for i, j in np.argwhere(np.triu(np.abs(correlation) > 1 - 1e-10, 1)):
+        first, second = names[i], names[j]
+        # One huge outlier in both columns gives such a correlation too; their order tells.
+        ranks = pd.DataFrame({0: columns[first], 1: columns[second]}).corr("spearman")
+        if abs(ranks.iloc[0, 1]) > 0.999:
+            raise InputError(
+                f"column {second!r} is a copy of {first!r}, up to units: leave one out"
+            )
