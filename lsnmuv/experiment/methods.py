@@ -9,6 +9,7 @@ import pandas as pd
 from lsnmuv.errors import InputError, check_choice
 from lsnmuv.experiment import baselines
 from lsnmuv.graph import LatentDAG
+from lsnmuv.parallel.fingerprint import mentions_lsnmuv
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,19 @@ def _name(method: Method) -> str:
 
 def require(method: Method) -> Mapping[str, str]:
     return BUILT_IN[method].require() if isinstance(method, str) else {}
+
+
+def parts_used(method: Method) -> list[object]:
+    """What a run folder watches for change. A user's function may call our estimator."""
+    from lsnmuv.stats.estimator import LSNMUV
+
+    if isinstance(method, Ceiling):
+        return []
+    if not isinstance(method, str):
+        return LSNMUV()._parts() if mentions_lsnmuv(method) else []
+    if BUILT_IN[method].require is not _require_ours:
+        return [method]
+    return LSNMUV(method="paper" if method == "stage-1" else method)._parts()
 
 
 def apply(method: Method, data: pd.DataFrame, dag: LatentDAG, alpha: float) -> object:

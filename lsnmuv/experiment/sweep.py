@@ -9,7 +9,7 @@ import pandas as pd
 
 from lsnmuv.errors import InputError
 from lsnmuv.experiment.figure import draw_study
-from lsnmuv.experiment.methods import Ceiling, Method, by_name, require
+from lsnmuv.experiment.methods import Ceiling, Method, by_name, parts_used, require
 from lsnmuv.experiment.study import SCORES, Study, run_trial
 from lsnmuv.experiment.summary import summarise
 from lsnmuv.files.atomic import StrPath, write_file
@@ -48,7 +48,10 @@ def run_study(
         name: fingerprint(m.answer if isinstance(m, Ceiling) else m) for name, m in named.items()
     }
     settings = study.to_dict() | {"methods": code}
-    folder = None if out is None else RunFolder(out, "experiment", settings, versions)
+    folder = None
+    if out is not None:
+        uses = [part for method in named.values() for part in parts_used(method)]
+        folder = RunFolder(out, "experiment", settings, versions, uses=uses)
 
     # Trials come outermost, so that the time to go is steady whatever the methods cost.
     pieces = (

@@ -8,7 +8,7 @@ counter must not stop a run from resuming.
 import dis
 import inspect
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
@@ -31,11 +31,20 @@ def fingerprint(choice: object) -> str:
 
 def code_digest(*functions: object, whole_files: bool = False) -> str:
     """A hash of the user's code within these functions, or of the files that hold it too."""
+    return sha256(_code(functions, whole_files).encode(errors="backslashreplace")).hexdigest()
+
+
+def mentions_lsnmuv(function: object) -> bool:
+    """Whether a user's function, or the file that holds it, may call on us."""
+    return "lsnmuv" in (_name(function) + _code([function], whole_files=True)).lower()
+
+
+def _code(functions: Iterable[object], whole_files: bool) -> str:
     seen: dict[int, object] = {}
     parts = [part for function in functions for part in _ingredients(function, seen)]
     if whole_files:
         parts += [line for each in seen.values() for line in _file_lines(each)]
-    return sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()
+    return "\n".join(parts)
 
 
 def _name(choice: object) -> str:

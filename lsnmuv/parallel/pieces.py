@@ -75,6 +75,8 @@ def _in_order(
         yield first[0], folder.load(first[0])
     else:
         return
+    if folder is not None:
+        folder.check_can_grow()
 
     waiting: deque[str] = deque()
     finished: dict[str, Any] = {}

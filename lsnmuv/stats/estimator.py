@@ -2,16 +2,18 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import partial
 from numbers import Integral
 from os import PathLike
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
 from lsnmuv.errors import DiscoveryWarning, InputError
-from lsnmuv.parallel import Progress
+from lsnmuv.parallel import Progress, RunFolder
 from lsnmuv.parallel.fingerprint import fingerprint
+from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import Knowledge, SearchResult, search
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.stability import Stability, stability
@@ -92,21 +94,29 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         """
         parameters = self.get_params(deep=False)
         del parameters["progress"]
+        left = left_at_default(out, "bootstrap", parameters, LSNMUV().get_params())
+        parameters |= left
         silent = LSNMUV(**parameters)
         settings = {name: fingerprint(value) for name, value in parameters.items()}
+        opener = None
+        if out is not None:
+            opener = partial(RunFolder, out, "bootstrap", defaults=left, uses=silent._parts())
         return stability(
-            silent._search, X, resamples, seed, settings, jobs, scheduler, out, self.progress
+            silent._search, X, resamples, seed, settings, jobs, scheduler, opener, self.progress
         )
 
-    def _search(self, X: object) -> SearchResult:
+    def _parts(self) -> list[Any]:
+        """The method, regressor and test that a fit uses."""
         regressor, test = ("pygam", "gamma") if self.method == "reference" else ("spline", "hsic")
-        tests = DataTests(
-            X,
-            self.alpha,
+        return [
+            self.method,
             regressor if self.regressor is None else self.regressor,
             test if self.test is None else self.test,
-            progress=self.progress,
-        )
+        ]
+
+    def _search(self, X: object) -> SearchResult:
+        _, regressor, test = self._parts()
+        tests = DataTests(X, self.alpha, regressor, test, progress=self.progress)
         return search(
             tests,
             self.method,

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -49,7 +48,7 @@ def stability(
     settings: Mapping[str, object],
     jobs: int,
     scheduler: str | None,
-    out: str | PathLike[str] | None,
+    open_folder: Callable[..., RunFolder] | None,
     progress: Progress | None,
 ) -> Stability:
     check_count("resamples", resamples, least=1)
@@ -58,10 +57,10 @@ def stability(
     if len(table) < 2 * MIN_ROWS:
         raise InputError(f"subsampling needs at least {2 * MIN_ROWS} rows, not {len(table)}")
     folder = None
-    if out is not None:
+    if open_folder is not None:
         digest = hashlib.sha256(table.to_numpy().tobytes()).hexdigest()
         run = {"data": digest, "variables": list(table), "resamples": resamples, "seed": seed}
-        folder = RunFolder(out, "bootstrap", {**run, **settings}, ["numpy", "scipy"])
+        folder = open_folder({**run, **settings}, ["numpy", "scipy"])
 
     halves = (
         (f"subsample {number}", table.sample(frac=0.5, random_state=rng))

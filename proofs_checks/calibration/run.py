@@ -15,6 +15,7 @@ from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
 from lsnmuv.parallel.fingerprint import fingerprint
+from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import METHODS, Answer
 from lsnmuv.simulation import Mechanisms, random_graph, simulate
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
@@ -73,7 +74,8 @@ def calibrate(
     if isinstance(graph, Counterexample):
         answers = tuple(found.answer for found in graph.answers)
         graph = graph.dag
-    names = _chosen(checks, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
+    choose = partial(_chosen, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
+    names = choose(checks)
     sizes = _listed("sizes", sizes)
     for n in sizes:
         check_count("a sample size", n, least=MIN_ROWS)
@@ -86,6 +88,12 @@ def calibrate(
     mechanisms = mechanisms or Mechanisms()
     if not isinstance(mechanisms, Mechanisms):
         raise InputError(f"mechanisms takes a Mechanisms, not {mechanisms!r}")
+
+    asked: dict[str, Any] = {"checks": names, "sizes": sizes, "models": models, "seed": seed}
+    asked |= {"method": method, "alpha": alpha, "regressor": regressor, "test": test}
+    defaults = (calibrate.__kwdefaults__ or {}) | {"checks": choose(None)}
+    left = left_at_default(out, "calibrate", asked, defaults)
+    names, sizes, models, seed, method, alpha, regressor, test = (asked | left).values()
 
     seeds = np.random.SeedSequence(seed).generate_state(models).tolist()
     dags = [_graph_for(graph, model_seed) for model_seed in seeds]
@@ -118,7 +126,8 @@ def calibrate(
             "regressor": fingerprint(regressor),
             "test": fingerprint(test),
         }
-        folder = RunFolder(out, "calibrate", stored, packages=["numpy", "scipy"])
+        uses = [*names, regressor, test, *([method] if SEARCH_CHECKS.intersection(names) else [])]
+        folder = RunFolder(out, "calibrate", stored, ["numpy", "scipy"], defaults=left, uses=uses)
 
     pieces = {
         f"model {number}, n {n}": (dag, model_seed, n)

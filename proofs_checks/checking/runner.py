@@ -7,11 +7,12 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from lsnmuv.errors import InputError, check_count
 from lsnmuv.graph import LatentDAG
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
+from lsnmuv.parallel.folder import left_at_default
 from oracle import NoiseModel
 from proofs_checks.checking.counterexamples import confirm, refute, refute_by_twins
 from proofs_checks.checking.exhaustive_stage import check_shard
@@ -19,7 +20,7 @@ from proofs_checks.checking.random_stage import check_random
 from proofs_checks.checking.selection import fingerprint, select_claims
 from proofs_checks.checking.tally import WHOLE, Tally
 from proofs_checks.checking.twin_stage import check_twins
-from proofs_checks.claims import ASSUMED
+from proofs_checks.claims import ASSUMED, CLAIMS
 from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement, noise_model
 from proofs_checks.reports.verdict import (
     Counterexample,
@@ -72,11 +73,21 @@ def verify(
     check_count("examples", examples, least=0)
     check_count("seed", seed, least=0)
     default = noise_model(model)
+    chosen = select_claims(claims)
+    settings: dict[str, Any] = {"nodes": nodes, "examples": examples, "seed": seed, "plain": plain}
+    built_in = [claim.name for claim in chosen if claim in CLAIMS]
+    left = left_at_default(
+        out,
+        "verify",
+        settings | {"claims": built_in if len(built_in) == len(chosen) else None},
+        (verify.__kwdefaults__ or {}) | {"claims": [claim.name for claim in CLAIMS]},
+    )
+    settings = {name: left.get(name, value) for name, value in settings.items()}
+    nodes, examples, seed = settings["nodes"], settings["examples"], settings["seed"]
     checks = [
         _Check(claim, noise_model(claim.model or default), Tally(), Tally())
-        for claim in select_claims(claims)
+        for claim in select_claims(left.get("claims", chosen))
     ]
-    settings = {"nodes": nodes, "examples": examples, "seed": seed, "plain": plain}
     settings_of_claims = {
         f"claim {each.claim.name}": fingerprint(each.claim, each.model) for each in checks
     }
@@ -84,7 +95,9 @@ def verify(
         _check_portable(checks)
     folder = None
     if out is not None:
-        folder = RunFolder(out, "verify", {**settings, **settings_of_claims}, ["hypothesis"])
+        uses = [check.claim.name for check in checks if check.claim in CLAIMS]
+        stored = settings | settings_of_claims
+        folder = RunFolder(out, "verify", stored, ["hypothesis"], defaults=left, uses=uses)
 
     stages = [partial(_exhaustive_work, size, seed, plain) for size in range(1, nodes + 1)]
     stages.append(partial(_random_work, nodes, examples, seed))

@@ -6,6 +6,8 @@ import pytest
 
 from lsnmuv import DiscoveryWarning, InputError
 from lsnmuv.parallel import RunFolder, run_pieces
+from lsnmuv.parallel.editions import EDITIONS
+from lsnmuv.parallel.folder import left_at_default
 
 
 def test_the_folder_says_what_is_run(tmp_path):
@@ -96,3 +98,49 @@ def test_a_run_resumes_after_a_write_was_cut_short(tmp_path, monkeypatch, stop, 
     done.clear()
     assert run() == {"a": "A", "b": "B", "c": "C", "d": "D"}
     assert done == list("cd" if files_written else "abcd")
+
+
+def shout(folder, names):
+    return dict(run_pieces(str.upper, {name: name for name in names}, folder=folder))
+
+
+def test_after_a_part_has_changed_a_folder_replays_but_does_not_grow(tmp_path, monkeypatch):
+    shout(RunFolder(tmp_path, "test", {}, uses=["loud"]), "ab")
+    monkeypatch.setitem(EDITIONS, "loud", 2)
+    with pytest.warns(DiscoveryWarning, match="differs in: loud"):
+        folder = RunFolder(tmp_path, "test", {}, uses=["loud"])
+    assert shout(folder, "ab") == {"a": "A", "b": "B"}
+    with pytest.raises(InputError, match=r"its 2 stored ones, which are kept\. Finish it with"):
+        shout(folder, "abc")
+    monkeypatch.undo()
+    assert shout(RunFolder(tmp_path, "test", {}, uses=["loud"]), "abc")["c"] == "C"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("changed", "stored"), [("quiet", "a"), ("loud", "")])
+def test_a_change_that_touches_no_stored_piece_stops_nothing(
+    tmp_path, monkeypatch, changed, stored
+):
+    shout(RunFolder(tmp_path, "test", {}, uses=["loud"]), stored)
+    monkeypatch.setitem(EDITIONS, changed, 2)
+    for names in ("ab", "abc"):
+        assert len(shout(RunFolder(tmp_path, "test", {}, uses=["loud"]), names)) == len(names)
+
+
+def start(folder, defaults, **given):
+    settings = defaults | given
+    left = left_at_default(folder, "test", settings, defaults)
+    RunFolder(folder, "test", settings | left, defaults=left)
+    return settings | left
+
+
+def test_a_run_keeps_the_defaults_that_it_began_with(tmp_path):
+    start(tmp_path, {"sizes": (1, 2), "seed": 0}, seed=5)
+    later = {"sizes": (3,), "seed": 0, "younger": "off"}
+    with pytest.warns(DiscoveryWarning, match="began with, for: sizes"):
+        assert start(tmp_path, later, seed=5) == {"sizes": [1, 2], "seed": 5, "younger": "off"}
+    assert start(tmp_path, later, seed=5, sizes=[1, 2])["sizes"] == [1, 2]
+    with pytest.raises(InputError, match="seed was 5, is now 0"):
+        start(tmp_path, later, sizes=[1, 2])
+    with pytest.raises(InputError, match='younger was null, is now "on"'):
+        start(tmp_path, later, seed=5, sizes=[1, 2], younger="on")
