@@ -10,6 +10,7 @@ from lsnmuv.files import limits
 from lsnmuv.files.graphs.diagram import AnyGraph, Diagram
 from lsnmuv.files.text import listing, warn
 from lsnmuv.search import Answer, Evidence, Residual, SearchResult
+from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Diagnostic, Effect
 
 FORMAT = 1
 
@@ -96,6 +97,17 @@ def parse_result(text: str) -> SearchResult:
             evidence={frozenset(_ends(e["pair"])): _evidence(e) for e in document["evidence"]},
             ancestors=explained("ancestor_evidence"),
             bow_edges=explained("bow_evidence"),
+            # A result of 0.1.0 has none of these.
+            support=dict(map(_support, document.get("support", ()))),
+            undecided=frozenset(frozenset(_ends(pair)) for pair in document.get("undecided", ())),
+            diagnostics=tuple(
+                Diagnostic(item["kind"], tuple(item["columns"]), item["message"])
+                for item in document.get("diagnostics", ())
+            ),
+            effects={
+                _ends(item["edge"]): Effect(*(item[field] for field in Effect._fields))
+                for item in document.get("effects", ())
+            },
         )
         result.to_dict()  # fails on a pair that names no variable
         caveats = tuple(text for text in document["warnings"] if text not in result.warnings)
@@ -105,14 +117,21 @@ def parse_result(text: str) -> SearchResult:
     return replace(result, caveats=caveats)
 
 
+def _support(item: dict[str, Any]) -> tuple[frozenset[str], dict[Account, float]]:
+    x, y = _ends(item["pair"])
+    keys: dict[Account, str] = {(x, y): "forward", (y, x): "backward"}
+    keys |= {INVISIBLE: "invisible", NO_EDGE: "no edge"}
+    return frozenset((x, y)), {account: float(item[key]) for account, key in keys.items()}
+
+
 def _evidence(item: dict[str, Any]) -> Evidence:
     if not (query := item["query"]):
-        return Evidence(item["step"], None)
+        return Evidence(item["step"], None, item.get("reason", ""))
     first, *others = (
         Residual(side["variable"], side["given"]) for side in (query["residual"], *query["others"])
     )
     answer = Answer(first, tuple(others), query["independent"], query["p_value"])
-    return Evidence(item["step"], answer)
+    return Evidence(item["step"], answer, item.get("reason", ""))
 
 
 def _load(text: str) -> dict[str, Any]:
