@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,6 +51,80 @@ Plot = Annotated[
 ]
 
 
+class Group:
+    """A run of options that several commands take, each with None for its default.
+
+    A command declares it as one keyword-only parameter, and gets the options that were given.
+    """
+
+    def __init__(self, **options: tuple[type, str, str, object]) -> None:
+        """Each option has a type, a placeholder, a help text and the default to show in it."""
+        self.parameters = [
+            Parameter(
+                name,
+                Parameter.KEYWORD_ONLY,
+                default=None,
+                annotation=Annotated[
+                    kind | None,
+                    typer.Option(_flag(name), metavar=metavar, help=f"{text}  [default: {shown}]"),
+                ],
+            )
+            for name, (kind, metavar, text, shown) in options.items()
+        ]
+
+
+def random_graphs(variables: int, density: float, causes: int, mediators: int) -> Group:
+    return Group(
+        variables=(int, "N", "Observed variables in a random graph.", variables),
+        density=(float, "P", "The chance of an edge in a random graph.", density),
+        causes=(int, "N", "Hidden common causes in a random graph.", causes),
+        mediators=(int, "N", "Hidden mediators in a random graph.", mediators),
+        only=(str, "CLASS", "Draw graphs of this class: any, bow-free or estimable.", "any"),
+    )
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+_FAMILIES = "rbf, tanh, softplus, log, sine, linear or constant"
+
+Given = dict[str, Any]
+RandomGraphs = Annotated[Given, random_graphs(variables=10, density=0.3, causes=2, mediators=2)]
+Functions = Annotated[
+    Given,
+    Group(
+        location=(str, "FAMILY", f"f1, of observed parents: {_FAMILIES}.", "rbf"),
+        scale=(str, "FAMILY", f"log g1, of observed parents: {_FAMILIES}.", "tanh"),
+        hidden_location=(str, "FAMILY", f"f2, of hidden parents: {_FAMILIES}.", "softplus"),
+        hidden_scale=(str, "FAMILY", f"log g2, of hidden parents: {_FAMILIES}.", "log"),
+        noise=(str, "LAW", "gaussian, laplace, uniform or skewed.", "gaussian"),
+        form=(str, "FORM", "location-scale, additive, linear or interacting.", "location-scale"),
+    ),
+]
+
+
+def _spread_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer must see it, with a parameter for each option of a group."""
+    groups, parameters = {}, []
+    for each in signature(command, eval_str=True).parameters.values():
+        if isinstance(group := getattr(each.annotation, "__metadata__", [None])[0], Group):
+            groups[each.name] = [member.name for member in group.parameters]
+            parameters += group.parameters
+        else:
+            parameters.append(each.replace(kind=Parameter.KEYWORD_ONLY))
+
+    @wraps(command)
+    def run(**options: object) -> None:
+        for name, members in groups.items():
+            options[name] = given(**{member: options.pop(member) for member in members})
+        command(**options)
+
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
 def _family(flag: str, role: str, default: str) -> Any:
     families = "rbf, tanh, softplus, log, sine, linear or constant"
     return typer.Option(flag, metavar="FAMILY", help=f"{role}: {families}.  [default: {default}]")
@@ -59,7 +134,6 @@ def _setting(flag: str, metavar: str, text: str, default: object) -> Any:
     return typer.Option(flag, metavar=metavar, help=f"{text}  [default: {default}]")
 
 
-# The simulation's options. Give each the default None, which stands for the paper's setting.
 Location = Annotated[str | None, _family("--location", "f1, of observed parents", "rbf")]
 Scale = Annotated[str | None, _family("--scale", "log g1, of observed parents", "tanh")]
 HiddenLocation = Annotated[
@@ -107,16 +181,16 @@ def refuse(reason: str, **options: object) -> None:
     """Refuse those of the options that were given: "--hidden-scale does not apply <reason>"."""
     for name, value in options.items():
         if value is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} does not apply {reason}: leave it out")
+            raise InputError(f"{_flag(name)} does not apply {reason}: leave it out")
 
 
 def mechanisms_from(
-    location: str | None,
-    scale: str | None,
-    hidden_location: str | None,
-    hidden_scale: str | None,
-    noise: str | None,
-    form: str | None,
+    location: str | None = None,
+    scale: str | None = None,
+    hidden_location: str | None = None,
+    hidden_scale: str | None = None,
+    noise: str | None = None,
+    form: str | None = None,
 ) -> Mechanisms:
     from lsnmuv.simulation import Mechanisms
 
@@ -189,6 +263,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int | None], None]]:
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """The command, with warnings as plain lines and expected errors as a message and exit code."""
+    command = _spread_groups(command)
 
     @wraps(command)
     def run(*args: object, **kwargs: object) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lsnmuv.cli import common
-from lsnmuv.cli.common import given, note, refuse, say, say_json, say_verbatim
+from lsnmuv.cli.common import note, refuse, say, say_json, say_verbatim
 from lsnmuv.cli.exports import check_destinations
 from lsnmuv.errors import InputError
 
@@ -33,17 +33,9 @@ def simulate(
         Path | None, typer.Option(metavar="FILE", help="Save the truth as .json, .dagitty or .dot.")
     ] = None,
     as_json: common.Json = False,
-    location: common.Location = None,
-    scale: common.Scale = None,
-    hidden_location: common.HiddenLocation = None,
-    hidden_scale: common.HiddenScale = None,
-    noise: common.Noise = None,
-    form: common.Form = None,
-    variables: common.Variables = None,
-    density: common.Density = None,
-    causes: common.Causes = None,
-    mediators: common.Mediators = None,
-    only: common.Only = None,
+    *,
+    functions: common.Functions,
+    size: common.RandomGraphs,
 ) -> None:
     """Draw data for a graph, or for a random one, and give its truth.
 
@@ -62,10 +54,7 @@ def simulate(
     from lsnmuv.files.graphs.documents import json_text
     from lsnmuv.files.graphs.formats import format_of
 
-    mechanisms = common.mechanisms_from(location, scale, hidden_location, hidden_scale, noise, form)
-    size = given(
-        variables=variables, density=density, causes=causes, mediators=mediators, only=only
-    )
+    mechanisms = common.mechanisms_from(**functions)
     check_destinations(filter(None, (out, truth)), graph)
     if out and out.suffix.lower() not in _DELIMITERS:
         raise InputError(f"--out takes a .csv or .tsv file, not {out}")
@@ -73,7 +62,9 @@ def simulate(
         raise InputError(f"--truth takes a .json, .dagitty or .dot file, not {truth}")
 
     if graph is None:
-        limits.check_limit(variables or 0, limits.COLUMNS, "variables", "lower --variables")
+        limits.check_limit(
+            size.get("variables", 0), limits.COLUMNS, "variables", "lower --variables"
+        )
         dag = simulation.random_graph(seed, **size).dag
     else:
         refuse("to a given GRAPH", **size)
