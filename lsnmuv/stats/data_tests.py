@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from lsnmuv.errors import FitError, InputError, check_choice
 from lsnmuv.parallel import Progress
 from lsnmuv.search import Knowledge, Proposal, Residual
 from lsnmuv.search.queries import check_query
-from lsnmuv.stats.arrays import Array, one_blas_thread
-from lsnmuv.stats.independence import hsic
+from lsnmuv.stats.arrays import Array, one_blas_thread, twice_ranks
+from lsnmuv.stats.independence import fitted, hsic
 from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.regression.spline_fits import SplineFits
@@ -21,8 +21,9 @@ Regressor = Callable[[Array, Array], Array]
 Test = Callable[[Array, Array], float]
 
 REGRESSORS = ("spline", "additive", "pygam")
-TESTS = ("hsic", "gamma")
+TESTS = ("fitted", "hsic", "gamma")
 CACHE_BYTES = 2**28  # for residuals, and as much again for their features
+MIN_SIDES = 3  # a query on a pair keeps its two, however many rows they have
 
 
 class DataTests:
@@ -33,8 +34,8 @@ class DataTests:
         regressor: "spline" is the joint location-scale fit, "additive" the same with a constant
             scale, and "pygam" the authors' two steps. Your own is a function from a column and a
             matrix of regressors to the residual.
-        test: "hsic" works on low-rank features, and "gamma" is the authors' dense test. Your own
-            is a function from a column and a matrix to a p-value.
+        test: "fitted" allows for the regressions, "hsic" does not, and "gamma" is the authors'
+            dense test. Your own is a function from a column and a matrix to a p-value.
         progress: called as `progress(done, None)` after each regression.
     """
 
@@ -43,7 +44,7 @@ class DataTests:
         data: object,
         alpha: float = 0.01,
         regressor: str | Regressor = "spline",
-        test: str | Test = "hsic",
+        test: str | Test = "fitted",
         *,
         progress: Progress | None = None,
     ) -> None:
@@ -68,6 +69,8 @@ class DataTests:
         capacity = CACHE_BYTES // self._columns[self.variables[0]].nbytes
         self._values = lru_cache(capacity)(self._regress)
         self._features = lru_cache(capacity // hsic.FEATURES)(self._featurise)
+        self._side = lru_cache(max(MIN_SIDES, capacity // fitted.COLUMNS))(self._new_side)
+        self._ranks = cache(lambda name: twice_ranks(self._columns[name]))
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
         return self.p_value(residual, *others) > self.alpha
@@ -76,6 +79,8 @@ class DataTests:
         """For "`residual` is independent of `others`, taken jointly"."""
         check_query(self._names, residual, others)
         with one_blas_thread():
+            if self._test == "fitted":
+                return fitted.compare(self._side(residual), list(map(self._side, others))).p_value
             if not callable(self._test):
                 return hsic.p_value(self._features(residual), list(map(self._features, others)))
             x, y = self._values(residual), np.column_stack(list(map(self._values, others)))
@@ -107,6 +112,11 @@ class DataTests:
 
     def _featurise(self, residual: Residual) -> hsic.Features:
         return hsic.features(self._values(residual))
+
+    def _new_side(self, residual: Residual) -> fitted.Side:
+        regressors = {name: self._ranks(name) for name in sorted(residual.given)}
+        flexible = self._regressor == "spline"
+        return fitted.Side(residual.variable, self._values(residual), regressors, flexible)
 
     def _regress(self, residual: Residual) -> Array:
         y = self._columns[residual.variable]

@@ -8,24 +8,22 @@ three moments gives the p-value.
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc, ndtri
 
 from lsnmuv.stats.arrays import Array, twice_ranks
+from lsnmuv.stats.independence.covariances import (
+    NO_VARIANCE,
+    Features,
+    Ranks,
+    squared_covariances,
+    summarise,
+)
 
 BANDWIDTH = 0.85
 FEATURES = 10
 JOINT_FEATURES = 36
-
-
-class Features(NamedTuple):
-    """One row for each row of data, and the spectrum of their covariance."""
-
-    values: Array
-    mean: Array
-    traces: tuple[float, float, float]  # of the covariance, its square and its cube
 
 
 def hsic_test(x: Array, y: Array) -> float:
@@ -34,39 +32,34 @@ def hsic_test(x: Array, y: Array) -> float:
 
 
 def features(values: Array) -> Features:
-    return _summarise(_features_by_rank(len(values))[twice_ranks(values)])
+    return of_ranks(twice_ranks(values))
+
+
+def of_ranks(ranks: Ranks) -> Features:
+    return summarise(_features_by_rank(len(ranks)).take(ranks, axis=0))
 
 
 def p_value(x: Features, others: Sequence[Features]) -> float:
-    y = others[0] if len(others) == 1 else _joint(others)
-    rows = len(x.values)
-    first, second, third = (a * b for a, b in zip(x.traces, y.traces, strict=True))
-    if first < 1e-12:  # a constant is independent of everything
+    statistic, (first, second, third, _) = squared_covariances(x, joint(others))
+    if first < NO_VARIANCE:  # a constant is independent of everything
         return 1.0
-    covariance = x.values.T @ y.values / rows - np.outer(x.mean, y.mean)
-    statistic = (rows - 1) * float((covariance**2).sum())
     shape = second**3 / third**2 / 2
     return float(gammaincc(shape, max(0.0, shape + (statistic - first) * second / third / 2)))
 
 
-def _summarise(values: Array) -> Features:
-    mean = np.full(len(values), 1 / len(values)) @ values
-    covariance = values.T @ values / len(values) - np.outer(mean, mean)
-    square = covariance @ covariance
-    return Features(values, mean, (covariance.trace(), square.trace(), (square * covariance).sum()))
-
-
-def _joint(group: Sequence[Features]) -> Features:
+def joint(group: Sequence[Features]) -> Features:
     """The heaviest features of the product kernel."""
+    if len(group) == 1:
+        return group[0]
     _, _, weights = _eigenfunctions()
-    joint, joint_weights = group[0].values, weights
+    values, joint_weights = group[0].values, weights
     for member in group[1:]:
         products = np.outer(joint_weights, weights)
         # A threshold, not a count, so that the members' order cannot matter.
         cut = np.sort(products, axis=None)[-JOINT_FEATURES] * (1 - 1e-9)
         left, right = np.nonzero(products >= cut)
-        joint, joint_weights = joint[:, left] * member.values[:, right], products[left, right]
-    return _summarise(joint)
+        values, joint_weights = values[:, left] * member.values[:, right], products[left, right]
+    return summarise(values)
 
 
 @lru_cache(maxsize=2)
@@ -74,7 +67,8 @@ def _features_by_rank(rows: int) -> Array:
     """The features of each whole and half rank."""
     landmarks, mixing, _ = _eigenfunctions()
     scores = ndtri(np.arange(1, 2 * rows) / (2 * rows))
-    return _kernel(scores, landmarks) @ mixing
+    blocks = np.array_split(scores, 1 + rows // 10_000)  # the kernel is wider than its features
+    return np.concatenate([_kernel(block, landmarks) @ mixing for block in blocks])
 
 
 @cache
