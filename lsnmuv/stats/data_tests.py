@@ -15,7 +15,7 @@ from lsnmuv.stats.independence import fitted, hsic
 from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.regression.spline_fits import SplineFits
-from lsnmuv.stats.table import checked_columns, table_caveats
+from lsnmuv.stats.table import checked_table
 
 Regressor = Callable[[Array, Array], Array]
 Test = Callable[[Array, Array], float]
@@ -54,10 +54,11 @@ class DataTests:
             check_choice("regressor", regressor, REGRESSORS)
         if not callable(test):
             check_choice("test", test, TESTS)
-        self._columns = checked_columns(data)
+        table = checked_table(data)
+        self._columns, self.factors = table.columns, table.factors
         self.variables = tuple(self._columns)
         self.alpha = float(alpha)
-        self.caveats = table_caveats(self._columns)
+        self.caveats = table.caveats
         if not (progress is None or callable(progress)):
             raise InputError(f"progress takes a function of (done, total), not {progress!r}")
         self._progress = progress
@@ -81,14 +82,14 @@ class DataTests:
         with one_blas_thread():
             if self._test == "fitted":
                 return fitted.compare(self._side(residual), list(map(self._side, others))).p_value
-            if not callable(self._test):
+            if self._test == "hsic" and self.factors.isdisjoint(
+                r.variable for r in (residual, *others)
+            ):
                 return hsic.p_value(self._features(residual), list(map(self._features, others)))
-            x, y = self._values(residual), np.column_stack(list(map(self._values, others)))
+            x, y = self._matrix([residual]), self._matrix(others)
             with _reported(lambda: f"the test of {residual} against {_listed(others)}"):
-                p_value = float(self._test(x.copy(), y))
-                if not 0 <= p_value <= 1:
-                    raise FitError(f"it gave {p_value}, which is no p-value")
-            return p_value
+                # A factor's levels are tested one by one, with Bonferroni's correction.
+                return min(1.0, x.shape[1] * min(self._on_arrays(column, y) for column in x.T))
 
     def residual_values(self, residual: Residual) -> Array:
         """The residual, row by row."""
@@ -99,10 +100,11 @@ class DataTests:
     def propose(self, knowledge: Knowledge) -> Proposal:
         """An order and parents from the spline likelihood, whichever regressor the tests use."""
         with one_blas_thread():
-            return propose(self._splines, self.independent, knowledge)
+            return propose(self.splines, self.independent, knowledge)
 
     @cached_property
-    def _splines(self) -> SplineFits:
+    def splines(self) -> SplineFits:
+        """The table's spline regressions, each made once."""
         return SplineFits(self._columns, self._regressor == "additive", self._count)
 
     def _count(self) -> None:
@@ -113,20 +115,43 @@ class DataTests:
     def _featurise(self, residual: Residual) -> hsic.Features:
         return hsic.features(self._values(residual))
 
+    def _on_arrays(self, x: Array, y: Array) -> float:
+        test = self._test if callable(self._test) else hsic.hsic_test
+        p_value = float(test(x.copy(), y.copy()))
+        if not 0 <= p_value <= 1:
+            raise FitError(f"it gave {p_value}, which is no p-value")
+        return p_value
+
+    def _matrix(self, residuals: Sequence[Residual]) -> Array:
+        """Side by side, with a column for each level of a factor."""
+        return np.column_stack(
+            [
+                fitted.indicators(self._values(r))
+                if r.variable in self.factors
+                else self._values(r)
+                for r in residuals
+            ]
+        )
+
     def _new_side(self, residual: Residual) -> fitted.Side:
-        regressors = {name: self._ranks(name) for name in sorted(residual.given)}
+        if residual.variable in self.factors:
+            return fitted.Factor(residual.variable, self._values(residual), {})
+        regressors = {
+            name: None if name in self.factors else self._ranks(name)
+            for name in sorted(residual.given)
+        }
         flexible = self._regressor == "spline"
         return fitted.Side(residual.variable, self._values(residual), regressors, flexible)
 
     def _regress(self, residual: Residual) -> Array:
         y = self._columns[residual.variable]
-        if not residual.given:
+        if not residual.given or residual.variable in self.factors:  # a factor is only a cause
             return y
         with _reported(lambda: f"the regression {residual}"):
             if not callable(self._regressor):
-                return self._splines(residual)
-            given = [self._columns[name] for name in self.variables if name in residual.given]
-            values = np.asarray(self._regressor(y.copy(), np.column_stack(given)), dtype=float)
+                return self.splines(residual)
+            given = [Residual(name) for name in self.variables if name in residual.given]
+            values = np.asarray(self._regressor(y.copy(), self._matrix(given)), dtype=float)
             if values.shape != y.shape or not np.isfinite(values).all():
                 raise FitError("it did not give one finite number for each row")
         self._count()

@@ -6,13 +6,23 @@ to a second question: does the residual's shape change along the other side? Any
 left to HSIC.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from math import expm1, log1p
+from math import expm1, log1p, sqrt
+from operator import attrgetter
+
+import numpy as np
 
 from lsnmuv.stats.arrays import Array, twice_ranks
 from lsnmuv.stats.independence import hsic, shape
-from lsnmuv.stats.independence.covariances import ChiSquare, Features, Ranks, chi_square, summarise
+from lsnmuv.stats.independence.covariances import (
+    NO_VARIANCE,
+    ChiSquare,
+    Features,
+    Ranks,
+    chi_square,
+    summarise,
+)
 from lsnmuv.stats.independence.misfit import Levelled, level
 
 SHAPE_SHARE = 4.0  # of the level, for each share that HSIC has
@@ -22,12 +32,17 @@ COLUMNS = hsic.FEATURES + len(shape.SHAPE_WEIGHTS) + len(shape.TREND_WEIGHTS) + 
 class Side:
     """One residual, with the features that queries have needed so far.
 
-    `regressors` holds the ranks of each, by name. `flexible` says that the regression was meant to
-    remove any location and any scale, so that what is left of those is misfit, and no dependence.
+    `regressors` holds the ranks of each by name, or None if its values have no order. `flexible`
+    says that the regression was meant to remove any location and any scale, so that what is left
+    of those is misfit, and no dependence.
     """
 
     def __init__(
-        self, name: str, values: Array, regressors: Mapping[str, Ranks], flexible: bool = True
+        self,
+        name: str,
+        values: Array,
+        regressors: Mapping[str, Ranks | None],
+        flexible: bool = True,
     ) -> None:
         self.name, self.regressors = name, regressors
         self._values = values
@@ -54,7 +69,22 @@ class Side:
 
     @cached_property
     def _levelled(self) -> Levelled:
-        return level(self._values, list(self.regressors.values()))
+        return level(self._values, [r for r in self.regressors.values() if r is not None])
+
+
+class Factor(Side):
+    """A column of codes for levels that have no order. Its features are their indicators."""
+
+    @cached_property
+    def plain(self) -> Features:
+        levels = indicators(self._values)
+        # As in Pearson's test, but a rare level is not blown up: its few rows would spoil the tail.
+        sizes = np.maximum(levels.mean(axis=0) * levels.shape[1], 1)
+        return summarise(levels / np.sqrt(sizes))
+
+    @cached_property
+    def trends(self) -> Features:
+        return self.plain
 
 
 def compare(x: Side, others: Sequence[Side]) -> ChiSquare:
@@ -65,8 +95,8 @@ def compare(x: Side, others: Sequence[Side]) -> ChiSquare:
     """
     changes = [chi_square(y.shapes, x.trends) for y in others if x.name in y.regressors]
     if any(y.name in x.regressors for y in others):
-        changes.append(chi_square(x.shapes, shape.joint([y.trends for y in others])))
-    plain = chi_square(x.plain, hsic.joint([y.plain for y in others]))
+        changes.append(chi_square(x.shapes, _jointly(others, attrgetter("trends"), shape.joint)))
+    plain = chi_square(x.plain, _jointly(others, attrgetter("plain"), hsic.joint))
     if not changes:
         return plain
     total = 1 + SHAPE_SHARE
@@ -89,6 +119,26 @@ def shape_test(residual: Array, other: Array, regressors: Array) -> ChiSquare:
     levelled = level(residual, list(map(twice_ranks, _columns(regressors))))
     trends = [shape.trends(twice_ranks(column)) for column in _columns(other)]
     return chi_square(shape.shapes(levelled), shape.joint(trends))
+
+
+def indicators(codes: Array) -> Array:
+    """A column of zeros and ones for each level."""
+    ones: Array = np.equal.outer(codes, np.unique(codes)).astype(float)
+    return ones
+
+
+def _jointly(
+    group: Sequence[Side],
+    features: Callable[[Side], Features],
+    joint: Callable[[Sequence[Features]], Features],
+) -> Features:
+    """Factors stand beside the other members, each with as much variance as those together."""
+    blocks = [features(side) for side in group if isinstance(side, Factor)]
+    if ordered := [features(side) for side in group if not isinstance(side, Factor)]:
+        blocks.append(joint(ordered))
+    if len(blocks) == 1:
+        return blocks[0]
+    return summarise(np.hstack([b.values / sqrt(max(b.traces[0], NO_VARIANCE)) for b in blocks]))
 
 
 def _columns(values: Array | None) -> list[Array]:

@@ -18,6 +18,8 @@ TAIL_DEGREES = 6.0  # of the t likelihood that weighs a row, so that no outlier 
 BIN_ROWS = 10  # at 1,000 rows or fewer. Beyond, bins grow in size and in number alike
 CHANCE = 2.0  # the mean of a neighbourhood's chi-square, which has two degrees of freedom
 DOUBT = 4.0  # the misfit from which trust falls
+NORMAL_QUARTILE = 0.6745
+MAX_LOG_SCALE = 4.0  # of one correction: a neighbourhood may be all ties
 
 _WINDOW = np.array([1, 4, 6, 4, 1]) / 16
 _WIDE_WINDOW = np.convolve(_WINDOW, _WINDOW)
@@ -58,8 +60,9 @@ def level(residual: Array, regressors: Sequence[Ranks]) -> Levelled:
 def robustly_standardised(values: Array) -> Array:
     """Normal values come out standard. Those tied at the median say nothing of the spread."""
     centred = values - np.median(values)
-    sizes = np.abs(centred[centred != 0])
-    return centred * (0.6745 / float(np.median(sizes))) if len(sizes) else centred
+    sizes = np.abs(centred)
+    sizes = sizes[sizes > 1e-12 * sizes.max()]
+    return centred / np.median(sizes) * NORMAL_QUARTILE if len(sizes) else centred
 
 
 def _bins(ranks: Ranks) -> Ranks:
@@ -85,6 +88,7 @@ def _correction(values: Array, bins: Ranks) -> _Correction:
     # Scoring: the pull moves with the log scale at the rate 2 pull (1 - pull).
     rate = 2 * (pull @ (1 - pull) + 1e-12) / (pull.sum() + 1e-12)
     log_scale = np.log(near(pull) / counts / (pull.mean() + 1e-12)) / rate
+    log_scale = np.clip(log_scale, -MAX_LOG_SCALE, MAX_LOG_SCALE)
     rows = counts / (_WINDOW @ _WINDOW)
     return _Correction(
         shift, log_scale, _smooth(rows * (shift**2 + 1.4 * log_scale**2), _WIDE_WINDOW)
