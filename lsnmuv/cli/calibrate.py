@@ -52,23 +52,9 @@ def calibrate(
         str | None, _option("NAME", "spline, additive or pygam.", "spline")
     ] = None,
     test: Annotated[str | None, _option("NAME", "hsic or gamma.", "hsic")] = None,
-    location: common.Location = None,
-    scale: common.Scale = None,
-    hidden_location: common.HiddenLocation = None,
-    hidden_scale: common.HiddenScale = None,
-    noise: common.Noise = None,
-    form: common.Form = None,
-    variables: Annotated[
-        int | None, _option("N", "Observed variables in a random graph.", 4)
-    ] = None,
-    density: Annotated[
-        float | None, _option("P", "The chance of an edge in a random graph.", 0.5)
-    ] = None,
-    causes: Annotated[
-        int | None, _option("N", "Hidden common causes in a random graph.", 1)
-    ] = None,
-    mediators: Annotated[int | None, _option("N", "Hidden mediators in a random graph.", 1)] = None,
-    only: common.Only = None,
+    *,
+    functions: common.Functions,
+    shape: Annotated[common.Given, common.random_graphs(4, density=0.5, causes=1, mediators=1)],
     as_json: common.Json = False,
     plot: common.Plot = None,
     jobs: common.Jobs = None,
@@ -97,9 +83,6 @@ def calibrate(
     if plot:
         check_figure_path(plot)
         check_destinations([plot], graph)
-    shape = given(
-        variables=variables, density=density, causes=causes, mediators=mediators, only=only
-    )
     if graph is None:
         refuse("without a report as GRAPH", claim=claim)
     else:
@@ -111,9 +94,7 @@ def calibrate(
             subject or (lambda seed: random_graph(seed, **{**RANDOM_GRAPHS, **shape}).dag),
             checks=None if checks is None else checks.replace(",", " ").split(),
             seed=seed,
-            mechanisms=common.mechanisms_from(
-                location, scale, hidden_location, hidden_scale, noise, form
-            ),
+            mechanisms=common.mechanisms_from(**functions),
             **common.workers(jobs, scheduler),
             out=out,
             progress=progress,
