@@ -1,0 +1,1 @@
+"""The solver: forms as logic, and claims run against it."""
