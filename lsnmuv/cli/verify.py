@@ -25,6 +25,7 @@ from lsnmuv.cli.common import (
     say,
     say_json,
     say_table,
+    warn,
     workers,
 )
 from lsnmuv.cli.exports import check_destinations
@@ -43,8 +44,21 @@ def verify(
         typer.Argument(metavar="CLAIM", help="Names or aliases.  [default: all]"),
     ] = None,
     nodes: Annotated[
-        int, typer.Option(metavar="N", help="Try every graph of up to N nodes; at most 7.")
-    ] = 5,
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Try every graph of up to N nodes; at most 7.  "
+            "[default: 5, where --observed does not cover a claim]",
+        ),
+    ] = None,
+    observed: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Try every form of up to N observed nodes, which covers any number of hidden "
+            "ones; at most 5.",
+        ),
+    ] = None,
     file: Annotated[
         Path | None, typer.Option(metavar="FILE.py", help="Check the claims in this Python file.")
     ] = None,
@@ -57,11 +71,15 @@ def verify(
         ),
     ] = None,
     examples: Annotated[
-        int, typer.Option(metavar="N", help="Then try N random larger graphs.")
+        int, typer.Option(metavar="N", help="Then try N random larger graphs, and N/2 forms.")
     ] = 100,
     seed: Seed = 0,
     show_list: Annotated[
         bool, typer.Option("--list", help="List the claims, and check none.")
+    ] = False,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", "-v", help="Give every claim's full account, as for named ones."),
     ] = False,
     as_json: Json = False,
     report: Annotated[
@@ -82,15 +100,15 @@ def verify(
     \b
     Examples:
       lsnmuv verify
-      lsnmuv verify proposition-1 theorem-2 --nodes 6
+      lsnmuv verify proposition-1 theorem-2 --observed 4
       lsnmuv verify --file conjectures.py --report report.html
     """
     from proofs_checks.checking.selection import load_claims, select_claims
     from proofs_checks.claims import ASSUMED
     from proofs_checks.reports import pytest_file
-    from proofs_checks.small_graphs.sizes import check_reach
+    from proofs_checks.small_graphs.sizes import check_scope
 
-    check_reach(nodes)
+    check_scope(nodes, observed)
     own = load_claims(file) if file else []
     chosen = select_claims(claims or own or None, own)
     assumed = () if claims or own else ASSUMED
@@ -115,6 +133,7 @@ def verify(
         found = runner.verify(
             chosen,
             nodes=nodes,
+            observed=observed,
             examples=examples,
             seed=seed,
             **workers(jobs, scheduler),
@@ -126,7 +145,10 @@ def verify(
     if as_json:
         say_json(found.to_dict())
     else:
-        _describe(found)
+        _describe(found, in_full=verbose or bool(claims or own))
+    for verdict in found:
+        for warning in verdict.warnings:
+            warn(f"{verdict.name}: {warning}, so they say little of larger graphs")
     note(f"checked in {time.perf_counter() - started:.1f} s")
 
     if write_tests:
@@ -170,40 +192,52 @@ def _list(
         _say_wrapped(assumption.statement)
 
 
-def _describe(report: Report) -> None:
-    for verdict in report:
-        say(_heading(verdict.name, verdict.aliases, verdict.source))
-        _say_wrapped(verdict.statement)
-        _say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
+def _describe(report: Report, in_full: bool) -> None:
+    if in_full:
+        for verdict in report:
+            _say_account(verdict)
+    else:
+        _say_headlines(report)
+    if len(report.verdicts) > 1:
         say_table(
-            (
-                [part.name, part.verdict, f"premise met by {part.premise_held:,}"]
-                for part in verdict.parts
-            ),
-            "    ",
+            [["claim", "verdict", "expected", "tried", "met the premise"], *map(_row, report)]
         )
-        if verdict.counterexample:
-            for line in str(verdict.counterexample).splitlines():
-                # A graph stays on one line, so that it can be pasted into a command.
-                _say_wrapped(line, "    ", width=10_000 if line.startswith("dag {") else WIDTH)
-        say()
+        if in_full:
+            say()
+            _say_headlines(report)
     if report.assumed:
         sources = ", ".join(assumption.source for assumption in report.assumed)
-        _say_wrapped(f"Assumed by the oracle, and not checked here: {sources}.", "")
-        say()
-    if len(report.verdicts) > 1:
-        header = ["claim", "verdict", "expected", "graphs", "met the premise"]
-        say_table([header, *map(_row, report)])
-        say()
-        for verdict in report:
-            if verdict.name in HEADLINES:
-                _say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
+        assumed = sources if in_full else "see --list. Name a claim for its full account"
+        _say_wrapped(f"Assumed by the oracle, and not checked here: {assumed}.", "")
     say(_conclusion(report))
 
 
+def _say_account(verdict: Verdict) -> None:
+    say(_heading(verdict.name, verdict.aliases, verdict.source))
+    _say_wrapped(verdict.statement)
+    _say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
+    parts = verdict.parts
+    say_table(([x.name, x.verdict, f"premise met by {x.premise_held:,}"] for x in parts), "    ")
+    for line in str(verdict.counterexample or "").splitlines():
+        # A graph stays on one line, so that it can be pasted into a command.
+        _say_wrapped(line, "    ", width=10_000 if line.startswith("dag {") else WIDTH)
+    say()
+
+
+def _say_headlines(report: Report) -> None:
+    for verdict in report:
+        if verdict.name in HEADLINES:
+            _say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
+
+
 def _row(verdict: Verdict) -> list[str]:
-    counts = [f"{verdict.graphs:,}", f"{verdict.premise_held:,}"]
-    return [verdict.name, verdict.verdict, verdict.expected or "-", *counts]
+    scope, found = verdict.scope, verdict.counterexample
+    start = [verdict.name, verdict.verdict, verdict.expected or "-"]
+    if found:
+        size = max(len(dag.nodes) for dag in (found.dag, found.twin) if dag)
+        return [*start, f"fails on {size} nodes", ""]
+    kinds = " and ".join(["forms"] * bool(scope.observed) + ["graphs"] * bool(scope.nodes))
+    return [*start, f"{verdict.graphs:,} {kinds}", f"{verdict.premise_held:,}"]
 
 
 def _conclusion(report: Report) -> str:

@@ -9,9 +9,10 @@ and give the same answers under each built-in model of the oracle. A number of o
 finitely many forms, so a check of them all covers any number of hidden nodes.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from itertools import chain, combinations, count, product
 from typing import NamedTuple, Self
 
@@ -59,22 +60,33 @@ class Form:
             mediated=frozenset(_pairs(mediated, known)),
             confounded=frozenset(map(frozenset, _pairs(confounded, known))),
         )
-        LatentDAG(sorted(self.direct | self.mediated), nodes=names)  # which refuses a cycle
+        order = TopologicalSorter[str]()
+        for cause, effect in self.direct | self.mediated:
+            order.add(effect, cause)
+        try:
+            order.prepare()
+        except CycleError as error:
+            cycle = " -> ".join(error.args[1])
+            raise InputError(f"the form has a cycle, {cycle}: remove one of its edges") from None
 
     @classmethod
     def of(cls, dag: LatentDAG) -> Self:
-        graph, hidden = dag.to_networkx(), dag.hidden
-        # The observed nodes that each hidden one reaches with only hidden ones between.
-        reach: dict[str, set[str]] = {}
-        for node in reversed(dag.topological_order()):
-            if node in hidden:
-                reach[node] = set().union(*(reach.get(child, {child}) for child in graph[node]))
-        return cls(
-            dag.observed,
-            [edge for edge in dag.edges if hidden.isdisjoint(edge)],
-            {edge for node in hidden for edge in product(dag.observed_parents(node), reach[node])},
-            {pair for node in hidden for pair in combinations(reach[node], 2)},
-        )
+        hidden = dag.hidden
+        direct: list[Edge] = []
+        mediated: list[Edge] = []
+        reached = defaultdict(list)  # from each hidden node, with only hidden ones between
+        for node in dag.observed:
+            direct += product(dag.observed_parents(node), [node])
+            block = newest = dag.hidden_parents(node)
+            while newest := hidden.intersection(chain(*map(dag.parents, newest))) - block:
+                block |= newest
+            for member in block:
+                mediated += product(dag.observed_parents(member), [node])
+                reached[member].append(node)
+        pairs = {
+            pair for nodes in {*map(tuple, reached.values())} for pair in combinations(nodes, 2)
+        }
+        return cls(dag.observed, direct, mediated, pairs)
 
     def graph(self) -> LatentDAG:
         """A latent DAG of this form, with as few hidden nodes as a bounded search finds.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import chain, groupby, permutations, product
+from itertools import chain, combinations, groupby, permutations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +16,25 @@ Table = NDArray[np.uint8]
 Labelling = tuple[int, ...]
 
 _RELATIONS = {relation: code for code, relation in enumerate(Relation, start=1)}
+_SEPARATED = 8  # a bit above those codes
 
 
-def answer_table(dag: LatentDAG, model: NoiseModel | None) -> Table:
+def answer_table(dag: LatentDAG, model: NoiseModel | None, separations: bool = False) -> Table:
     """Whether each residual is independent of each other one. Without a model, W_RI's answers.
 
     A residual is independent of a group just when it is independent of each member, so the table
-    settles every query.
+    settles every query. With `separations`, the entry of (i, S) and (j, S) also says whether S
+    d-separates i from j.
     """
     names = tuple(sorted(dag.observed))
+    if separations:
+        table = answer_table(dag, model)
+        if model is None:  # each variable's answers stand in all of its rows
+            table = np.kron(table, np.ones((2 ** len(names) // 2,) * 2, np.uint8))
+        for row, column, x, y, given in _separation_entries(names):
+            if dag.d_separated(x, y, given):
+                table[[row, column], [column, row]] |= _SEPARATED
+        return table
     if model is None:
         rows = [[x != y and _RELATIONS[w_ri(dag, x, y)] for y in names] for x in names]
         return np.array(rows, np.uint8)
@@ -57,6 +67,12 @@ def _sorting_labellings(table: Table, variables: int) -> Iterator[Labelling]:
 @cache
 def _residuals(names: tuple[str, ...]) -> Sequence[Residual]:
     return [Residual(name, given) for name in names for given in subsets(set(names) - {name})]
+
+
+@cache
+def _separation_entries(names: tuple[str, ...]) -> list[tuple[int, int, str, str, frozenset[str]]]:
+    pairs = combinations(enumerate(_residuals(names)), 2)
+    return [(row, at, x, y, given) for (row, (x, given)), (at, (y, own)) in pairs if given == own]
 
 
 @lru_cache(maxsize=8192)

@@ -9,9 +9,8 @@ from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import Answer
 from oracle import NoiseModel, ResidualOracle
-from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.checking.tally import Witness, instance_outcomes
-from proofs_checks.checking.twin_stage import same
+from proofs_checks.checking.twin_stage import answers_of, same
 from proofs_checks.language.claim import (
     Claim,
     ClaimError,
@@ -60,19 +59,20 @@ def refute_by_twins(
     claim: IdentifiabilityClaim, model: NoiseModel, dag: LatentDAG, twin: LatentDAG
 ) -> Counterexample | None:
     """The two graphs as a counterexample, if they are twins of the claim's class."""
-    tables = [answer_table(each, None if claim.pairs_only else model) for each in (dag, twin)]
+    tables = [answers_of(claim, model, each) for each in (dag, twin)]
     features = [claim.feature(each) for each in (dag, twin)]
     if claim.among and not (claim.among(dag) and claim.among(twin)):
         return None
     if set(dag.observed) != set(twin.observed) or not same(*tables) or same(*features):
         return None
     differing = sorted(dag.project().directed ^ twin.project().directed)
+    also = ", and have the same d-separations" if claim.separations else ""
     first, second = map(_shown, features)
     return Counterexample(
         dag,
         "w-ri" if claim.pairs_only else model.name,
-        f"Both graphs give the same answer to every query. The feature is {first} in the first, "
-        f"and {second} in the second.",
+        f"Both graphs give the same answer to every query{also}. The feature is {first} in the "
+        f"first, and {second} in the second.",
         pair=differing[0] if differing else None,
         twin=twin,
     )

@@ -1,73 +1,150 @@
-"""One piece of the exhaustive stage: some observed DAGs, with every way to add hidden nodes."""
+"""One piece of the exhaustive stage: some observed DAGs, with every way to add hidden nodes.
 
-from collections.abc import Iterable, Iterator, Sequence
+The ways are the graphs of a given size, or else the forms. Either come in groups that agree in the
+projection and the answers. A claim runs on one graph of a group, and where it reads more than the
+group agrees in, the group is split by that.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import permutations
 from zlib import crc32
 
-from lsnmuv.graph import LatentDAG
+from lsnmuv.graph import Form, LatentDAG
 from oracle import MODELS, NoiseModel
-from proofs_checks.checking.tally import Order, Tally, examine
+from proofs_checks.checking.tally import Order, Tally, Witness, examine
 from proofs_checks.language.claim import Claim
 from proofs_checks.language.world import World
-from proofs_checks.small_graphs import MaskDAG, Masks, completions, lookalike_groups, observed_dags
+from proofs_checks.small_graphs import MaskDAG, Masks, completions, observed_dags
+from proofs_checks.small_graphs.enumeration import Lookalikes
+from proofs_checks.small_graphs.form_classes import FormClass, form_classes
 from proofs_checks.small_graphs.names import reordered
-from proofs_checks.small_graphs.sizes import EVERY_ORDER_UP_TO, Shard
+from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
+from proofs_checks.small_graphs.sizes import (
+    EACH_FORM_UP_TO_OBSERVED,
+    EVERY_ORDER_UP_TO,
+    EVERY_ORDER_UP_TO_OBSERVED,
+    FormShard,
+    Shard,
+)
 
-# Whether a model reads d-separations, for the models of which the reduction is exact.
-_READS_SEPARATIONS = {"location-scale": False, "additive": False, "regression": True}
+_MODEL_READS = {"location-scale": 0, "additive": 0, "regression": SEPARATIONS}
+
+Places = dict[int, tuple[int, ...]]  # orders of the observed nodes, by their place among all orders
+
+
+def model_reads(model: NoiseModel) -> int:
+    """What the answers depend on beyond the projection. Of a user's model nothing is assumed."""
+    return _MODEL_READS.get(model.name, DAG) if model == MODELS.get(model.name) else DAG
+
+
+def beyond_forms(observed: int) -> int:
+    """The reads that a check of the forms of this size does not settle."""
+    return DAG if observed <= EACH_FORM_UP_TO_OBSERVED else DAG | FORM
+
+
+def lookalikes(base: Masks, nodes: int, reads: int) -> list[Lookalikes]:
+    return Lookalikes(completions(base, nodes), len(base), 0).split(reads)
 
 
 def check_shard(
     claims: Sequence[Claim], model: NoiseModel, shard: Shard, seed: int, plain: bool = False
 ) -> dict[str, Tally]:
     """The tallies by claim. With `plain`, every graph is run, on networkx and with no sharing."""
-    totals = {claim.name: Tally() for claim in claims}
+    piece = _Piece(claims, model, seed, plain)
+    every_order = shard.nodes <= EVERY_ORDER_UP_TO
     for base in observed_dags(shard.observed)[shard.start :: shard.step]:
-        for group in lookalikes(base, shard.nodes, None if plain else model):
-            waiting = claims
-            for position, masks in enumerate(group):
-                dag = MaskDAG(masks, shard.observed)
-                waiting = [each for each in waiting if _can_improve(totals[each.name], dag)]
-                if not waiting:
-                    break
-                world = World(reordered(dag, dag.observed) if plain else dag, model, not plain)
-                tallies, reads = examine(waiting, dag, world, variable_orders(dag, seed, plain))
-                for name, tally in tallies.items():
-                    totals[name].add(tally, 1 if reads[name] else len(group) - position)
-                waiting = [each for each in waiting if reads[each.name]]
-                if not waiting:
-                    break
-    return totals
+        for group in lookalikes(base, shard.nodes, DAG if plain else model_reads(model)):
+            piece.settle(claims, group, partial(_places, plain=plain) if every_order else None)
+    return piece.totals
 
 
-def lookalikes(base: Masks, nodes: int, model: NoiseModel | None) -> Iterable[Masks]:
-    """Groups of graphs that the model cannot tell apart. Of a user's model nothing is assumed."""
-    if model and model.name in _READS_SEPARATIONS and model == MODELS[model.name]:
-        return lookalike_groups(base, nodes, _READS_SEPARATIONS[model.name])
-    return completions(base, nodes)[:, None]
+def check_forms(
+    claims: Sequence[Claim], model: NoiseModel, shard: FormShard, seed: int, plain: bool = False
+) -> dict[str, Tally]:
+    """The tallies by claim, in labelled forms. With `plain`, every form is run, on networkx."""
+    piece = _Piece(claims, model, seed, plain, beyond_forms(shard.observed))
+    for base in observed_dags(shard.observed)[shard.start :: shard.step]:
+        # A symmetry of the direct edges turns each class into another, so the orders that it
+        # exchanges give the same tasks over all classes.
+        places = _places(MaskDAG(base, shard.observed), plain)
+        every_order = shard.observed <= EVERY_ORDER_UP_TO_OBSERVED
+        for group in form_classes(base, FORM if plain else model_reads(model)):
+            piece.settle(claims, group, (lambda _, same=places: same) if every_order else None)
+    for tally in piece.totals.values():
+        if not tally.uncovered:
+            tally.failures = {part: _lean(witness) for part, witness in tally.failures.items()}
+    return piece.totals
 
 
-def variable_orders(dag: MaskDAG, seed: int, plain: bool = False) -> Iterator[Order]:
-    """Every order of a small graph's variables, or a seeded one of a larger graph's."""
+class _Piece:
+    def __init__(
+        self, claims: Sequence[Claim], model: NoiseModel, seed: int, plain: bool, beyond: int = 0
+    ) -> None:
+        self.totals = {claim.name: Tally() for claim in claims}
+        self.model, self.seed, self.plain, self.beyond = model, seed, plain, beyond
+
+    def settle(
+        self,
+        claims: Iterable[Claim],
+        group: Lookalikes | FormClass,
+        places: Callable[[MaskDAG], Places] | None,
+    ) -> None:
+        """Count the whole group for each claim."""
+        dag = group.graph()
+        claims = [claim for claim in claims if _can_improve(self.totals[claim.name], dag)]
+        if not claims:
+            return
+        plain = self.plain
+        world = World(reordered(dag, dag.observed) if plain else dag, self.model, not plain)
+        tallies, reads = examine(claims, dag, world, variable_orders(dag, self.seed, places))
+        by_reads: dict[int, list[Claim]] = {}
+        for claim in claims:
+            by_reads.setdefault(reads[claim.name] & ~group.known, []).append(claim)
+        for more, readers in by_reads.items():
+            uncovered = more & self.beyond
+            first, *others = group.split(more) if more and not uncovered else [group]
+            for claim in readers:
+                tallies[claim.name].uncovered = uncovered
+                self.totals[claim.name].add(tallies[claim.name], first.size)
+            for other in others:
+                self.settle(readers, other, places)
+
+
+def _places(dag: MaskDAG, plain: bool) -> Places:
+    """Orders that a symmetry of the graph turns into each other give a search the same task."""
+    if plain:
+        return dict(enumerate(permutations(range(len(dag.observed)))))
+    return dag.distinct_orders()
+
+
+def variable_orders(
+    dag: MaskDAG, seed: int, places: Callable[[MaskDAG], Places] | None = None
+) -> Iterator[Order]:
+    """The orders that `places` gives, or else a seeded one."""
     seed = crc32(repr((seed, dag.masks.tolist())).encode())
     variables = dag.observed
-    if len(dag.nodes) > EVERY_ORDER_UP_TO:
+    if places is None:
         unplaced, order, digits = list(variables), [], seed
         while unplaced:
             digits, at = divmod(digits, len(unplaced))
             order.append(unplaced.pop(at))
         yield tuple(order), seed
         return
-    # Orders that a symmetry of the graph turns into each other give the search the same task.
-    tasks = set()
-    for at, places in enumerate(permutations(range(len(variables)))):
-        if (task := dag.renumbered_masks(places)) not in tasks or plain:
-            tasks.add(task)
-            yield tuple([variables[place] for place in places]), seed + at
+    yield variables, seed  # most claims need no other
+    for at, each in places(dag).items():
+        if at:
+            yield tuple([variables[place] for place in each]), seed + at
 
 
 def _can_improve(tally: Tally, dag: LatentDAG) -> bool:
     """Whether the graph could refute a part that stands, or be a smaller counterexample."""
-    if not tally.settled:
-        return True
-    return any(len(dag.edges) < len(witness.edges) for witness in tally.failures.values())
+    if tally.uncovered or not tally.settled:
+        return not tally.uncovered
+    size = len(dag.nodes), len(dag.edges)
+    return any(size < witness.size[:2] for witness in tally.failures.values())
+
+
+def _lean(witness: Witness) -> Witness:
+    """The same form, with the fewest hidden nodes."""
+    return Witness.of(Form.of(witness.graph()).graph(), (tuple(witness.observed), witness.seed))

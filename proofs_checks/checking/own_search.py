@@ -15,13 +15,19 @@ from proofs_checks.reports.verdict import Verdict
 
 
 def check_algorithm(
-    algorithm: Callable[[ResidualTests], Any], *, nodes: int = 4, examples: int = 0, **options: Any
+    algorithm: Callable[[ResidualTests], Any],
+    *,
+    nodes: int | None = None,
+    observed: int | None = None,
+    examples: int = 0,
+    **options: Any,
 ) -> Verdict:
     """Check a search for soundness and completeness, in six parts, and count its queries.
 
     `algorithm` takes an oracle, with `variables` and `independent(residual, *others)`. It returns
     a `SearchResult`, anything else with `directed` and `invisible`, or a matrix as in lingam:
     [i, j] = 1 is x_j -> x_i, and NaN marks an invisible pair. The options are those of `verify`.
+    The scope is 4 nodes unless one is given.
     """
     if not callable(algorithm):
         raise InputError(f"check_algorithm takes a function of an oracle, not {algorithm!r}")
@@ -35,7 +41,10 @@ def check_algorithm(
         oracle = world.oracle
         return sound_and_complete(world, _as_found(run(oracle), oracle.variables))
 
-    return verify(is_exact, nodes=nodes, examples=examples, **options).verdicts[0]
+    if nodes is None and observed is None:
+        nodes = 4
+    report = verify(is_exact, nodes=nodes, observed=observed, examples=examples, **options)
+    return report.verdicts[0]
 
 
 def _as_found(result: Any, variables: tuple[str, ...]) -> Found:

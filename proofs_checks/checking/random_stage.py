@@ -1,22 +1,23 @@
-"""One piece of the random stage: Hypothesis draws graphs above the exhaustive scope."""
+"""One piece of the random stage: Hypothesis draws graphs and forms above the exhaustive scope."""
 
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from random import Random
-from tempfile import TemporaryDirectory
 
-from hypothesis import Phase, Verbosity, configuration, find, settings
+from hypothesis import Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from lsnmuv.graph import LatentDAG
+from lsnmuv.graph import Form, LatentDAG
 from oracle import NoiseModel
 from proofs_checks.checking.tally import Tally, examine
 from proofs_checks.language.claim import Claim
 from proofs_checks.language.world import World
 from proofs_checks.small_graphs import MaskDAG
-from proofs_checks.small_graphs.strategies import latent_dags
+from proofs_checks.small_graphs.strategies import latent_dags, random_forms
 
 # Hypothesis mixes larger integers from the source of loaded modules into its draws. Those differ
 # from worker to worker.
@@ -26,11 +27,36 @@ Case = tuple[LatentDAG, int]
 
 
 def check_random(
-    claims: Sequence[Claim], model: NoiseModel, sizes: tuple[int, int], examples: int, seed: str
+    claims: Sequence[Claim],
+    model: NoiseModel,
+    nodes: range,
+    observed: range,
+    examples: int,
+    seed: str,
 ) -> dict[str, Tally]:
-    """The tallies by claim, over distinct graphs of `sizes[0]` to `sizes[1]` nodes."""
+    """The tallies by claim, over distinct graphs of `nodes` nodes and forms of `observed`."""
+    graphs = latent_dags(nodes[-1], min_nodes=nodes[0])
+    with _storage_out_of_the_way():
+        totals = _draw(claims, model, graphs, examples, seed)
+        standing = [claim for claim in claims if not totals[claim.name].settled]
+        if standing and observed:
+            forms = random_forms(observed).map(Form.graph)
+            for name, tally in _draw(standing, model, forms, (examples + 1) // 2, seed).items():
+                tally.random_forms, tally.graphs = tally.graphs, 0
+                tally.random_forms_met, tally.premise_held = tally.premise_held, 0
+                totals[name].add(tally)
+    return totals
+
+
+def _draw(
+    claims: Sequence[Claim],
+    model: NoiseModel,
+    graphs: st.SearchStrategy[LatentDAG],
+    examples: int,
+    seed: str,
+) -> dict[str, Tally]:
     totals = {claim.name: Tally() for claim in claims}
-    cases = st.tuples(latent_dags(sizes[1], min_nodes=sizes[0]), _SEEDS)
+    cases = st.tuples(graphs, _SEEDS)
     options = settings(
         max_examples=examples,
         database=None,
@@ -58,12 +84,11 @@ def check_random(
         return part in _examine([claim], model, *case)[claim.name].failures
 
     # All claims meet the same graphs first. Only one that fails pays for a run of its own.
-    with _private_storage():
-        smallest(count)
-        for claim in claims:
-            for part in totals[claim.name].failures:
-                if shrunk := smallest(partial(fails, claim, part)):
-                    totals[claim.name].add(_examine([claim], model, *shrunk)[claim.name], times=0)
+    smallest(count)
+    for claim in claims:
+        for part in totals[claim.name].failures:
+            if shrunk := smallest(partial(fails, claim, part)):
+                totals[claim.name].add(_examine([claim], model, *shrunk)[claim.name], times=0)
     return totals
 
 
@@ -76,12 +101,18 @@ def _examine(
 
 
 @contextmanager
-def _private_storage() -> Iterator[None]:
-    """Keep Hypothesis from leaving a folder wherever the command is run."""
-    usual = configuration.storage_directory(intent_to_write=False)
-    with TemporaryDirectory() as folder:
-        configuration.set_hypothesis_home_dir(folder)
-        try:
-            yield
-        finally:
-            configuration.set_hypothesis_home_dir(getattr(usual, "path", usual))  # type: ignore[arg-type]
+def _storage_out_of_the_way() -> Iterator[None]:
+    """Keep Hypothesis from leaving a folder wherever the command is run.
+
+    It chooses its folder once in a process, so a user's own choice and a test suite's are left be.
+    """
+    name = "HYPOTHESIS_STORAGE_DIRECTORY"
+    if name in os.environ or "pytest" in sys.modules:
+        yield
+        return
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    os.environ[name] = os.path.join(cache if os.path.isabs(cache) else os.devnull, "lsnmuv")
+    try:
+        yield
+    finally:
+        del os.environ[name]

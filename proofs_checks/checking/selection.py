@@ -44,7 +44,8 @@ def load_claims(path: str | PathLike[str]) -> list[Statement]:
 def fingerprint(claim: Statement, model: NoiseModel) -> str:
     """Changes when a user's claim or model does, so that a resumed run never mixes two versions."""
     functions = filter(callable, [*vars(claim).values(), model.keeps])
-    return f"{model.name}, code {code_digest(*functions, whole_files=True)[:12]}"
+    also = " with separations" if getattr(claim, "separations", False) else ""
+    return f"{model.name}{also}, code {code_digest(*functions, whole_files=True)[:12]}"
 
 
 def _named(name: str, claims: Sequence[Statement]) -> Statement:

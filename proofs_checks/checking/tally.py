@@ -53,6 +53,9 @@ class Tally:
     runs_with_queries: int = 0
     queries: int = 0
     most_queries: int = 0
+    uncovered: int = 0  # what the claim read that the forms tried do not settle
+    random_forms: int = 0
+    random_forms_met: int = 0
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
@@ -73,6 +76,9 @@ class Tally:
             if part not in self.failures or witness.size < self.failures[part].size:
                 self.failures[part] = witness
         self.read_order |= other.read_order
+        self.uncovered |= other.uncovered
+        self.random_forms += times * other.random_forms
+        self.random_forms_met += times * other.random_forms_met
         self.runs_with_queries += times * other.runs_with_queries
         self.queries += times * other.queries
         self.most_queries = max(self.most_queries, other.most_queries)

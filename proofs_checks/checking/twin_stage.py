@@ -1,21 +1,27 @@
 """Twins: two graphs that give the same answers to all queries, and differ in some feature."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from enum import Enum
 from functools import lru_cache, partial
 from hashlib import sha256
 from itertools import islice, permutations, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from lsnmuv.graph import LatentDAG
+from lsnmuv.graph import Form, LatentDAG
 from oracle import NoiseModel
-from proofs_checks.checking.answer_tables import Labelling, answer_table, canonical_answers
-from proofs_checks.checking.exhaustive_stage import lookalikes
+from proofs_checks.checking.answer_tables import Labelling, Table, answer_table, canonical_answers
+from proofs_checks.checking.exhaustive_stage import beyond_forms, lookalikes, model_reads
+from proofs_checks.checking.form_view import FormView, ReadsMore, Watch
 from proofs_checks.checking.tally import WHOLE, Tally, Witness, blaming
 from proofs_checks.language.claim import IdentifiabilityClaim
 from proofs_checks.small_graphs import MaskDAG, observed_dags
-from proofs_checks.small_graphs.sizes import Shard
+from proofs_checks.small_graphs.form_classes import form_classes
+from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
+from proofs_checks.small_graphs.sizes import FormShard, Shard
 
 
 class _Labelled(NamedTuple):
@@ -40,30 +46,120 @@ def check_twins(
     Each is compared with the first of its group. Only those of exactly that size are counted.
     """
     observed = shard.observed
-    tally = Tally(parts={WHOLE: 0})
-    renamings = list(
-        islice(permutations(range(observed)), 1 if claim.equivariant and not plain else None)
-    )
-    feature = lru_cache(maxsize=4096)(partial(_feature, claim))
-    firsts: dict[bytes, _Labelled] = {}
+    tally, twins = Tally(parts={WHOLE: 0}), _Twins(claim, model, observed, plain)
+    reads = DAG if plain else _reads(claim, model)
     for size, base in product(range(max(observed, 1), shard.nodes + 1), observed_dags(observed)):
-        for group in lookalikes(base, size, None if plain else model):
-            dags = [dag for masks in group if _is_among(claim, dag := MaskDAG(masks, observed))]
+        for group in lookalikes(base, size, reads):
+            dags = [
+                dag for masks in group.graphs if twins.is_among(dag := MaskDAG(masks, observed))
+            ]
             if size == shard.nodes:
-                tally.add(Tally(len(group), len(dags), {WHOLE: len(dags)}))
-            if not dags:
-                continue
-            table = answer_table(dags[0], None if claim.pairs_only else model)
-            form, orders = canonical_answers(table, observed)
-            alike = [_Labelled(dag.masks.tobytes(), order) for dag in dags for order in orders]
-            # The tables themselves would fill the memory.
-            first = firsts.setdefault(sha256(form).digest(), alike[0])
-            for second, renaming in product([each for each in alike if each != first], renamings):
-                one, other = first.renamed(renaming), second.renamed(renaming)
-                if not same(feature(one), feature(other)):
-                    tally.add(Tally(failures={WHOLE: Witness.of(other.graph(), twin=one.graph())}))
-                    break
+                tally.add(Tally(group.size, len(dags), {WHOLE: len(dags)}))
+            for first, other in twins.meet(dags):
+                tally.add(Tally(failures={WHOLE: Witness.of(other, twin=first)}))
     return {claim.name: tally}
+
+
+def twin_shards(observed: int, model: NoiseModel) -> Iterator[FormShard]:
+    """A piece for each number of invisible pairs, where twins cannot differ in that.
+
+    Under a monotone model they cannot: a pair's noise sets meet just when its residuals on all
+    other variables are dependent.
+    """
+    step = comb(observed, 2) + 1 if model.monotone and observed > 3 else 1
+    return (FormShard(observed, start, step) for start in range(step))
+
+
+def check_form_twins(
+    claim: IdentifiabilityClaim, model: NoiseModel, shard: FormShard, plain: bool = False
+) -> dict[str, Tally]:
+    """The same over forms, in classes as fine as the feature and the class of graphs need."""
+    known = _reads(claim, model) | (FORM if plain else 0)
+    while True:
+        watch = Watch(known)
+        with suppress(ReadsMore):
+            tally = _among_forms(claim, model, shard, plain, watch)
+        if not watch.more:
+            return {claim.name: tally}
+        if uncovered := watch.more & beyond_forms(shard.observed):
+            return {claim.name: Tally(uncovered=uncovered)}
+        known |= watch.more
+
+
+def _among_forms(
+    claim: IdentifiabilityClaim, model: NoiseModel, shard: FormShard, plain: bool, watch: Watch
+) -> Tally:
+    tally = Tally(parts={WHOLE: 0})
+    twins = _Twins(claim, model, shard.observed, plain, partial(FormView, watch=watch))
+    classes = [
+        each
+        for base in observed_dags(shard.observed)
+        for each in form_classes(base, watch.known)
+        if each.invisible_pairs % shard.step == shard.start
+    ]
+    for each in sorted(classes, key=lambda each: each.cost):  # so the first twins are the leanest
+        dags = [dag] if twins.is_among(dag := each.graph()) else []
+        tally.add(Tally(1, len(dags), {WHOLE: len(dags)}), each.size)
+        for pair in twins.meet(dags):
+            first, other = (Form.of(twin).graph() for twin in pair)
+            tally.add(Tally(failures={WHOLE: Witness.of(other, twin=first)}))
+            return tally
+    return tally
+
+
+class _Twins:
+    """The first graph met with each set of answers. `shown` is what the user's functions get."""
+
+    def __init__(
+        self,
+        claim: IdentifiabilityClaim,
+        model: NoiseModel,
+        observed: int,
+        plain: bool,
+        shown: Callable[[LatentDAG], LatentDAG] = lambda dag: dag,
+    ) -> None:
+        self.claim, self.model, self.observed, self.shown = claim, model, observed, shown
+        count = 1 if claim.equivariant and not plain else None
+        self.renamings = list(islice(permutations(range(observed)), count))
+        self.feature = lru_cache(maxsize=4096)(self._feature)
+        self.firsts: dict[bytes, _Labelled] = {}
+
+    def is_among(self, dag: LatentDAG) -> bool:
+        if self.claim.among is None:
+            return True
+        with blaming(self.claim.name, dag):
+            return bool(self.claim.among(self.shown(dag)))
+
+    def meet(self, dags: Sequence[MaskDAG]) -> Iterator[tuple[MaskDAG, MaskDAG]]:
+        """Take graphs that give the same answers, and yield the first pair of twins, if any."""
+        if not dags:
+            return
+        table = answers_of(self.claim, self.model, dags[0])
+        answers, orders = canonical_answers(table, self.observed)
+        alike = [_Labelled(dag.masks.tobytes(), order) for dag in dags for order in orders]
+        # The tables themselves would fill the memory.
+        first = self.firsts.setdefault(sha256(answers).digest(), alike[0])
+        for second, renaming in product([each for each in alike if each != first], self.renamings):
+            one, other = first.renamed(renaming), second.renamed(renaming)
+            if not same(self.feature(one), self.feature(other)):
+                yield one.graph(), other.graph()
+                return
+
+    def _feature(self, labelled: _Labelled) -> object:
+        dag = labelled.graph()
+        with blaming(self.claim.name, dag):
+            value = self.claim.feature(self.shown(dag))
+            # A networkx graph, a generator or a NaN differs from everything, and would fake a twin.
+            if type(value).__eq__ is object.__eq__ and not isinstance(value, Enum | None):
+                kind = type(value).__name__
+                raise TypeError(f"a {kind} cannot be compared by value: return a set")
+            if not same(value, value):
+                raise TypeError(f"the feature {value!r} does not equal itself")
+            return value
+
+
+def answers_of(claim: IdentifiabilityClaim, model: NoiseModel, dag: LatentDAG) -> Table:
+    return answer_table(dag, None if claim.pairs_only else model, claim.separations)
 
 
 def same(one: object, other: object) -> bool:
@@ -73,20 +169,5 @@ def same(one: object, other: object) -> bool:
     return bool(one == other)
 
 
-def _is_among(claim: IdentifiabilityClaim, dag: LatentDAG) -> bool:
-    if claim.among is None:
-        return True
-    with blaming(claim.name, dag):
-        return bool(claim.among(dag))
-
-
-def _feature(claim: IdentifiabilityClaim, labelled: _Labelled) -> object:
-    dag = labelled.graph()
-    with blaming(claim.name, dag):
-        value = claim.feature(dag)
-        # A networkx graph, a generator or a NaN differs from everything, and would fake a twin.
-        if type(value).__eq__ is object.__eq__ and not isinstance(value, Enum | None):
-            raise TypeError(f"a {type(value).__name__} cannot be compared by value: return a set")
-        if not same(value, value):
-            raise TypeError(f"the feature {value!r} does not equal itself")
-        return value
+def _reads(claim: IdentifiabilityClaim, model: NoiseModel) -> int:
+    return model_reads(model) | (SEPARATIONS if claim.separations else 0)

@@ -90,13 +90,15 @@ class IdentifiabilityClaim(Statement):
     """That graphs of a class which give the same answers have the same feature (Definition 2.2).
 
     `pairs_only` swaps the residual oracle for W_RI. `equivariant` promises that renaming nodes
-    only renames the feature, which saves trying every labelling.
+    only renames the feature, which saves trying every labelling. With `separations`, the
+    d-separations among the observed nodes count as answers too.
     """
 
     feature: Callable[[LatentDAG], object]
     among: Callable[[LatentDAG], object] | None = None
     pairs_only: bool = False
     equivariant: bool = False
+    separations: bool = False
 
 
 def claim(
@@ -124,10 +126,11 @@ def claim(
         aliases: other names that select the claim.
         model: the oracle's model, if the claim is about that one alone.
         expected: the verdict that raises no alarm, or one for each model by name.
-        needs_nodes: the size of the counterexample, where one is expected. A run that stops short
-            of it expects nothing.
+        needs_nodes: the size of the counterexample, where one is expected, or else of the smallest
+            graph that meets the premise. A run that stops short of it expects nothing.
         over: takes a world and yields tuples of values for the other parameters.
         random_nodes: the size of the largest random graph, for a claim that is slow on large ones.
+            A random form has at most two thirds as many observed nodes.
     """
     if not isinstance(statement, str):
         raise InputError('a claim needs its statement in words: write @claim("...")')

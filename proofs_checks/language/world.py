@@ -15,16 +15,14 @@ from types import FunctionType
 from typing import Any, NamedTuple, Self
 
 from lsnmuv.errors import InputError
-from lsnmuv.graph import ADMG, LatentDAG
+from lsnmuv.graph import ADMG, Form, LatentDAG
 from lsnmuv.search import Answer, Evidence, Residual, SearchResult, search
 from lsnmuv.search.queries import Memory, check_query
 from oracle import NoiseModel, ResidualOracle
+from proofs_checks.small_graphs.reads import ANCESTRY, DAG, FORM, SEPARATIONS
 
-# On graphs of more nodes, a monotone oracle is asked about the largest regression sets only.
-ALL_SETS_UP_TO = 6
-
-# What a claim may read beyond the projection and the answers: the bits of `World.reads`.
-ANCESTRY, SEPARATIONS, DAG = 1, 2, 4
+# On graphs beyond both, a monotone oracle is asked about the largest regression sets only.
+ALL_SETS_UP_TO, ALL_SETS_UP_TO_OBSERVED = 6, 4
 
 Edge = tuple[str, str]
 
@@ -75,7 +73,11 @@ class World:
         self.queries_asked = 0
         self._dag = dag
         self._oracle = _FastOracle(dag, model) if fast else ResidualOracle(dag, model)
-        self._largest_only = model.monotone and len(dag.nodes) > ALL_SETS_UP_TO
+        self._largest_only = (
+            model.monotone
+            and len(dag.nodes) > ALL_SETS_UP_TO
+            and len(self.variables) > ALL_SETS_UP_TO_OBSERVED
+        )
         self._representatives: dict[H, Collection[Residual]] = {}
         self.reorder(dag.observed, seed=0)
 
@@ -133,6 +135,16 @@ class World:
         self.reads |= ANCESTRY if k in self.variables and i in self.variables else DAG
         return k != i and k in self._dag.ancestors(i)
 
+    def mediated(self, j: str, i: str) -> bool:
+        """Whether a directed path leads from j to i through hidden nodes alone, one or more."""
+        self.reads |= FORM
+        return (j, i) in self._form.mediated or self._false_of(i, j)
+
+    def confounded(self, i: str, j: str) -> bool:
+        """Whether a hidden node reaches both by directed paths through hidden nodes alone."""
+        self.reads |= FORM
+        return frozenset((i, j)) in self._form.confounded or self._false_of(i, j)
+
     def separated(self, x: str, y: str, given: Iterable[str] = ()) -> bool:
         """Whether the variables in `given` d-separate x from y: conditional independence."""
         if isinstance(given, str):
@@ -180,6 +192,10 @@ class World:
         if (method, stages) not in self._found:
             self._found[method, stages] = self._search(method, stages, {})
         return self._found[method, stages]
+
+    @cached_property
+    def _form(self) -> Form:
+        return Form.of(self._dag)
 
     def _outcomes(self, condition: Callable[..., object]) -> Iterator[object]:
         return (condition(*names) for names in product(self.variables, repeat=arity(condition)))

@@ -100,8 +100,9 @@ def _claim(verdict: Verdict, number: int) -> Html:
         "Source": verdict.source,
         "Also called": ", ".join(verdict.aliases),
         "Oracle": verdict.model,
-        "Scope": _scope(verdict),
+        "Scope": str(verdict.scope),
         "Verdict": verdict.summary,
+        "Warning": "; ".join(verdict.warnings),
         "Expected": verdict.expected or "",
         "Queries": str(verdict.queries or ""),
     }
@@ -118,16 +119,6 @@ def _claim(verdict: Verdict, number: int) -> Html:
         shown.insert(0, ("Counterexample", verdict.counterexample))
     content += [_counterexample(heading, example) for heading, example in shown if example]
     return _tag("section", *content, id=f"claim-{number}")
-
-
-def _scope(verdict: Verdict) -> str:
-    scope = verdict.scope
-    text = f"latent DAGs of up to {scope.nodes} nodes, smallest first"
-    if scope.orders:
-        text += f", {scope.orders}"
-    if scope.random_graphs:
-        text += f"; then random ones of up to {scope.random_nodes} nodes, from seed {scope.seed}"
-    return text
 
 
 def _counterexample(heading: str, example: Counterexample) -> Html:

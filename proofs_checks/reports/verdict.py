@@ -8,6 +8,7 @@ from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer
+from proofs_checks.reports.scope import Scope as Scope
 
 Status = Literal["holds", "refuted", "vacuous"]
 
@@ -84,29 +85,6 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
-class Scope:
-    """Which graphs were tried: all of up to `nodes` nodes, then random ones."""
-
-    nodes: int
-    every_order_up_to: int | None = None  # None if the claim never looks at the variable order
-    labelled: bool = False  # graphs were compared under every labelling of their observed nodes
-    random_graphs: int = 0
-    random_premise_held: int = 0
-    random_nodes: int = 0
-    seed: int = 0
-
-    @property
-    def orders(self) -> str:
-        if self.labelled:
-            return "under every labelling"
-        if self.every_order_up_to is None:
-            return ""
-        if self.nodes <= self.every_order_up_to:
-            return "in every variable order"
-        return f"in every variable order up to {self.every_order_up_to} nodes, a seeded one beyond"
-
-
-@dataclass(frozen=True)
 class Part:
     """One part of a claim, counted on its own over the enumerated graphs."""
 
@@ -140,9 +118,9 @@ class QueryCounts:
 class Verdict:
     """The outcome for one claim. It is true only if the claim holds.
 
-    `graphs` and `premise_held` count the enumerated graphs; `scope` counts the random ones.
-    `expected` is None where nothing is on record for the model, or the scope is too small to show
-    the expected counterexample.
+    `graphs` and `premise_held` count the enumerated graphs and forms; `scope` counts the random
+    ones. `expected` is None where nothing is on record for the model, or the scope is too small to
+    show the expected verdict.
     """
 
     name: str
@@ -166,31 +144,50 @@ class Verdict:
     @property
     def summary(self) -> str:
         """The verdict and its scope in a sentence."""
-        scope = self.scope
         if self.counterexample:
-            size = len(self.counterexample.dag.nodes)
-            if twin := self.counterexample.twin:
-                size = max(size, len(twin.nodes))
-                return f"not identifiable: the smallest twins have at most {size} nodes each"
-            if size <= scope.nodes:
-                return f"refuted: the smallest counterexample has {size} nodes"
-            return (
-                f"refuted by a random graph, shrunk to {size} nodes; "
-                f"no graph of up to {scope.nodes} nodes refutes it"
-            )
-        graphs = f"{self.graphs:,} graphs of up to {scope.nodes} nodes"
-        randoms = f"{scope.random_graphs:,} random graphs of up to {scope.random_nodes} nodes"
+            return self._refutation(self.counterexample)
+        stages = self.scope.stages(self.graphs, self.premise_held)
         if self.verdict == "vacuous":
-            also = f", nor any of {randoms}" if scope.random_graphs else ""
-            return f"vacuous: none of the {graphs} meets the premise{also}"
-        text = f"holds on all {graphs}, {self.premise_held:,} of which meet the premise"
-        if scope.labelled:
-            text = f"identifiable in this scope: {text}"
-        if scope.orders:
-            text += f", {scope.orders}"
-        if scope.random_graphs:
-            text += f"; and on {randoms}, {scope.random_premise_held:,} of which meet it"
+            first, *others = (f"{stage.count:,} {stage.what}" for stage in stages)
+            text = ", nor any of ".join(
+                [f"vacuous: none of the {first} meets the premise", *others]
+            )
+        else:
+            clauses = [
+                f"on {'all ' * stage.exhaustive}{stage.count:,} {stage.what}, {stage.met:,} of "
+                f"which meet {'it' if at else 'the premise'}{stage.remark and ', '}{stage.remark}"
+                for at, stage in enumerate(stages)
+            ]
+            text = f"holds {'; and '.join(clauses)}"
+            if self.scope.labelled:
+                text = f"identifiable in this scope: {text}"
+        if self.scope.not_covered:
+            beyond = " beyond that" if self.scope.observed else ""
+            text += f". Forms do not cover it{beyond}: {self.scope.not_covered}"
         return text
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why a verdict that holds says less than its scope suggests."""
+        warning = self.scope.warning
+        return (warning,) if warning and self.verdict == "holds" else ()
+
+    def _refutation(self, found: Counterexample) -> str:
+        scope = self.scope
+        dag = max(filter(None, (found.dag, found.twin)), key=lambda each: len(each.nodes))
+        size = len(dag.nodes)
+        kinds = f"{len(dag.observed)} observed and {len(dag.hidden)} hidden nodes"
+        if found.twin and size <= scope.nodes:
+            return f"not identifiable: the smallest twins have at most {size} nodes each"
+        if found.twin:
+            return f"not identifiable: there are twins of at most {kinds} each"
+        if size <= scope.nodes:
+            return f"refuted: the smallest counterexample has {size} nodes"
+        if len(dag.observed) <= (scope.observed or 0) or scope.not_covered:
+            return f"refuted by a graph of {kinds}"
+        tried = " or the ".join(stage.what for stage in scope.stages() if stage.exhaustive)
+        spared = f"none of the {tried}" if scope.observed else tried.replace("graphs", "no graph")
+        return f"refuted by a random graph, shrunk to {size} nodes; {spared} refutes it"
 
     def assert_holds(self) -> None:
         """For a test suite: fail with the whole verdict unless the claim holds."""
@@ -211,6 +208,7 @@ class Verdict:
             "premise_held": self.premise_held,
             "scope": asdict(self.scope),
             "summary": self.summary,
+            "warnings": list(self.warnings),
             "counterexample": self.counterexample and self.counterexample.to_dict(),
             "parts": [part.to_dict() for part in self.parts],
             "queries": self.queries and asdict(self.queries),
@@ -225,6 +223,7 @@ class Verdict:
             f"  {part.name}: {part.verdict}, premise met by {part.premise_held:,}"
             for part in self.parts
         ]
+        lines += [f"  warning: {warning}" for warning in self.warnings]
         if self.queries:
             lines.append(f"  {self.queries}")
         if self.counterexample:

@@ -5,14 +5,27 @@ are observed, and the rest hidden. The functions share a file because numba's ca
 file by file.
 """
 
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from proofs_checks.small_graphs.reads import ANCESTRY, FORM, SEPARATIONS
+
 Masks = NDArray[np.int16]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@njit(cache=True)
+def _compiled(function: Function) -> Function:
+    try:
+        return cast(Function, njit(cache=True)(function))
+    except RuntimeError:  # no folder to cache in, so each process compiles for itself
+        return cast(Function, njit(function))
+
+
+@_compiled
 def _union(masks: Masks, members: int) -> int:
     union = 0
     for node in range(len(masks)):
@@ -21,7 +34,7 @@ def _union(masks: Masks, members: int) -> int:
     return union
 
 
-@njit(cache=True)
+@_compiled
 def _children(parents: Masks, members: int) -> int:
     children = 0
     for node in range(len(parents)):
@@ -30,7 +43,7 @@ def _children(parents: Masks, members: int) -> int:
     return children
 
 
-@njit(cache=True)
+@_compiled
 def ancestor_masks(parents: Masks) -> Masks:
     """An(v) for each v, with v itself."""
     ancestors = np.empty(len(parents), np.int16)
@@ -43,7 +56,7 @@ def ancestor_masks(parents: Masks) -> Masks:
     return ancestors
 
 
-@njit(cache=True)
+@_compiled
 def invisible_masks(parents: Masks, ancestors: Masks, observed: int) -> Masks:
     """For each observed node, those that a UBP or UCP joins to it. This uses no noise sets."""
     seen = (1 << observed) - 1
@@ -59,7 +72,7 @@ def invisible_masks(parents: Masks, ancestors: Masks, observed: int) -> Masks:
     return invisible
 
 
-@njit(cache=True)
+@_compiled
 def d_connected(parents: Masks, start: int, given: int) -> int:
     """The nodes that an open path joins to `start`, by passing a ball along the edges."""
     rising, falling = 1 << start, 0
@@ -71,7 +84,7 @@ def d_connected(parents: Masks, start: int, given: int) -> int:
         rising, falling = risen, fallen
 
 
-@njit(cache=True)
+@_compiled
 def _is_canonical(parents: Masks, observed: int, image: Masks) -> bool:
     """Whether no renumbering gives a greater code. `image` is scratch space.
 
@@ -106,7 +119,7 @@ def _is_canonical(parents: Masks, observed: int, image: Masks) -> bool:
     return True
 
 
-@njit(cache=True)
+@_compiled
 def extensions(graphs: Masks, observed: int) -> Masks:
     """The canonical graphs with one node more than these canonical graphs, one after another.
 
@@ -136,14 +149,15 @@ def extensions(graphs: Masks, observed: int) -> Masks:
     return found[:count]
 
 
-@njit(cache=True)
-def signatures(graphs: Masks, observed: int, separations: bool) -> NDArray[np.int64]:
+@_compiled
+def signatures(graphs: Masks, observed: int, reads: int) -> NDArray[np.int64]:
     """What the oracle's models and the projection read from each graph, beside the K_i.
 
     That is, for each pair, whether it is invisible and whether N_i meets N_j. Since An(i) is N_i
-    with An(K_i), this also fixes which of N_i and An(i) meet which of N_j and An(j). With
-    `separations`, every d-separation among the observed nodes is added.
+    with An(K_i), this also fixes which of N_i and An(i) meet which of N_j and An(j). The
+    ancestry and the d-separations among the observed nodes are added where `reads` has them.
     """
+    separations = reads & SEPARATIONS
     seen = (1 << observed) - 1
     words_of_sets = (seen + 9) // 9 if separations else 0  # nine masks of seven bits a word
     rows = np.zeros((len(graphs), max(1, observed * (1 + words_of_sets))), np.int64)
@@ -156,7 +170,161 @@ def signatures(graphs: Masks, observed: int, separations: bool) -> NDArray[np.in
             noises[i] = _union(ancestors, parents[i] & ~seen) | 1 << i
         for i in range(observed):
             rows[row, i] = invisible[i] | _children(noises, noises[i]) << 8
+            if reads & ANCESTRY:
+                rows[row, i] |= (ancestors[i] & seen) << 16
             for given in range(seen + 1 if separations else 0):
                 connected = d_connected(parents, i, given & ~(1 << i)) & seen & ~given
                 rows[row, observed + i * words_of_sets + given // 9] |= connected << given % 9 * 7
     return rows
+
+
+@_compiled
+def graph_of_form(direct: Masks, mediated: Masks, cliques: Masks) -> Masks:
+    """A hidden cause of each clique, which mediates what it can, and a mediator for the rest."""
+    size = count = len(direct)
+    parents, missing = np.zeros(2 * size + len(cliques), np.int16), mediated.copy()
+    parents[:size] = direct
+    for at in range(len(cliques) + size):
+        if at < len(cliques):
+            effects = np.int64(cliques[at])
+        else:
+            effects = 1 << at - len(cliques) if missing[at - len(cliques)] else 0
+        if effects:
+            causes = _union(missing, effects)
+            for node in range(size):
+                if effects >> node & 1:
+                    causes &= mediated[node]
+            for node in range(size):
+                if effects >> node & 1:
+                    parents[node] |= 1 << count
+                    missing[node] &= ~causes
+            parents[count] = causes
+            count += 1
+    return parents[:count]
+
+
+@_compiled
+def _bits(mask: int) -> int:
+    count = 0
+    while mask:
+        mask &= mask - 1
+        count += 1
+    return count
+
+
+@_compiled
+def _separations(directed: Masks, confounded: int) -> tuple[int, int]:
+    """A bit for each pair and each set of others, in the graph with a cause for each pair."""
+    size = len(directed)
+    siblings, at = np.zeros(size, np.int16), 0
+    for i in range(size):
+        for j in range(i + 1, size):
+            if confounded >> at & 1:
+                siblings[i] |= 1 << j
+                siblings[j] |= 1 << i
+            at += 1
+    first = others = 0  # five nodes take 80 bits
+    for i in range(size - 1):
+        for given in range(1 << size):
+            if given >> i & 1:
+                continue
+            rising, falling = 1 << i, 0
+            while True:  # as in `d_connected`, but a ball that rises to a hidden cause falls again
+                upward = rising & ~given | falling & given
+                risen = rising | _union(directed, upward)
+                fallen = falling | _union(siblings, upward)
+                fallen |= _children(directed, (rising | falling) & ~given)
+                if risen == rising and fallen == falling:
+                    break
+                rising, falling = risen, fallen
+            for j in range(i + 1, size):
+                if not given >> j & 1:
+                    if i:
+                        others = 2 * others + ((rising | falling) >> j & 1)
+                    else:
+                        first = 2 * first + ((rising | falling) >> j & 1)
+    return first, others
+
+
+@_compiled
+def _invisible_pairs(mediated: Masks, ancestors: Masks, pairs: NDArray[np.int64]) -> None:
+    """Fill in, for each set of confounded pairs, the pairs whose noise sets meet.
+
+    N_i is made of blocks: that of i, and those of the ancestors of its mediated parents. Two blocks
+    meet if they are the same, or their nodes are confounded.
+    """
+    size = len(mediated)
+    blocks = np.empty(size, np.int16)
+    for i in range(size):
+        blocks[i] = _union(ancestors, mediated[i]) | 1 << i
+    pairs[0], filled = 0, 1
+    for a in range(size):
+        for b in range(a + 1, size):
+            if blocks[a] & blocks[b]:
+                pairs[0] |= filled
+            filled *= 2
+    filled = 1
+    for a in range(size):
+        for b in range(a + 1, size):
+            joined, bit = 0, 1
+            for i in range(size):
+                for j in range(i + 1, size):
+                    if (blocks[i] >> a & blocks[j] >> b | blocks[i] >> b & blocks[j] >> a) & 1:
+                        joined |= bit
+                    bit *= 2
+            for chosen in range(filled):
+                pairs[filled + chosen] = pairs[chosen] | joined
+            filled *= 2
+
+
+@_compiled
+def classify_forms(direct: Masks, dags: Masks, cliques: Masks, reads: int) -> NDArray[np.int64]:
+    """Go through the forms with these direct edges, and give a row for each class of them.
+
+    The mediated edges are one of `dags`, and the confounded pairs a row of `cliques`. A class's row
+    has its invisible pairs; codes for its ancestry, separations and form, or 0 for what is not in
+    `reads`; its number of forms; and the cost, mediated edges and confounded pairs of the cheapest.
+    """
+    size, choices = len(direct), len(cliques)
+    rows, count = np.zeros((choices + 1, 8), np.int64), 0
+    places, models, unions = {(-1, 0, 0, 0): 0}, {(-1, 0): 0}, {-1: np.zeros(0, np.int32)}
+    recent = np.full(choices, -1)  # the last class with these invisible pairs saves a look-up
+    invisible, none = np.empty(choices, np.int64), np.zeros(choices, np.int32)
+    least = np.array([np.count_nonzero(cliques[at]) << 8 | _bits(at) for at in range(choices)])
+    for m in range(len(dags)):
+        mediated = dags[m]
+        directed = direct | mediated
+        ancestors = ancestor_masks(directed)
+        ancestry = union = links = cyclic = 0
+        for node in range(size):
+            cyclic |= _union(ancestors, directed[node]) >> node & 1
+            ancestry = ancestry << size | ancestors[node] if reads & ANCESTRY else 0
+            union = union << size | directed[node]
+            links += _bits(mediated[node])
+        if cyclic:
+            continue
+        if reads & SEPARATIONS and union not in unions:
+            codes = unions[union] = np.empty(choices, np.int32)
+            for c in range(choices):
+                codes[c] = models.setdefault(_separations(directed, c), len(models))
+        separations = unions[union] if reads & SEPARATIONS else none
+        _invisible_pairs(mediated, ancestors, invisible)
+        for c in range(choices):
+            pairs, model = invisible[c], np.int64(separations[c])
+            form = m * choices + c if reads & FORM else 0
+            at = recent[pairs]
+            if at < 0 or rows[at, 1] != ancestry or rows[at, 2] != model or rows[at, 3] != form:
+                at = recent[pairs] = places.setdefault((pairs, ancestry, model, form), count)
+            if at == count:
+                count += 1
+                if count == len(rows):
+                    rows = np.concatenate((rows, np.zeros_like(rows)))
+                rows[at, 0], rows[at, 1], rows[at, 2], rows[at, 3] = pairs, ancestry, model, form
+                rows[at, 5] = 1 << 16
+            rows[at, 4] += 1
+            if least[c] + links < rows[at, 5]:
+                hidden = len(graph_of_form(direct, mediated, cliques[c])) - size
+                cost = hidden << 8 | _bits(c) + links
+                if cost < rows[at, 5]:
+                    rows[at, 5], rows[at, 6], rows[at, 7] = cost, m, c
+    return rows[:count]

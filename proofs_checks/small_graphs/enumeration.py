@@ -7,12 +7,14 @@ observed DAG come together, which is what lets a run be cut into pieces and stre
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from lsnmuv.graph import LatentDAG
 from proofs_checks.small_graphs.compiled import Masks, extensions, signatures
 from proofs_checks.small_graphs.masks import MaskDAG
+from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
 from proofs_checks.small_graphs.sizes import check_reach
 
 _BITS_SET = np.array([mask.bit_count() for mask in range(256)], np.int8)
@@ -52,11 +54,35 @@ def lookalike_groups(base: Masks, nodes: int, separations: bool) -> Iterator[Mas
     That holds for the location-scale and additive models, and with `separations` for the
     regression model too. Within a group, and from group to group, fewer edges come first.
     """
-    graphs = completions(base, nodes)
-    if len(graphs) == 1:
-        yield graphs
+    return _groups(completions(base, nodes), len(base), SEPARATIONS if separations else 0)
+
+
+class Lookalikes(NamedTuple):
+    """Graphs with one observed part that agree in the projection, the answers and `known`."""
+
+    graphs: Masks
+    observed: int
+    known: int
+
+    @property
+    def size(self) -> int:
+        return len(self.graphs)
+
+    def graph(self) -> MaskDAG:
+        return MaskDAG(self.graphs[0], self.observed)
+
+    def split(self, reads: int) -> list["Lookalikes"]:
+        """The groups within this one that agree in `reads` too. The first has the same graph."""
+        known = self.known | reads
+        groups = _groups(self.graphs, self.observed, known)
+        return [Lookalikes(group, self.observed, known) for group in groups]
+
+
+def _groups(graphs: Masks, observed: int, reads: int) -> Iterator[Masks]:
+    if len(graphs) == 1 or reads & (FORM | DAG):
+        yield from graphs[:, np.newaxis]
         return
-    keys = signatures(graphs, len(base), separations)
+    keys = signatures(graphs, observed, reads)
     order = np.lexsort(keys.T)
     keys, graphs = keys[order], graphs[order]
     changes = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1

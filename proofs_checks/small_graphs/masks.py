@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import permutations
 from typing import Self
 
 import networkx as nx
@@ -66,7 +67,15 @@ class MaskDAG(LatentDAG):
 
     def renumbered_masks(self, order: tuple[int, ...]) -> tuple[int, ...]:
         order, images = _renumbering(order, len(self._names))
-        return tuple([images[self._parents[node]] for node in order])
+        masks, seen = self._parents, self._seen
+        return tuple([images[masks[node] & seen] | masks[node] & ~seen for node in order])
+
+    def distinct_orders(self) -> dict[int, tuple[int, ...]]:
+        """One of each set of orders that a symmetry exchanges, by its place among all orders."""
+        firsts: dict[tuple[int, ...], tuple[int, tuple[int, ...]]] = {}
+        for at, order in enumerate(permutations(range(len(self._observed)))):
+            firsts.setdefault(self.renumbered_masks(order), (at, order))
+        return dict(firsts.values())
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -133,10 +142,9 @@ class MaskDAG(LatentDAG):
 
 @lru_cache(maxsize=1024)
 def _renumbering(order: tuple[int, ...], size: int) -> tuple[tuple[int, ...], list[int]]:
-    """The order with the hidden nodes left in place, and what it makes of each mask."""
-    order = (*order, *range(len(order), size))
+    """The order with the hidden nodes left in place, and what it makes of each observed mask."""
     images = [
         sum(1 << place for place, node in enumerate(order) if mask >> node & 1)
-        for mask in range(1 << size)
+        for mask in range(1 << len(order))
     ]
-    return order, images
+    return (*order, *range(len(order), size)), images

@@ -11,7 +11,12 @@ HIDDEN_NAMES = "uvwxyztsrqpo"
 
 @cache
 def node_names(observed: int, hidden: int) -> tuple[str, ...]:
-    return (*OBSERVED_NAMES[:observed], *HIDDEN_NAMES[:hidden])
+    return (*_names(OBSERVED_NAMES, observed), *_names(HIDDEN_NAMES, hidden))
+
+
+def _names(letters: str, count: int) -> list[str]:
+    """The letters, and when they run out the last one with a number."""
+    return [*letters[:count], *(f"{letters[-1]}{at + 1}" for at in range(count - len(letters)))]
 
 
 def reordered(dag: LatentDAG, order: Sequence[str]) -> LatentDAG:

@@ -7,14 +7,19 @@ from typing import NamedTuple
 
 from lsnmuv.errors import InputError, check_count
 
+DEFAULT_NODES = 5
 MAX_NODES = 7
 MAX_OBSERVED = 5
 MAX_RANDOM_NODES = 12
 EVERY_ORDER_UP_TO = 5
+# Five observed nodes have 30 million labelled projections, and 600 million forms.
+EVERY_ORDER_UP_TO_OBSERVED = 4
+EACH_FORM_UP_TO_OBSERVED = 4
 
 # Pieces for each number of nodes and of observed nodes. Any number gives the same verdicts.
 _SHARDS = {(5, 4): 6, (5, 5): 10, (6, 4): 4, (6, 5): 24, (6, 6): 16}
 _SHARDS |= {(7, 2): 2, (7, 3): 6, (7, 4): 31, (7, 5): 60, (7, 6): 200, (7, 7): 120}
+_FORM_SHARDS = {4: 8, 5: 151}
 
 
 class Shard(NamedTuple):
@@ -33,6 +38,32 @@ def shards(nodes: int) -> Iterator[Shard]:
     for observed in range(nodes, -1, -1):
         step = _SHARDS.get((nodes, observed), 1)
         yield from (Shard(nodes, observed, start, step) for start in range(step))
+
+
+class FormShard(NamedTuple):
+    """The forms whose direct edges are every `step`-th DAG on `observed` nodes, from `start`."""
+
+    observed: int
+    start: int = 0
+    step: int = 1
+
+    def __str__(self) -> str:
+        return f"forms of {self.observed} observed, {self.start + 1} of {self.step}"
+
+
+def form_shards(observed: int) -> Iterator[FormShard]:
+    step = _FORM_SHARDS.get(observed, 1)
+    return (FormShard(observed, start, step) for start in range(step))
+
+
+def check_scope(nodes: int | None, observed: int | None) -> tuple[int, int]:
+    """The two sizes, with 0 for one that is not to be tried."""
+    if nodes is not None:
+        check_reach(nodes)
+    if observed is None:
+        return nodes or DEFAULT_NODES, 0
+    check_observed(observed)
+    return nodes or 0, observed
 
 
 def check_reach(nodes: int, most: int = MAX_NODES) -> None:

@@ -10,7 +10,7 @@ from lsnmuv import InputError, LatentDAG
 from oracle import MODELS
 from proofs_checks import all_latent_dags, latent_dags
 from proofs_checks.checking.answer_tables import answer_table
-from proofs_checks.checking.exhaustive_stage import lookalikes, variable_orders
+from proofs_checks.checking.exhaustive_stage import lookalikes, model_reads, variable_orders
 from proofs_checks.language.world import subsets
 from proofs_checks.small_graphs import MaskDAG, completions, observed_dags
 from proofs_checks.small_graphs.names import reordered
@@ -51,7 +51,11 @@ def test_smaller_graphs_come_first():
 
 def test_the_orders_of_the_five_node_dags_are_the_labelled_dags():
     graphs = [MaskDAG(masks, 5) for masks in observed_dags(5)]
-    assert sum(1 for dag in graphs for _ in variable_orders(dag, 0)) == labelled_dags(5) == 29_281
+    assert (
+        sum(1 for dag in graphs for _ in variable_orders(dag, 0, MaskDAG.distinct_orders))
+        == labelled_dags(5)
+        == 29_281
+    )
 
 
 def test_a_larger_graph_gets_one_order_that_depends_on_the_seed():
@@ -98,10 +102,10 @@ def test_a_mask_graph_is_a_whole_latent_dag():
 def test_lookalikes_have_one_projection_and_one_set_of_answers(model, nodes, observed, step):
     graphs = groups = 0
     for base in observed_dags(observed)[step // 2 :: step]:
-        for group in lookalikes(base, nodes, model):
-            dags = [MaskDAG(masks, observed) for masks in group]
+        for group in lookalikes(base, nodes, model_reads(model)):
+            dags = [MaskDAG(masks, observed) for masks in group.graphs]
             assert len({(d.project(), answer_table(d, model).tobytes()) for d in dags}) == 1
-            graphs, groups = graphs + len(group), groups + 1
+            graphs, groups = graphs + group.size, groups + 1
     assert graphs > 2 * groups
 
 

@@ -1,0 +1,96 @@
+"""The stages of a run, each cut into named pieces. A run folder keeps pieces under these names."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+from proofs_checks.checking.check import Check
+from proofs_checks.checking.exhaustive_stage import check_forms, check_shard
+from proofs_checks.checking.random_stage import check_random
+from proofs_checks.checking.tally import Tally
+from proofs_checks.checking.twin_stage import check_form_twins, check_twins, twin_shards
+from proofs_checks.language.claim import Claim, IdentifiabilityClaim
+from proofs_checks.small_graphs.sizes import DEFAULT_NODES, Shard, form_shards, shards
+
+EXAMPLES_A_PIECE = 50
+
+Work = Callable[[], dict[str, Tally]]
+Key = TypeVar("Key")
+
+
+class Stage(NamedTuple):
+    """`pieces` gives the work for the checks as they stand, and `count` takes a check's tally."""
+
+    pieces: Callable[[Sequence[Check]], Iterator[tuple[str, Work]]]
+    count: Callable[[Check, Tally], None]
+
+
+def stages(nodes: int, observed: int, examples: int, seed: int, plain: bool) -> list[Stage]:
+    """Forms and then graphs, size by size, and then random ones."""
+    return [
+        *(
+            Stage(partial(_form_work, size, seed, plain), partial(_count_forms, size))
+            for size in range(1, observed + 1)
+        ),
+        *(
+            Stage(partial(_graph_work, size, seed, plain), lambda to, tally: to.graphs.add(tally))
+            for size in range(1, (nodes or DEFAULT_NODES) + 1)
+        ),
+        Stage(partial(_random_work, examples, seed), lambda to, tally: to.random.add(tally)),
+    ]
+
+
+def _count_forms(size: int, check: Check, tally: Tally) -> None:
+    check.add_forms(size, tally)
+
+
+def _form_work(
+    size: int, seed: int, plain: bool, checks: Sequence[Check]
+) -> Iterator[tuple[str, Work]]:
+    checks = [check for check in checks if size <= check.observed and not check.forms.settled]
+    for check in checks:
+        if isinstance(check.claim, IdentifiabilityClaim):
+            for shard in twin_shards(size, check.model):
+                work = partial(check_form_twins, check.claim, check.model, shard, plain)
+                yield f"{check.claim.name}, twin {shard}", work
+    for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):
+        for shard in form_shards(size):
+            work = partial(check_forms, claims, model, shard, seed, plain)
+            yield f"{model.name} ({at}), {shard}", work
+
+
+def _graph_work(
+    size: int, seed: int, plain: bool, checks: Sequence[Check]
+) -> Iterator[tuple[str, Work]]:
+    checks = [check for check in checks if size <= check.nodes and not check.graphs.settled]
+    for check in checks:
+        if isinstance(check.claim, IdentifiabilityClaim):
+            for observed in range(size, -1, -1):
+                shard = Shard(size, observed)
+                work = partial(check_twins, check.claim, check.model, shard, plain)
+                yield f"{check.claim.name}, {shard}", work
+    # The claims of one model go together, because they share its answers and searches.
+    for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):
+        for shard in shards(size):
+            work = partial(check_shard, claims, model, shard, seed, plain)
+            yield f"{model.name} ({at}), {shard}", work
+
+
+def _random_work(examples: int, seed: int, checks: Sequence[Check]) -> Iterator[tuple[str, Work]]:
+    groups = _grouped(
+        [check for check in checks if not check.settled],
+        lambda check: (check.model, check.random_nodes, check.random_sizes, check.random_observed),
+    )
+    for at, ((model, _, sizes, observed), claims) in enumerate(groups.items()):
+        for start in range(0, examples if sizes else 0, EXAMPLES_A_PIECE):
+            count = min(EXAMPLES_A_PIECE, examples - start)
+            work = partial(check_random, claims, model, sizes, observed, count, f"{seed} {start}")
+            yield f"{model.name} ({at}), random from {start}", work
+
+
+def _grouped(checks: Iterable[Check], key: Callable[[Check], Key]) -> Mapping[Key, Sequence[Claim]]:
+    groups: dict[Key, list[Claim]] = {}
+    for check in checks:
+        if isinstance(check.claim, Claim):
+            groups.setdefault(key(check), []).append(check.claim)
+    return groups
