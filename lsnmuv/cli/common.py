@@ -25,7 +25,10 @@ from lsnmuv.errors import DiscoveryWarning, FitError, InputError
 if TYPE_CHECKING:
     from lsnmuv.simulation import Mechanisms
 
-GRAPH_HELP = "A graph file (dagitty, DOT, edge list or JSON), its text, or - for standard input."
+GRAPH_HELP = (
+    "A graph file (dagitty, DOT, JSON, Tetrad, GML, GraphML, edge list or matrix), its text, "
+    "or - for standard input."
+)
 
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
 OptionalGraph = Annotated[str | None, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 Format = Annotated[
     str | None,
     typer.Option(
-        "--format", metavar="FORMAT", help="Print the graph as dagitty, dot, tikz, matrix or json."
+        "--format",
+        metavar="FORMAT",
+        help="Print the graph as dagitty, dot, tetrad, gml, graphml, tikz, matrix or json.",
     ),
 ]
 Export = Annotated[
@@ -29,7 +31,8 @@ Export = Annotated[
     typer.Option(
         "--export",
         metavar="FILE",
-        help="Also save it as .json, .dagitty, .dot, .tex or a .csv matrix. May be repeated.",
+        help="Also save it as .json, .dagitty, .dot, .tetrad, .gml, .graphml, .tex or a .csv "
+        "matrix. May be repeated.",
     ),
 ]
 

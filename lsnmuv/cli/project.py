@@ -31,6 +31,10 @@ def project(
             metavar="N", min=0, help=f"Find a path for so many pairs.  [default: {WITNESSES}]"
         ),
     ] = None,
+    matrix_rows: Annotated[
+        str | None,
+        typer.Option(metavar="ROLE", help="What the rows of a matrix are: causes or effects."),
+    ] = None,
     as_json: Json = False,
     format: Format = None,
     export: Export = None,
@@ -52,7 +56,7 @@ def project(
         refuse("to the standard projection", witnesses=witnesses)
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(graph)
-    dag = read_graph(graph)
+    dag = read_graph(graph, matrix_rows=matrix_rows)
     admg = dag.project_standard() if projection == "standard" else dag.project()
     most = WITNESSES if witnesses is None else witnesses
     outputs.deliver(

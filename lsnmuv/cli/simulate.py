@@ -16,6 +16,7 @@ from lsnmuv.errors import InputError
 if TYPE_CHECKING:
     from lsnmuv.graph import LatentDAG
 
+_TRUTHS = ".json, .dagitty, .dot, .tetrad, .gml or .graphml"
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t", "": ","}
 
 
@@ -30,7 +31,7 @@ def simulate(
         typer.Option(metavar="FILE", help="Save the data as .csv or .tsv, and print the truth."),
     ] = None,
     truth: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the truth as .json, .dagitty or .dot.")
+        Path | None, typer.Option(metavar="FILE", help=f"Save the truth as {_TRUTHS}.")
     ] = None,
     as_json: common.Json = False,
     *,
@@ -58,8 +59,8 @@ def simulate(
     check_destinations(filter(None, (out, truth)), graph)
     if out and out.suffix.lower() not in _DELIMITERS:
         raise InputError(f"--out takes a .csv or .tsv file, not {out}")
-    if truth and format_of(truth) not in ("json", "dagitty", "dot"):
-        raise InputError(f"--truth takes a .json, .dagitty or .dot file, not {truth}")
+    if truth and format_of(truth) in ("tikz", "matrix"):
+        raise InputError(f"--truth takes a {_TRUTHS} file, not {truth}")
 
     if graph is None:
         limits.check_limit(

@@ -6,9 +6,9 @@ from lsnmuv.files.graphs.formats import (
     graph_text,
     read_graph,
     read_result,
-    to_networkx,
     write_graph,
 )
+from lsnmuv.files.graphs.networks import to_networkx
 
 if TYPE_CHECKING:
     from lsnmuv.files.tables import read_table

@@ -72,9 +72,12 @@ def cell_name(cell: str) -> str:
 
 def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
     """Rows as text in which no name is a formula."""
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
-        [re.sub(f"^{_FORMULA}", "'", cell) if isinstance(cell, str) else cell for cell in row]
-        for row in rows
-    )
-    return text.getvalue()
+    lines = []
+    for row in rows:
+        # The writer quotes only the line breaks that end its rows. A bare carriage return would
+        # start a row, and what follows it a formula.
+        csv.writer(line := io.StringIO(), delimiter=delimiter, lineterminator="\r\n").writerow(
+            [re.sub(f"^{_FORMULA}", "'", cell) if isinstance(cell, str) else cell for cell in row]
+        )
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    return "".join(lines)

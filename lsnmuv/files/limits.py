@@ -4,6 +4,7 @@ from lsnmuv.errors import InputError
 
 TABLE_BYTES = 250_000_000
 GRAPH_BYTES = 50_000_000
+MARKUP_CHARACTERS = 20_000_000  # of GML or GraphML, which take far more memory to read
 CELLS = 20_000_000
 COLUMNS = 2_000
 NODES = 10_000

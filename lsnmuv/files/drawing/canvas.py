@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch, Polygon
+from matplotlib.patches import Circle, PathPatch, Polygon
 from matplotlib.path import Path
 
 from lsnmuv.files.drawing import style
@@ -16,6 +16,7 @@ from lsnmuv.files.drawing.layout.shapes import Box, Points, sample
 from lsnmuv.files.drawing.panel import Panel
 
 ARROW = 7.0  # the length of an arrowhead
+KEY = 26.0  # the length of a line in the legend
 MARKS, LINES, NODES = 0, 1, 2  # from back to front; text is at 3
 
 
@@ -106,7 +107,16 @@ def _arrow(spline: Points, look: style.EdgeStyle) -> list[Artist]:
         linestyle=look.dashes,
         zorder=LINES,
     )
-    return [line, *artists]
+    return [line, *artists, *(_question_mark(spline, look.colour) if look.doubt else [])]
+
+
+def _question_mark(spline: Points, colour: str) -> list[Artist]:
+    points = sample(spline, spacing=1)
+    lengths = np.cumsum(abs(np.diff(points)))
+    middle = points[np.searchsorted(lengths, lengths[-1] / 2)]
+    centre = (middle.real, middle.imag)
+    disc = Circle(centre, 4.2, facecolor="white", edgecolor=colour, linewidth=0.5, zorder=NODES)
+    return [disc, *Label("?", 7, 1).centred(*centre)]
 
 
 def _shorten(spline: Points, length: float) -> Points:
@@ -130,7 +140,7 @@ def _highlight(spline: Points) -> Artist:
 
 
 def _legend(panels: Sequence[Panel], names: Mapping[str, str], width: float) -> Block:
-    line = np.linspace(0, 26, 4, dtype=np.complex128)
+    line = np.linspace(0, KEY, 4, dtype=np.complex128)
     samples = {
         kind: _arrow(line, style.EDGES[kind])
         for panel in panels
@@ -138,15 +148,15 @@ def _legend(panels: Sequence[Panel], names: Mapping[str, str], width: float) -> 
         if panel.edges[kind]
     }
     if any(panel.marked_nodes for panel in panels):
-        samples["marked node"] = [_node(Box((19, 0), (13, 13)), marked=True)]
+        samples["marked node"] = [_node(Box((KEY - 7, 0), (13, 13)), marked=True)]
     if any(panel.marked_edges for panel in panels):
         samples["marked edge"] = [_highlight(line)]
     keys = [
-        row([Block.around(samples[kind], -6j, 26 + 6j), _text(name, 9)], gap=6)
+        row([Block.around(samples[kind], -6j, KEY + 6j), _text(name, 9)], gap=6)
         for kind, name in names.items()
         if kind in samples
     ]
-    per_line = max(2, int(width / 115))
+    per_line = max(2, int(width / max([115, *(key.width for key in keys)])))
     lines = [row(keys[at : at + per_line], gap=16) for at in range(0, len(keys), per_line)]
     return column(lines, gap=3)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def draw(graph: LatentDAG | ADMG | SearchResult, title: str = "") -> Figure:
-    """One graph. A search result shows its bow edges and ancestors apart, and marks a cycle."""
+    """One graph. A result shows undecided pairs, bow edges and ancestors apart, and a cycle."""
     match graph:
         case LatentDAG():
             return _paint([_dag_panel(graph)], title)
@@ -29,6 +29,9 @@ def draw(graph: LatentDAG | ADMG | SearchResult, title: str = "") -> Figure:
             legend = {
                 "directed": "visible edge",
                 "bidirected": "invisible pair",
+                "undecided": "undecided, leans this way",
+                "undecided bidirected": "undecided, leans invisible",
+                "undecided unlinked": "undecided, leans to no edge",
                 "bow": "edge within a bow",
                 "ancestor": "ancestor",
                 "marked edge": "cycle",
@@ -95,11 +98,21 @@ def _admg_panel(admg: ADMG, caption: str = "") -> Panel:
 
 
 def _result_panel(result: SearchResult) -> Panel:
+    unsure = result.undecided
+    leaning = {edge for edge in result.directed if frozenset(edge) in unsure}
+
+    def decided(edges: Iterable[Edge]) -> Collection[Edge]:
+        return [edge for edge in edges if frozenset(edge) not in unsure]
+
     edges = {
-        "directed": result.directed,
-        "bidirected": _ordered(result.invisible),
-        "bow": result.bow_edges.keys(),
-        "ancestor": result.ancestors.keys() - result.bow_edges.keys(),
+        "directed": decided(result.directed),
+        "bidirected": _ordered(result.invisible - unsure),
+        # What is found within an invisible pair is no surer than the pair.
+        "bow": decided(result.bow_edges),
+        "ancestor": decided(result.ancestors.keys() - result.bow_edges.keys()),
+        "undecided": leaning,
+        "undecided bidirected": _ordered(result.invisible & unsure),
+        "undecided unlinked": _ordered(unsure - result.invisible - set(map(frozenset, leaning))),
     }
     return Panel("", result.variables, edges, marked_edges=frozenset(pairwise(result.cycle)))
 

@@ -1,6 +1,6 @@
 """Dagitty text, and DOT, of which it is a dialect. One parser reads both.
 
-    graph      = ("dag" | "digraph") [name] "{" statements "}"  |  statements
+    graph      = ("dag" | "pdag" | "digraph") [name] "{" statements "}"  |  statements
     statement  = name "=" name  |  operand {arrow operand} ["[" attributes "]"]
     operand    = name  |  "{" statements "}"
 
@@ -12,18 +12,27 @@ from itertools import pairwise, product
 
 from lsnmuv.errors import InputError
 from lsnmuv.files import limits
-from lsnmuv.files.graphs.diagram import MEANINGS, AnyGraph, Diagram
+from lsnmuv.files.graphs.diagram import MEANINGS, NO_ARROW, AnyGraph, Diagram
 from lsnmuv.files.graphs.marks import (
+    DRAWN,
+    LEANS,
     MEANINGFUL,
     Attributes,
     check_bare_mark,
     drawn_arrow,
     settle_nodes,
+    stated_lean,
 )
 from lsnmuv.files.graphs.tokens import GraphSyntaxError, Token, error_at, quote, tokenize
 
 _NAME = ("word", "quoted")
-_OTHER_KINDS = ("graph", "mag", "pag", "pdag")
+_OTHER_KINDS = ("graph", "mag", "pag")
+_DOT_LOOKS = {
+    "->": [],
+    "<->": ["dir=both", "constraint=false"],
+    NO_ARROW: ["dir=none", "constraint=false"],
+}
+_DOT_DOUBT = 'style=dotted, color=gray40, arrowhead=empty, arrowtail=empty, label="?"'
 Defaults = dict[str, Attributes]  # for "node", "edge" and "graph"
 
 
@@ -43,9 +52,10 @@ def to_dagitty(graph: AnyGraph, separator: str = " ") -> str:
     # Dagitty has no comments, but passes over settings that it does not know.
     lines = _projection_settings(diagram)
     lines += [quote(node) + " [latent]" * hidden for node, hidden in diagram.nodes.items()]
-    lines += [f"{quote(x)} -> {quote(y)}" for x, y in diagram.directed]
-    lines += [f"{quote(x)} <-> {quote(y)}" for x, y in diagram.bidirected]
-    return separator.join(["dag {", *lines, "}"])
+    for x, y, arrow, undecided in diagram.lines():
+        edge = f"-- {quote(y)} [{_lean(arrow)}]" if undecided else f"{arrow} {quote(y)}"
+        lines.append(f"{quote(x)} {edge}")
+    return separator.join(["pdag {" if diagram.undecided else "dag {", *lines, "}"])
 
 
 def to_dot(graph: AnyGraph) -> str:
@@ -53,14 +63,24 @@ def to_dot(graph: AnyGraph) -> str:
     lines = _projection_settings(diagram)
     for node, hidden in diagram.nodes.items():
         marks = ["latent=true", "style=dashed"] if hidden else []
-        # Graphviz expands escapes and entities in the label that it makes of a name.
-        if (label := node.replace("\\", "\\\\").replace("&", "&amp;")) != node:
+        # Graphviz expands escapes and entities in the label that it makes of a name, and takes a
+        # name that starts with % for a number of its own.
+        label = node.replace("\\", "\\\\").replace("&", "&amp;")
+        if label != node or node.startswith("%"):
             marks.append('label="{}"'.format(label.replace('"', '\\"')))
         lines.append(quote(node) + (f" [{', '.join(marks)}]" if marks else ""))
-    lines += [f"{quote(x)} -> {quote(y)}" for x, y in diagram.directed]
-    bidirected = "[dir=both, style=dashed, constraint=false]"
-    lines += [f"{quote(x)} -> {quote(y)} {bidirected}" for x, y in diagram.bidirected]
+    for x, y, arrow, undecided in diagram.lines():
+        marks = list(_DOT_LOOKS[arrow])
+        if undecided:
+            marks += [_lean(arrow), _DOT_DOUBT]
+        elif arrow == "<->":
+            marks.insert(1, "style=dashed")
+        lines.append(f"{quote(x)} -> {quote(y)}" + (f" [{', '.join(marks)}]" if marks else ""))
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}"
+
+
+def _lean(arrow: str) -> str:
+    return f'undecided=true, lean="{LEANS[arrow]}"'
 
 
 def _projection_settings(diagram: Diagram) -> list[str]:
@@ -86,7 +106,10 @@ class _Parser:
         if self._at_keyword("strict") and opening[1].kind == "word":
             self._take()
             del opening[0]
-        if self._at_keyword("dag", "digraph", *_OTHER_KINDS) and opening[1].kind in (*_NAME, "{"):
+        if self._at_keyword("dag", "pdag", "digraph", *_OTHER_KINDS) and opening[1].kind in (
+            *_NAME,
+            "{",
+        ):
             self._kind = self._take().text.lower()
             if self._kind in _OTHER_KINDS:
                 raise InputError(f"a {self._kind!r} is not a DAG: write dag {{ ... }} with arrows")
@@ -136,16 +159,19 @@ class _Parser:
         operands = [self._operand(defaults, depth, may_be_setting=True)]
         arrows = []
         while self._accept("arrow"):
-            if self.last.text not in ("->", "<-", "<->"):
-                raise InputError(f"{self.last.text} is no edge of a DAG: use ->, <- or <->")
-            arrows.append(self.last.text)
+            arrows.append(self.last)
             operands.append(self._operand(defaults, depth))
         attributes = self._attributes(on_edge=bool(arrows))
+        lean = stated_lean(attributes)
         for arrow, (left, right) in zip(arrows, pairwise(operands), strict=True):
-            if drawn := drawn_arrow(arrow, defaults.get("edge", {}) | attributes):
+            if lean is None and arrow.text not in ("->", "<-", "<->"):
+                problem = f"{arrow.text} is no edge of a DAG: use ->, <- or <->"
+                raise error_at(self._text, arrow.start, problem)
+            marks = defaults.get("edge", {}) | attributes
+            if (drawn := drawn_arrow(arrow.text, marks) if lean is None else lean) is not None:
                 limits.check_limit(len(left) * len(right), limits.EDGES, "edges")
                 for x, y in product(left, right):
-                    self._diagram.add_edge(x, drawn, y)
+                    self._diagram.add_edge(x, drawn, y, undecided=lean is not None)
         if not arrows:
             for name in operands[0]:
                 self._marks[name] |= attributes
@@ -187,7 +213,8 @@ class _Parser:
                     check_bare_mark(key, on_edge)
                     attributes[key] = "true"
                 self._accept(",", ";")
-        return {key: value for key, value in attributes.items() if key in MEANINGFUL}
+        meaningful = MEANINGFUL if self._kind in ("dag", "pdag") else MEANINGFUL | DRAWN
+        return {key: value for key, value in attributes.items() if key in meaningful}
 
     def _name(self) -> str:
         name = self._expect("a name", *_NAME).text

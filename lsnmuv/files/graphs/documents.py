@@ -75,6 +75,8 @@ def parse_json_graph(text: str) -> Diagram:
     for key, arrow in arrows.items():
         for edge in _items(document, key):
             diagram.add_edge(*_edge(edge, arrow))
+    if "format" in document:
+        diagram.undecided = list(map(_ends, _items(document, "undecided")))
     for name in hidden:
         diagram.add_node(name)
         diagram.nodes[name] = True

@@ -57,6 +57,9 @@ def _warn_of_slips(diagram: Diagram, headed: bool) -> None:
     edges = diagram.directed
     if not headed and len(edges) > 1 and set(edges[0]).isdisjoint(chain(*edges[1:])):
         warn(f"the first line was read as {' -> '.join(edges[0])}: a header must say cause,effect")
+    ends = {effect for _, effect in edges[: len(diagram.nodes)]} - {cause for cause, _ in edges}
+    if not headed and len(marks := sorted(ends & set("EOAU"))) > 1 and edges[0][1] in {*marks, "1"}:
+        warn(f"{listing(marks)} were read as nodes: dagitty's old format needs its blank line")
     spellings = defaultdict(list)
     for node in diagram.nodes:
         spellings[unicodedata.normalize("NFKC", node).casefold().strip(".")].append(node)

@@ -12,7 +12,7 @@ CORNER_RADIUS = 12.0  # a box twice as wide and high is a circle
 
 
 class Link(NamedTuple):
-    """An edge to draw. Every kind but "bidirected" points from `tail` to `head`."""
+    """An edge to draw. It points from `tail` to `head`, unless its kind says otherwise."""
 
     tail: str
     head: str
@@ -20,7 +20,8 @@ class Link(NamedTuple):
 
     @property
     def is_bidirected(self) -> bool:
-        return self.kind == "bidirected"
+        """Whether neither end stands above the other."""
+        return self.kind.endswith(("bidirected", "unlinked"))
 
 
 class Box(NamedTuple):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from lsnmuv import DiscoveryWarning, InputError, Knowledge, LatentDAG, search
 from lsnmuv.files import graph_text, limits, read_graph, read_result, to_networkx, write_graph
 from lsnmuv.files.graphs.dagitty import parse_dagitty
+from lsnmuv.files.graphs.formats import WRITERS
 from oracle import ResidualOracle
 
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -43,6 +44,36 @@ FORMS = {
     "dot from dowhy": 'digraph { u [observed="no"]; u -> a -> d; u -> "b c" }',
     "dot with numbers": """digraph { 0 [label=u, latent=yes] 1 [label=a] 2 [label="b c"] 3 [label=d]
         0 -> 1 [dir=both, arrowtail=none] 0 -> 2 1 -> 3 }""",
+    "dagitty is not drawn": """dag { u [latent] a [style=dashed] u -> a [dir=back]
+        u -> "b c" [style=invis] a -> d [arrowhead=none] }""",
+    "old dagitty": "a E @0.1,-2\nb%20c O\nd 1\nu U\n\nu a @1,1 b%20c\na d\n",
+    "old dagitty with a matrix": "a E\nb c O\nd A\nu U\n\n0 0 1 0\n0 0 0 0\n0 0 0 0\n1 1 0 0\n",
+    "tetrad": """A run's settings: none
+        Graph Nodes:
+        (u);a;b c;d
+
+        Graph Edges:
+        1. u --> a dd nl
+        2. b c <-- u [b c <-- u]:0.9000;[no edge]:0.1000;
+        3. a --> d
+
+        Graph Attributes:
+        BIC: -10.5""",
+    "tetrad with commas": "Graph Nodes: a,b c,d,(u)\nGraph Edges:\nu --> a\n(u) --> b c\na --> d",
+    "gml": "\n".join(nx.generate_gml(DAG.to_networkx())),
+    "gml from dowhy": """graph[directed 1 node[id "u" label "u" observed "no"] node[id "a"]
+        node[id "b c"] node[id "d"] edge[source "u" target "a"] edge[source "u" target "b c"]
+        edge[source "a" target "d"]]""",
+    "graphml": "\n".join(nx.generate_graphml(DAG.to_networkx())),
+    "graphml from igraph": """<?xml version="1.0" encoding="UTF-8"?>
+        <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+        <key id="n" for="node" attr.name="name" attr.type="string"/>
+        <key id="l" for="node" attr.name="latent" attr.type="double"><default>0</default></key>
+        <graph edgedefault="directed">
+        <node id="n0"><data key="n">u</data><data key="l">1</data></node>
+        <node id="n1"><data key="n">a</data></node><node id="n2"><data key="n">b c</data></node>
+        <node id="n3"><data key="n">d</data></node><edge source="n0" target="n1"/>
+        <edge source="n0" target="n2"/><edge source="n1" target="n3"/></graph></graphml>""",
     "edge list": "cause,effect,type\nu,a\nu,b c,->\nd,a,<-\nu,,latent\n",
     "edge list reversed": "Edges\n\nTo;From;weight;type\na;u;1\nb c;u;2\nd;a;3\n;u;;hidden\n",
     "json": '{"edges": [["u", "a"], ["u", "b c"], ["a", "d"]], "hidden": ["u"]}',
@@ -100,6 +131,20 @@ def test_a_bidirected_edge_adds_one_hidden_cause_with_a_new_name():
         ("[" * 50_000, "nested"),
         ("a,b,c\n1,2,3\n", "line 1: this is no graph"),
         ("cause,effect\na,b\nb\n", "line 3: expected a cause and an effect"),
+        ("pdag { a -- b }", "no edge of a DAG"),
+        ("a E\nb O\n\na c\n", "line 4: in dagitty's old format, 'c' must be listed"),
+        ("Graph Nodes:\na;b\n\nGraph Edges:\n1. a o-> b", "line 5: a o-> b is no edge of a DAG"),
+        ("Graph Nodes:\na;b\n\nGraph Edges:\n1. a --> c", "line 5: 'c' is not among"),
+        ("Graph Nodes:\na;b\n\nGraph Edges:\n1. a b", "line 5: expected an edge"),
+        ("Graph Nodes:\na;b\n", "expected one graph"),
+        ("graph [ node [ id 0 ] ]", "undirected.*directed 1"),
+        ("graph [ directed 1 node [ id 0 ]", "this GML cannot be read"),
+        ("graph [ directed 1 node 3 ]", "this GML cannot be read"),
+        ("graph [ " + "a [ " * 5_000, "nested"),
+        ('graph [ directed 1 node [ id 0 label "a" ] node [ id 1 label "a" ] ]', "same name"),
+        ("<graphml><graph>", "this GraphML cannot be read"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
+        ("<?xml version='1.0'?><graph/>", "not GraphML"),
         ("absent.dot", "absent.dot: cannot be read"),
     ],
     ids=lambda value: value[:30],
@@ -113,6 +158,7 @@ def test_errors_say_where_and_why(text, message):
     ("text", "message"),
     [
         ("digraph { u [style=dashed] u -> a }", "dashed nodes are read as hidden: 'u'"),
+        ("a E\nb O\nu U\nu a\na b\n", "old format needs its blank line"),
         ("dag { s [selected] a -> s }", "no selection"),
         ('{"edges": [["u", "a"]], "hiden": ["u"]}', "'hiden' were not read"),
         ("var1,var2\na,b\n", "first line was read as var1 -> var2"),
@@ -151,8 +197,8 @@ def dags(draw):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("format", ["dagitty", "dot", "json"])
-@settings(seeded, max_examples=120)
+@pytest.mark.parametrize("format", ["dagitty", "dot", "json", "gml", "graphml"])
+@settings(seeded, max_examples=70)
 @given(dags())
 def test_graphs_and_projections_round_trip(format, dag):
     back = read_graph(graph_text(dag, format))
@@ -184,7 +230,7 @@ def test_the_parser_gives_a_graph_or_an_error_with_its_place(frame, pieces, gap)
     assert re.match(r"line \d+, column \d+: ", message)
 
 
-@pytest.mark.parametrize("format", ["json", "dagitty", "dot", "tikz", "matrix"])
+@pytest.mark.parametrize("format", WRITERS)
 def test_exports_say_which_projection_they_hold(format):
     assert "lsnm-uv" in graph_text(BOW.project(), format)
     assert "standard" in graph_text(BOW.project_standard(), format)
@@ -194,8 +240,7 @@ def test_the_matrix_states_its_orientation_and_keeps_bows():
     corner, *cells = (",".join(graph_text(BOW.project(), "matrix").splitlines())).split(",")
     assert corner.startswith("row = effect / column = cause")
     assert "".join(cells) == "abc" + "a022" + "b302" + "c220"
-    with pytest.raises(InputError, match="not read back"):
-        read_graph(graph_text(BOW.project(), "matrix"))
+    assert read_graph(graph_text(BOW.project(), "matrix")).project() == BOW.project()
     with pytest.raises(InputError, match="hidden nodes"):
         graph_text(BOW, "matrix")
 
