@@ -30,7 +30,7 @@ def stages(nodes: int, observed: int, examples: int, seed: int, plain: bool) -> 
     return [
         *(
             Stage(partial(_form_work, size, seed, plain), partial(_count_forms, size))
-            for size in range(1, observed + 1)
+            for size in range(observed + 1 if observed else 0)
         ),
         *(
             Stage(partial(_graph_work, size, seed, plain), lambda to, tally: to.graphs.add(tally))
@@ -47,7 +47,8 @@ def _count_forms(size: int, check: Check, tally: Tally) -> None:
 def _form_work(
     size: int, seed: int, plain: bool, checks: Sequence[Check]
 ) -> Iterator[tuple[str, Work]]:
-    checks = [check for check in checks if size <= check.observed and not check.forms.settled]
+    checks = [check for check in checks if check.observed and size <= check.observed]
+    checks = [check for check in checks if not check.forms.settled]
     for check in checks:
         if isinstance(check.claim, IdentifiabilityClaim):
             for shard in twin_shards(size, check.model):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn, Self
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from proofs_checks.language.claim import Claim, ClaimError, Failure, Outcome, PremiseFails
-from proofs_checks.language.world import World
+from proofs_checks.language.world import Search, World
 from proofs_checks.small_graphs.names import reordered
 
 WHOLE = ""  # the only part of a claim that has no parts
@@ -90,11 +90,15 @@ def examine(
     """Each claim's tally for this one graph, and what it read (see `World.reads`)."""
     tallies = {claim.name: Tally(graphs=1) for claim in claims}
     reads = dict.fromkeys(tallies, 0)
+    # For each claim and each series of searches that it made, the outcomes that it has met.
+    met: dict[str, dict[tuple[Search, ...], set[object]]] = {name: {} for name in tallies}
     for order in orders:
         world.reorder(*order)
         for claim in claims:
+            if _has_met(met[claim.name], world):
+                continue
             tally = tallies[claim.name]
-            world.reads, world.read_order, world.queries_asked = 0, False, 0
+            world.forget_reads()
             for _, outcomes in instance_outcomes(claim, world):
                 _count(tally, outcomes, dag, order)
             reads[claim.name] |= world.reads
@@ -103,10 +107,20 @@ def examine(
                 tally.runs_with_queries += 1
                 tally.queries += world.queries_asked
                 tally.most_queries = max(tally.most_queries, world.queries_asked)
+            elif world.searches and not world.read_order_itself:
+                known = met[claim.name].setdefault(tuple(world.searches), set())
+                known.add(tuple(world.searches.values()))
         claims = [claim for claim in claims if tallies[claim.name].read_order]
         if not claims:
             break
     return tallies, reads
+
+
+def _has_met(met: Mapping[tuple[Search, ...], set[object]], world: World) -> bool:
+    for searches, outcomes in met.items():
+        if tuple(map(world.outcome, searches)) in outcomes:
+            return True
+    return False
 
 
 def instance_outcomes(
@@ -120,7 +134,7 @@ def instance_outcomes(
                 conclusion = claim.check(world, *values)
             except PremiseFails:
                 continue
-            yield values, _as_outcomes(conclusion)
+            yield values, as_outcomes(conclusion)
     except (Exception, SystemExit) as error:
         where = ", ".join(map("{} = {}".format, claim.symbols, values))
         blame(claim.name, error, reordered(world.dag, world.order), where)
@@ -152,7 +166,7 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def _as_outcomes(conclusion: Any) -> Mapping[str, Outcome]:
+def as_outcomes(conclusion: Any) -> Mapping[str, Outcome]:
     if not isinstance(conclusion, dict):
         return {WHOLE: _as_outcome(conclusion)}
     for outcome in conclusion.values():

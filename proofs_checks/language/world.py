@@ -3,12 +3,13 @@
 A world notes what a claim looks at. A claim that reads the projection and the answers alone cannot
 tell apart two graphs that agree in them, so one run settles both. Ancestry and d-separations tell
 more graphs apart, but none of one form; `dag` tells all. A claim that never runs a search need not
-be repeated in other variable orders.
+be repeated in other variable orders, and one that reads only what its searches found need not be
+repeated in an order in which they find the same.
 """
 
 import inspect
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import chain, combinations, product
 from random import Random
 from types import FunctionType
@@ -17,14 +18,16 @@ from typing import Any, NamedTuple, Self
 from lsnmuv.errors import InputError
 from lsnmuv.graph import ADMG, Form, LatentDAG
 from lsnmuv.search import Answer, Evidence, Residual, SearchResult, search
-from lsnmuv.search.queries import Memory, check_query
 from oracle import NoiseModel, ResidualOracle
+from proofs_checks.language.every_order import EveryOrder, Outcome
+from proofs_checks.language.fast_oracle import FastOracle
 from proofs_checks.small_graphs.reads import ANCESTRY, DAG, FORM, SEPARATIONS
 
 # On graphs beyond both, a monotone oracle is asked about the largest regression sets only.
 ALL_SETS_UP_TO, ALL_SETS_UP_TO_OBSERVED = 6, 4
 
 Edge = tuple[str, str]
+Search = tuple[str, int]  # a method and its number of stages
 
 
 class H(NamedTuple):
@@ -40,6 +43,8 @@ class H(NamedTuple):
 
 def h(variable: str, excluded: Iterable[str] = ()) -> H:
     """The paper's h(i, S): a residual of i after a regression on any variables outside S."""
+    if hasattr(excluded, "left_out_of"):  # a set that the prover cannot list
+        return excluded.left_out_of(variable)  # type: ignore[no-any-return]
     if isinstance(excluded, str):
         raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
     return tuple.__new__(H, (variable, frozenset(excluded)))
@@ -68,11 +73,13 @@ class World:
 
     def __init__(self, dag: LatentDAG, model: NoiseModel, fast: bool = False) -> None:
         self.variables = tuple(sorted(dag.observed))
-        self.reads = 0
-        self.read_order = False
-        self.queries_asked = 0
+        self.forget_reads()
+        self._fast = fast
+        self._first: dict[Search, tuple[tuple[str, ...], Outcome]] = {}
+        self._shares: dict[Search, bool] = {}
+        self.model = model
         self._dag = dag
-        self._oracle = _FastOracle(dag, model) if fast else ResidualOracle(dag, model)
+        self._oracle = FastOracle(dag, model) if fast else ResidualOracle(dag, model)
         self._largest_only = (
             model.monotone
             and len(dag.nodes) > ALL_SETS_UP_TO
@@ -83,9 +90,29 @@ class World:
 
     def reorder(self, order: tuple[str, ...], seed: int) -> None:
         """From now on, searches take the variables in this order."""
-        self._oracle.variables = self.order = order
-        self.seed = seed
-        self._found: dict[tuple[str, int], Found] = {}
+        self._order, self._seed = order, seed
+        self._outcomes: dict[Search, Outcome] = {}
+        self._results: dict[Search, Found] = {}
+
+    def forget_reads(self) -> None:
+        self.reads = self.queries_asked = 0
+        self.searches: dict[Search, Outcome] = {}  # those of which only the outcome was read
+        self.read_order_itself = False
+
+    @property
+    def read_order(self) -> bool:
+        return self.read_order_itself or bool(self.searches)
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The variables as a search takes them."""
+        self.read_order_itself = True
+        return self._order
+
+    @property
+    def seed(self) -> int:
+        self.read_order_itself = True
+        return self._seed
 
     @property
     def read_dag(self) -> bool:
@@ -113,7 +140,6 @@ class World:
 
     def random(self) -> Random:
         """A new generator, seeded by the graph, the variable order and the run's seed."""
-        self.read_order = True
         return Random(self.seed)
 
     def parent(self, j: str, i: str) -> bool:
@@ -161,7 +187,7 @@ class World:
 
         They range over all variables, the claim's own too, and may coincide: write `k != i`.
         """
-        for outcome in self._outcomes(condition):
+        for outcome in self._values(condition):
             if outcome is None:
                 raise InputError("exists needs True or False, not None: write `and` for `implies`")
             if outcome:
@@ -170,7 +196,7 @@ class World:
 
     def forall(self, condition: Callable[..., object]) -> bool:
         """Whether the condition is false of no variables. It may use `implies` and `iff`."""
-        return all(outcome is None or outcome for outcome in self._outcomes(condition))
+        return all(outcome is None or outcome for outcome in self._values(condition))
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
         """The oracle's answer to one query."""
@@ -186,18 +212,46 @@ class World:
 
     def search(self, method: str = "paper", stages: int = 2, **options: Any) -> Found:
         """Run `lsnmuv.search` on the oracle, with a budget that cuts nothing short."""
-        self.read_order = True
-        if options:
-            return self._search(method, stages, options)
-        if (method, stages) not in self._found:
-            self._found[method, stages] = self._search(method, stages, {})
-        return self._found[method, stages]
+        key = method, stages
+        if options or stages not in (1, 2) or not self._fast:
+            return self._result(key, self._order, **options)
+        outcome = self.searches[key] = self.outcome(key)
+        return Found(*outcome, _Evidence(partial(self._evidence, key, self._order)))
+
+    def outcome(self, key: Search) -> Outcome:
+        """The edges and the invisible pairs that a search finds in the present order."""
+        if key not in self._outcomes:
+            if key in self._first and key not in self._shares:
+                # Shared steps stand in for the search only where they agree with a whole run of it.
+                order, found = self._first[key]
+                self._shares[key] = key[0] == "paper" and self._steps.search(order, key[1]) == found
+            if self._shares.get(key):
+                self._outcomes[key] = self._steps.search(self._order, key[1])
+            else:
+                self._outcomes[key] = self._search(key, self._order)[:2]
+                self._first.setdefault(key, (self._order, self._outcomes[key]))
+        return self._outcomes[key]
+
+    @cached_property
+    def _steps(self) -> EveryOrder:
+        return EveryOrder(self._oracle)
+
+    def _evidence(self, key: Search, order: tuple[str, ...]) -> Mapping[frozenset[str], Evidence]:
+        return self._result(key, order).evidence
+
+    def _result(self, key: Search, order: tuple[str, ...], **options: Any) -> Found:
+        self.read_order_itself = True
+        if options or order != self._order:
+            return self._search(key, order, **options)
+        if key not in self._results:
+            self._results[key] = self._search(key, order)
+        return self._results[key]
 
     @cached_property
     def _form(self) -> Form:
         return Form.of(self._dag)
 
-    def _outcomes(self, condition: Callable[..., object]) -> Iterator[object]:
+    def _values(self, condition: Callable[..., object]) -> Iterator[object]:
         return (condition(*names) for names in product(self.variables, repeat=arity(condition)))
 
     def _false_of(self, *names: str) -> bool:
@@ -207,9 +261,10 @@ class World:
                 raise InputError(f"{name!r} is not an observed variable")
         return False
 
-    def _search(self, method: str, stages: int, options: dict[str, Any]) -> Found:
-        options.setdefault("budget", 4 ** len(self.order))
-        return Found.of(search(self._oracle, method, stages=stages, **options))
+    def _search(self, key: Search, order: tuple[str, ...], **options: Any) -> Found:
+        options.setdefault("budget", 4 ** len(order))
+        self._oracle.variables = order
+        return Found.of(search(self._oracle, key[0], stages=key[1], **options))
 
     def _independent_pair(self, first: H, second: H) -> tuple[Residual, Residual] | None:
         others = self._residuals(second)
@@ -265,7 +320,6 @@ class WatchedOracle:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        self._world.read_order = True
         return self._world.order
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
@@ -281,35 +335,20 @@ class WatchedOracle:
         return self._oracle.shared_noise(residual, *others)
 
 
-class _KeptNoise(dict[Residual, frozenset[str]]):
-    """Each residual is validated and worked out once."""
+class _Evidence(Mapping[frozenset[str], Evidence]):
+    """A search's evidence, which is worked out when it is read."""
 
-    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
-        self._dag, self._keeps, self._observed = dag, model.keeps, frozenset(dag.observed)
+    def __init__(self, read: Callable[[], Mapping[frozenset[str], Evidence]]) -> None:
+        self._read = read
 
-    def __missing__(self, residual: Residual) -> frozenset[str]:
-        observed = self._observed
-        if not (type(residual) is Residual and residual[0] in observed and residual[1] <= observed):
-            check_query(observed, residual, [residual])
-        kept = self[residual] = frozenset(self._keeps(self._dag, residual))
-        return kept
+    def __getitem__(self, pair: frozenset[str]) -> Evidence:
+        return self._read()[pair]
 
+    def __iter__(self) -> Iterator[frozenset[str]]:
+        return iter(self._read())
 
-class _FastOracle(ResidualOracle):
-    """The same answers with less ceremony. Its searches share what they have asked."""
-
-    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
-        super().__init__(dag, model)
-        self._kept = _KeptNoise(dag, model)
-        self.kept_noise = self._kept.__getitem__  # type: ignore[method-assign, assignment]
-        self.shared_memory = Memory()
-
-    def independent(self, residual: Residual, *others: Residual) -> bool:
-        kept = self._kept
-        for other in others:
-            if not kept[residual].isdisjoint(kept[other]):
-                return False
-        return bool(others) or super().independent(residual)  # which refuses a lone residual
+    def __len__(self) -> int:
+        return len(self._read())
 
 
 def arity(condition: Callable[..., object]) -> int:

@@ -41,6 +41,8 @@ class MaskDAG(LatentDAG):
     when it is first needed.
     """
 
+    MOST_NODES = 15  # the bits of an int16
+
     def __init__(self, masks: Masks, observed: int, names: tuple[str, ...] = ()) -> None:
         self.masks = masks
         self._names = names or node_names(observed, len(masks) - observed)

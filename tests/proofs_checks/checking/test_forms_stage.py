@@ -19,7 +19,7 @@ from proofs_checks.checking.check import Check
 from proofs_checks.checking.exhaustive_stage import check_forms
 from proofs_checks.small_graphs.sizes import FormShard
 
-FORMS_UP_TO_THREE = 1 + 14 + 2_312
+FORMS_UP_TO_THREE = 1 + 1 + 14 + 2_312  # from no observed node on
 
 
 def check(function, examples=0, **options):
@@ -101,7 +101,7 @@ def test_every_labelled_projection_is_searched():
         return True
 
     assert "in every variable order" in check(notes, observed=3).summary
-    assert len(tasks) == 1 + 3 * 2 + 25 * 8
+    assert len(tasks) == 1 + 1 + 3 * 2 + 25 * 8
 
 
 @pytest.mark.parametrize(
@@ -136,8 +136,8 @@ def test_a_claim_that_reads_the_form_itself_is_covered_up_to_four_observed_nodes
 
 def test_nodes_and_observed_together_try_both():
     verdict = check(lambda world: True, observed=2, nodes=3)
-    assert verdict.graphs == 15 + 49
-    assert "all 15 forms" in verdict.summary
+    assert verdict.graphs == 16 + 49
+    assert "all 16 forms" in verdict.summary
     assert "all 49 graphs" in verdict.summary
 
 
@@ -233,4 +233,23 @@ def test_the_listing_holds_each_form_once_up_to_isomorphism():
             yield Form(order, *([map(name, pair) for pair in each] for each in relations))
 
     orbits = [frozenset(images(form)) for form in all_forms(3)]
-    assert sum(map(len, orbits)) == len(frozenset().union(*orbits)) == FORMS_UP_TO_THREE
+    assert sum(map(len, orbits)) == len(frozenset().union(*orbits)) == FORMS_UP_TO_THREE - 1
+
+
+def test_a_graph_without_observed_nodes_has_a_form_too():
+    assert check(lambda world: bool(world.variables), observed=1).counterexample.dag.nodes == ()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_graph_and_its_form_agree(model):
+    verify("forms-agree", nodes=4, examples=10, model=model)["forms-agree"].assert_holds()
+
+
+def test_a_model_that_counts_hidden_nodes_does_not_respect_forms():
+    def crowded(dag, residual):
+        return dag.nodes if dag.hidden else {residual.variable}
+
+    verdict = verify("forms-agree", nodes=3, examples=0, model=NoiseModel("crowded", crowded))
+    assert [part.name for part in verdict["forms-agree"].parts if part.counterexample] == [
+        "answers"
+    ]

@@ -115,6 +115,6 @@ def test_the_random_stage_covers_the_code_that_the_masks_stand_in_for(monkeypatc
 
 
 def test_a_fault_in_the_fast_path_is_never_shown_as_a_counterexample(monkeypatch):
-    monkeypatch.setattr("proofs_checks.language.world._FastOracle.independent", lambda *query: True)
+    monkeypatch.setattr("proofs_checks.language.world.FastOracle.independent", lambda *query: True)
     with pytest.raises(ClaimError, match="not when that graph was checked again"):
         verify("theorem-2", nodes=2, examples=0)

@@ -1,0 +1,98 @@
+"""The paper's search on one graph in many variable orders, with no step taken twice.
+
+Phase 1 runs in each order. What follows is a walk through few states, which the orders share:
+
+- If Phase 2 prunes nothing in one order, it asks the same queries in any other. So does Phase 3.
+- Stage 2 takes the invisible pairs one by one. What it makes of a pair depends on the edges and
+  invisible pairs so far, and not on how they came about.
+
+Each step is taken by the search's own functions. Only the evidence depends on the path, so there is
+none here.
+"""
+
+from itertools import combinations
+
+from lsnmuv.search import Residual, ResidualTests
+from lsnmuv.search.base import detect_invisible, extract_candidates, prune_candidates
+from lsnmuv.search.findings import Findings
+from lsnmuv.search.knowledge import Edge, Knowledge
+from lsnmuv.search.queries import Queries
+from lsnmuv.search.visible import reexamine_invisible
+
+Outcome = tuple[frozenset[Edge], frozenset[frozenset[str]]]  # the edges and the invisible pairs
+
+_NO_KNOWLEDGE = Knowledge()
+_MAX_SET_SIZE = 3
+
+
+class _State:
+    """An outcome so far, and the state that follows from examining each of its invisible pairs."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.invisible = {(x, y) for pair in outcome[1] for x in pair for y in pair if x != y}
+        self.after: dict[Edge, _State] = {}
+
+
+class _OnePair(Findings):
+    """Findings that offer Stage 2 a single pair."""
+
+    def __init__(self, variables: tuple[str, ...], state: _State, pair: Edge) -> None:
+        super().__init__(variables)
+        self._pair = pair
+        for cause, effect in state.outcome[0]:
+            self.parents[effect].add(cause)
+        for x, y in state.invisible:
+            self.invisible_with[x].add(y)
+
+    def invisible_pairs(self) -> list[Edge]:
+        return [self._pair]
+
+
+class EveryOrder:
+    def __init__(self, tests: ResidualTests) -> None:
+        self._queries = Queries(tests)
+        self._states: dict[Outcome, _State] = {}
+        self._unpruned: dict[frozenset[Residual], _State] = {}
+        self._latest: tuple[tuple[str, ...], _State] | None = None
+
+    def search(self, order: tuple[str, ...], stages: int) -> Outcome:
+        """What `search(tests, "paper", stages=stages)` finds in this order, for 1 or 2 stages."""
+        if self._latest is None or self._latest[0] != order:
+            self._queries.variables = order
+            self._latest = order, self._first_stage()
+        state = self._latest[1]
+        if stages == 2 and (invisible := state.invisible):
+            for pair in combinations(order, 2):
+                if pair in invisible:
+                    state = state.after.get(pair) or self._examine(state, pair)
+        return state.outcome
+
+    def _first_stage(self) -> _State:
+        queries = self._queries
+        residuals = extract_candidates(queries, _NO_KNOWLEDGE, _MAX_SET_SIZE, False)
+        candidates = frozenset(residuals.values())
+        if state := self._unpruned.get(candidates):
+            return state
+        findings = Findings(queries.variables)
+        prune_candidates(queries, _NO_KNOWLEDGE, residuals, findings, False)
+        detect_invisible(queries, residuals, findings, False)
+        state = self._state(findings)
+        if candidates == frozenset(residuals.values()):
+            self._unpruned[candidates] = state
+        return state
+
+    def _examine(self, state: _State, pair: Edge) -> _State:
+        variables = self._queries.variables
+        findings = _OnePair(variables, state, pair)
+        reexamine_invisible(self._queries, _NO_KNOWLEDGE, findings, 4 ** len(variables))
+        state.after[pair] = self._state(findings) if findings.evidence else state
+        return state.after[pair]
+
+    def _state(self, findings: Findings) -> _State:
+        edges = [(x, y) for y, parents in findings.parents.items() for x in parents]
+        pairs = [frozenset((x, y)) for y, ends in findings.invisible_with.items() for x in ends]
+        outcome = frozenset(edges), frozenset(pairs)
+        if outcome not in self._states:
+            self._states[outcome] = _State(outcome)
+        return self._states[outcome]
