@@ -31,9 +31,10 @@ def answer_table(dag: LatentDAG, model: NoiseModel | None, separations: bool = F
         table = answer_table(dag, model)
         if model is None:  # each variable's answers stand in all of its rows
             table = np.kron(table, np.ones((2 ** len(names) // 2,) * 2, np.uint8))
-        for row, column, x, y, given in _separation_entries(names):
+        for one, other, x, y, given in _separation_entries(names):
             if dag.d_separated(x, y, given):
-                table[[row, column], [column, row]] |= _SEPARATED
+                table[one, other] |= _SEPARATED
+                table[other, one] |= _SEPARATED
         return table
     if model is None:
         rows = [[x != y and _RELATIONS[w_ri(dag, x, y)] for y in names] for x in names]

@@ -64,13 +64,13 @@ def check_forms(
 ) -> dict[str, Tally]:
     """The tallies by claim, in labelled forms. With `plain`, every form is run, on networkx."""
     piece = _Piece(claims, model, seed, plain, beyond_forms(shard.observed))
+    every_order = shard.observed <= EVERY_ORDER_UP_TO_OBSERVED
     for base in observed_dags(shard.observed)[shard.start :: shard.step]:
         # A symmetry of the direct edges turns each class into another, so the orders that it
         # exchanges give the same tasks over all classes.
-        places = _places(MaskDAG(base, shard.observed), plain)
-        every_order = shard.observed <= EVERY_ORDER_UP_TO_OBSERVED
+        places = partial(_places_on, _places(MaskDAG(base, shard.observed), plain))
         for group in form_classes(base, FORM if plain else model_reads(model)):
-            piece.settle(claims, group, (lambda _, same=places: same) if every_order else None)
+            piece.settle(claims, group, places if every_order else None)
     for tally in piece.totals.values():
         if not tally.uncovered:
             tally.failures = {part: _lean(witness) for part, witness in tally.failures.items()}
@@ -116,6 +116,10 @@ def _places(dag: MaskDAG, plain: bool) -> Places:
     if plain:
         return dict(enumerate(permutations(range(len(dag.observed)))))
     return dag.distinct_orders()
+
+
+def _places_on(of_base: Places, dag: MaskDAG) -> Places:
+    return of_base
 
 
 def variable_orders(

@@ -19,17 +19,17 @@ Key = TypeVar("Key")
 
 
 class Stage(NamedTuple):
-    """`pieces` gives the work for the checks as they stand, and `count` takes a check's tally."""
+    """`pieces` gives the work for the checks as they stand, and `keep` takes a check's tally."""
 
     pieces: Callable[[Sequence[Check]], Iterator[tuple[str, Work]]]
-    count: Callable[[Check, Tally], None]
+    keep: Callable[[Check, Tally], None]
 
 
 def stages(nodes: int, observed: int, examples: int, seed: int, plain: bool) -> list[Stage]:
     """Forms and then graphs, size by size, and then random ones."""
     return [
         *(
-            Stage(partial(_form_work, size, seed, plain), partial(_count_forms, size))
+            Stage(partial(_form_work, size, seed, plain), partial(_keep_forms, size))
             for size in range(observed + 1 if observed else 0)
         ),
         *(
@@ -40,7 +40,7 @@ def stages(nodes: int, observed: int, examples: int, seed: int, plain: bool) -> 
     ]
 
 
-def _count_forms(size: int, check: Check, tally: Tally) -> None:
+def _keep_forms(size: int, check: Check, tally: Tally) -> None:
     check.add_forms(size, tally)
 
 

@@ -1,9 +1,10 @@
-"""One piece of the random stage: Hypothesis draws graphs and forms above the exhaustive scope."""
+"""One piece of the random stage: graphs and forms above the exhaustive scope."""
 
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from random import Random
 
@@ -13,11 +14,12 @@ from hypothesis.errors import NoSuchExample
 
 from lsnmuv.graph import Form, LatentDAG
 from oracle import NoiseModel
-from proofs_checks.checking.tally import Tally, examine
+from proofs_checks.checking.tally import Tally, Witness, examine
 from proofs_checks.language.claim import Claim
 from proofs_checks.language.world import World
 from proofs_checks.small_graphs import MaskDAG
-from proofs_checks.small_graphs.strategies import latent_dags, random_forms
+from proofs_checks.small_graphs.forms import random_form, shrunk
+from proofs_checks.small_graphs.strategies import latent_dags
 
 # Hypothesis mixes larger integers from the source of loaded modules into its draws. Those differ
 # from worker to worker.
@@ -35,28 +37,44 @@ def check_random(
     seed: str,
 ) -> dict[str, Tally]:
     """The tallies by claim, over distinct graphs of `nodes` nodes and forms of `observed`."""
-    graphs = latent_dags(nodes[-1], min_nodes=nodes[0])
     with _storage_out_of_the_way():
-        totals = _draw(claims, model, graphs, examples, seed)
+        totals = _draw_graphs(claims, model, nodes, examples, seed)
+    # Hypothesis begins a short run with small and similar cases, which hold few hidden nodes.
+    random = Random(seed)
+    count = (examples + 1) // 2 if observed else 0
+    for form in dict.fromkeys(random_form(random, observed) for _ in range(count)):
         standing = [claim for claim in claims if not totals[claim.name].settled]
-        if standing and observed:
-            forms = random_forms(observed).map(Form.graph)
-            for name, tally in _draw(standing, model, forms, (examples + 1) // 2, seed).items():
-                tally.random_forms, tally.graphs = tally.graphs, 0
-                tally.random_forms_met, tally.premise_held = tally.premise_held, 0
-                totals[name].add(tally)
+        if standing:
+            _count_form(standing, model, form, random.randrange(100), totals)
     return totals
 
 
-def _draw(
-    claims: Sequence[Claim],
-    model: NoiseModel,
-    graphs: st.SearchStrategy[LatentDAG],
-    examples: int,
-    seed: str,
+def _count_form(
+    claims: Sequence[Claim], model: NoiseModel, form: Form, seed: int, totals: dict[str, Tally]
+) -> None:
+    def failures(claim: Claim, form: Form) -> dict[str, Witness]:
+        return _examine([claim], model, form.graph(), seed)[claim.name].failures
+
+    def fails(claim: Claim, part: str, form: Form) -> bool:
+        return part in failures(claim, form)
+
+    tallies = _examine(claims, model, form.graph(), seed)
+    for claim in claims:
+        tally, total = tallies[claim.name], totals[claim.name]
+        for part in sorted(tally.failures.keys() - total.failures.keys()):
+            tally.failures[part] = failures(claim, shrunk(form, partial(fails, claim, part)))[part]
+        total.add(
+            replace(
+                tally, graphs=0, premise_held=0, random_forms=1, random_forms_met=tally.premise_held
+            )
+        )
+
+
+def _draw_graphs(
+    claims: Sequence[Claim], model: NoiseModel, nodes: range, examples: int, seed: str
 ) -> dict[str, Tally]:
     totals = {claim.name: Tally() for claim in claims}
-    cases = st.tuples(graphs, _SEEDS)
+    cases = st.tuples(latent_dags(nodes[-1], min_nodes=nodes[0]), _SEEDS)
     options = settings(
         max_examples=examples,
         database=None,
@@ -87,8 +105,8 @@ def _draw(
     smallest(count)
     for claim in claims:
         for part in totals[claim.name].failures:
-            if shrunk := smallest(partial(fails, claim, part)):
-                totals[claim.name].add(_examine([claim], model, *shrunk)[claim.name], times=0)
+            if case := smallest(partial(fails, claim, part)):
+                totals[claim.name].add(_examine([claim], model, *case)[claim.name], times=0)
     return totals
 
 

@@ -50,7 +50,7 @@ def verify(
         observed: try every form of up to this many observed nodes, at most 5, which covers any
             number of hidden nodes. It does not cover a claim that reads them, or your own model.
         model: the oracle's model, for each claim that does not name its own.
-        examples: how many random graphs Hypothesis draws, with half as many forms. 0 draws none.
+        examples: how many random graphs Hypothesis draws. Half as many forms follow.
         seed: for the random graphs, and for the variable order where not all are tried.
         jobs: worker processes, or -1 for one a core. The report does not depend on it.
         scheduler: the address of a Dask scheduler, in place of `jobs`.
@@ -105,7 +105,7 @@ def verify(
             if progress:
                 progress(done, total)
         for check in checks:
-            stage.count(check, counted[check.claim.name])
+            stage.keep(check, counted[check.claim.name])
     with redirect_stdout(sys.stderr):
         verdicts = tuple(check.verdict(seed) for check in checks)
     return Report(verdicts, ASSUMED if claims is None else ())

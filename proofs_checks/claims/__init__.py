@@ -1,6 +1,6 @@
 """The built-in claims, with the paper's two main results first."""
 
-from proofs_checks.claims import ancestors, patterns, searches, sinks, variants
+from proofs_checks.claims import ancestors, forms, patterns, searches, sinks, variants
 from proofs_checks.claims.assumed import ASSUMED
 from proofs_checks.language.claim import Statement
 
@@ -32,4 +32,5 @@ CLAIMS: tuple[Statement, ...] = (
     variants.regression_sound,
     variants.regression_complete,
     variants.estimable_complete,
+    forms.forms_agree,
 )

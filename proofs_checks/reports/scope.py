@@ -12,7 +12,7 @@ class Stage(NamedTuple):
     """Some graphs in words, their number, how many of them meet the premise, and a remark."""
 
     what: str
-    count: int
+    size: int
     met: int
     remark: str = ""
     exhaustive: bool = True

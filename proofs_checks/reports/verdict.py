@@ -148,13 +148,13 @@ class Verdict:
             return self._refutation(self.counterexample)
         stages = self.scope.stages(self.graphs, self.premise_held)
         if self.verdict == "vacuous":
-            first, *others = (f"{stage.count:,} {stage.what}" for stage in stages)
+            first, *others = (f"{stage.size:,} {stage.what}" for stage in stages)
             text = ", nor any of ".join(
                 [f"vacuous: none of the {first} meets the premise", *others]
             )
         else:
             clauses = [
-                f"on {'all ' * stage.exhaustive}{stage.count:,} {stage.what}, {stage.met:,} of "
+                f"on {'all ' * stage.exhaustive}{stage.size:,} {stage.what}, {stage.met:,} of "
                 f"which meet {'it' if at else 'the premise'}{stage.remark and ', '}{stage.remark}"
                 for at, stage in enumerate(stages)
             ]

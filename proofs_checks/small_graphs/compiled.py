@@ -186,7 +186,7 @@ def graph_of_form(direct: Masks, mediated: Masks, cliques: Masks) -> Masks:
     parents[:size] = direct
     for at in range(len(cliques) + size):
         if at < len(cliques):
-            effects = np.int64(cliques[at])
+            effects = int(cliques[at])
         else:
             effects = 1 << at - len(cliques) if missing[at - len(cliques)] else 0
         if effects:
@@ -287,9 +287,9 @@ def classify_forms(direct: Masks, dags: Masks, cliques: Masks, reads: int) -> ND
     """
     size, choices = len(direct), len(cliques)
     rows, count = np.zeros((choices + 1, 8), np.int64), 0
-    places, models, unions = {(-1, 0, 0, 0): 0}, {(-1, 0): 0}, {-1: np.zeros(0, np.int32)}
+    places, models, unions = {(-1, 0, 0, 0): 0}, {(-1, 0): 0}, {-1: np.zeros(0, np.int64)}
     recent = np.full(choices, -1)  # the last class with these invisible pairs saves a look-up
-    invisible, none = np.empty(choices, np.int64), np.zeros(choices, np.int32)
+    invisible, none = np.empty(choices, np.int64), np.zeros(choices, np.int64)
     least = np.array([np.count_nonzero(cliques[at]) << 8 | _bits(at) for at in range(choices)])
     for m in range(len(dags)):
         mediated = dags[m]
@@ -304,13 +304,13 @@ def classify_forms(direct: Masks, dags: Masks, cliques: Masks, reads: int) -> ND
         if cyclic:
             continue
         if reads & SEPARATIONS and union not in unions:
-            codes = unions[union] = np.empty(choices, np.int32)
+            codes = unions[union] = np.empty(choices, np.int64)
             for c in range(choices):
                 codes[c] = models.setdefault(_separations(directed, c), len(models))
         separations = unions[union] if reads & SEPARATIONS else none
         _invisible_pairs(mediated, ancestors, invisible)
         for c in range(choices):
-            pairs, model = invisible[c], np.int64(separations[c])
+            pairs, model = invisible[c], separations[c]
             form = m * choices + c if reads & FORM else 0
             at = recent[pairs]
             if at < 0 or rows[at, 1] != ancestry or rows[at, 2] != model or rows[at, 3] != form:

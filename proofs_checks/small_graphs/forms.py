@@ -1,8 +1,10 @@
-"""Every form of a few observed nodes."""
+"""Every form of a few observed nodes, and random larger ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, permutations
+from random import Random
 
 import numpy as np
 
@@ -12,6 +14,10 @@ from proofs_checks.small_graphs.enumeration import observed_dags
 from proofs_checks.small_graphs.masks import MaskDAG
 from proofs_checks.small_graphs.names import node_names
 from proofs_checks.small_graphs.sizes import check_observed
+
+# The chance of a direct edge, a mediated edge and a confounded pair. One mediated edge makes many
+# pairs invisible, so half of the mixes have none.
+_MIXES = [(0, 0, 0.4), (0.3, 0, 0.3), (0.2, 0, 0.5), (0.4, 0.1, 0.1), (0.3, 0.1, 0.2), (0.2,) * 3]
 
 
 def all_forms(observed: int) -> Iterator[Form]:
@@ -46,6 +52,38 @@ def forms_on(base: Masks, distinct: bool = False) -> Iterator[Form]:
                 if all(_renumbered(chosen, each) >= chosen for each in fixing):
                     confounded = [(names[i], names[j]) for i, j in chosen]
                     yield Form(names, dag.edges, mediated.edges, confounded)
+
+
+def random_form(random: Random, sizes: range) -> Form:
+    """A form with one of these numbers of observed nodes, in any order."""
+    names = node_names(random.choice(sizes), 0)
+    relations = [
+        [pair for pair in combinations(names, 2) if random.random() < chance]
+        for chance in random.choice(_MIXES)
+    ]
+    return Form(random.sample(names, len(names)), *relations)
+
+
+def shrunk(form: Form, fails: Callable[[Form], bool]) -> Form:
+    """A failing form from which no single node or link can be taken."""
+    while smaller := next(filter(fails, _smaller(form)), None):
+        form = smaller
+    return form
+
+
+def _smaller(form: Form) -> Iterator[Form]:
+    for node in form.observed:
+        yield Form(
+            [name for name in form.observed if name != node],
+            [edge for edge in form.direct if node not in edge],
+            [edge for edge in form.mediated if node not in edge],
+            [pair for pair in form.confounded if node not in pair],
+        )
+    yield from (
+        replace(form, confounded=form.confounded - {x}) for x in sorted(form.confounded, key=sorted)
+    )
+    yield from (replace(form, mediated=form.mediated - {x}) for x in sorted(form.mediated))
+    yield from (replace(form, direct=form.direct - {x}) for x in sorted(form.direct))
 
 
 @cache

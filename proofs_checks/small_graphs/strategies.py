@@ -1,11 +1,9 @@
-"""Hypothesis strategies for latent DAGs and for forms."""
-
-from itertools import combinations
+"""A Hypothesis strategy for latent DAGs."""
 
 from hypothesis import strategies as st
 
 from lsnmuv.errors import InputError, check_count
-from lsnmuv.graph import Form, LatentDAG
+from lsnmuv.graph import LatentDAG
 from proofs_checks.small_graphs.names import node_names
 from proofs_checks.small_graphs.sizes import MAX_RANDOM_NODES
 
@@ -52,26 +50,3 @@ def _latent_dags(draw: st.DrawFn, min_nodes: int, max_nodes: int, bow_free: bool
         # Removing edges makes no pair invisible, so it leaves no new bow.
         return LatentDAG(sorted(edges - dag.project().bows), hidden_names, order)
     return dag
-
-
-# In tenths, the chance of a direct edge, a mediated edge and a confounded pair. One mediated edge
-# makes many pairs invisible, so half of the mixes have none.
-_MIXES = st.sampled_from([(0, 0, 4), (3, 0, 3), (4, 1, 1), (2, 0, 5), (3, 1, 2), (2, 2, 2)])
-_LINKS = st.tuples(*[st.integers(0, 9)] * 3)
-
-
-@st.composite
-def random_forms(draw: st.DrawFn, sizes: range) -> Form:
-    """Forms of these numbers of observed nodes. They shrink towards fewer nodes and links."""
-    mix = draw(_MIXES)
-    # As above, a node goes by leaving its slot empty.
-    kept = [draw(st.integers(0, 5)) for _ in range(sizes[-1])]
-    slots = sorted(range(len(kept)), key=lambda slot: not kept[slot])
-    slots = sorted(slots[: max(sizes[0], len(kept) - kept.count(0))])
-    name = dict(zip(slots, node_names(len(slots), 0), strict=True))
-    relations: list[list[tuple[str, str]]] = [[], [], []]
-    for early, late in combinations(range(len(kept)), 2):
-        for relation, chance, drawn in zip(relations, mix, draw(_LINKS), strict=True):
-            if drawn + chance > 9 and early in name and late in name:
-                relation.append((name[early], name[late]))
-    return Form(draw(st.permutations(list(name.values()))), *relations)

@@ -1,35 +1,41 @@
 """Steps that variable orders share must change no result."""
 
-from itertools import permutations
+from itertools import permutations, product
+from random import Random
 
 import pytest
 
-from lsnmuv import search
-from lsnmuv.files import read_graph
-from oracle import MODELS, ResidualOracle
+from lsnmuv import LatentDAG, search
+from oracle import NoiseModel, ResidualOracle
 from proofs_checks import World, claim, verify
 
-# Stage 1 depends on the order in the first two, and Phase 2 prunes in the third.
-GRAPHS = [
-    "a -> e b -> e c -> d -> e a -> b",
-    "u [latent] v [latent] a -> c b -> c a -> d b -> d c -> d u -> {a b} v -> {b d}",
-    "u [latent] a -> c -> d u -> b -> c u -> d",
-]
+
+def erratic(seed, monotone):
+    """Answers of no graph. The built-in models seldom let the order change what is found."""
+
+    def keeps(dag, residual):
+        random = Random(f"{seed} {residual}")
+        return {residual.variable, *random.sample("uvwxyz", random.choice([0, 1, 2, 3]))}
+
+    return NoiseModel("erratic", keeps, monotone)
 
 
-@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
-@pytest.mark.parametrize("graph", GRAPHS)
-def test_each_order_gets_what_a_whole_search_finds(graph, model):
-    dag = read_graph(f"dag {{ {graph} }}")
-    world, oracle = World(dag, model, fast=True), ResidualOracle(dag, model)
-    for order in list(permutations(dag.observed))[:: len(dag.observed) - 3]:
-        world.reorder(order, 0)
-        oracle.variables = order
-        for stages in (1, 2):
-            whole = search(oracle, "paper", stages=stages)
-            assert world.search(stages=stages)[:2] == (whole.directed, whole.invisible)
-    steps = {pair: evidence.step for pair, evidence in world.search().evidence.items()}
-    assert steps == {pair: evidence.step for pair, evidence in whole.evidence.items()}
+@pytest.mark.parametrize("monotone", [True, False])
+def test_each_order_gets_what_a_whole_search_finds(monotone):
+    dag, outcomes, seeds = LatentDAG(nodes=list("abcd")), set(), range(15)
+    for seed in seeds:
+        model = erratic(seed, monotone)
+        world, oracle = World(dag, model, fast=True), ResidualOracle(dag, model)
+        for order, stages in product(permutations(dag.observed), (1, 2)):
+            if stages == 1:
+                world.reorder(order, 0)
+                oracle.variables = order
+            whole, shared = search(oracle, "paper", stages=stages), world.search(stages=stages)
+            assert shared[:2] == (whole.directed, whole.invisible)
+            outcomes.add((seed, stages, *shared[:2]))
+        assert shared.evidence.keys() == whole.evidence.keys()
+        assert all(world._shares.values())
+    assert len(outcomes) > 4 * len(seeds)  # so the order did matter
 
 
 def test_a_claim_is_run_again_where_it_reads_more_of_the_order():
