@@ -53,7 +53,7 @@ def discover(
     ] = None,
     budget: Annotated[Count, _option("N", "Pairs of regression sets to try for a pair.")] = None,
     regressor: Annotated[Text, _option("NAME", "spline, additive or pygam.")] = None,
-    test: Annotated[Text, _option("NAME", "hsic or gamma.")] = None,
+    test: Annotated[Text, _option("NAME", "fitted, hsic or gamma.")] = None,
     forbid: Annotated[Texts, _option("'A->B'", "Rule out this edge. May be repeated.")] = None,
     require: Annotated[
         Texts, _option("'A->B'", "Take this edge as known. May be repeated.")

@@ -9,11 +9,20 @@ from lsnmuv.files.graphs.formats import (
     write_graph,
 )
 from lsnmuv.files.graphs.networks import to_networkx
+from lsnmuv.files.knowledge import read_knowledge
 
 if TYPE_CHECKING:
     from lsnmuv.files.tables import read_table
 
-__all__ = ["graph_text", "read_graph", "read_result", "read_table", "to_networkx", "write_graph"]
+__all__ = [
+    "graph_text",
+    "read_graph",
+    "read_knowledge",
+    "read_result",
+    "read_table",
+    "to_networkx",
+    "write_graph",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -104,6 +104,10 @@ class SearchResult(ShownAsPicture):
             return INVISIBLE
         return next((edge for edge in ((x, y), (y, x)) if edge in self.directed), NO_EDGE)
 
+    def parents(self, name: str) -> frozenset[str]:
+        """The causes of a variable in the best estimate."""
+        return frozenset(cause for cause, effect in self.directed if effect == name)
+
     @property
     def cycle(self) -> tuple[str, ...]:
         """A directed cycle among the edges, if inconsistent answers led to one."""

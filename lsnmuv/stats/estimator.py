@@ -32,7 +32,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         prior_knowledge: a `Knowledge`, or as in lingam a list of pairs (i, j) that say that column
             i is not a direct cause of column j. A column is given by its index or its name.
         regressor, test: see `DataTests`. By default "reference" takes the authors' ("pygam" and
-            "gamma"), and the other methods "spline" and "hsic".
+            "gamma"), and the other methods "spline" and "fitted".
         progress: called as `progress(done, total)` after each regression, with no total, or
             after each subsample of `bootstrap`.
 
@@ -107,7 +107,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
 
     def _parts(self) -> list[Any]:
         """The method, regressor and test that a fit uses."""
-        regressor, test = ("pygam", "gamma") if self.method == "reference" else ("spline", "hsic")
+        regressor, test = ("pygam", "gamma") if self.method == "reference" else ("spline", "fitted")
         return [
             self.method,
             regressor if self.regressor is None else self.regressor,

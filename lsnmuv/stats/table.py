@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from lsnmuv.errors import InputError
@@ -36,9 +37,16 @@ class Table:
         return len(next(iter(self.columns.values())))
 
     @property
+    def numbers(self) -> dict[str, Array]:
+        """The columns that hold no labels."""
+        return {name: values for name, values in self.columns.items() if name not in self.levels}
+
+    def take(self, rows: NDArray[np.bool_]) -> Table:
+        return replace(self, columns={name: x[rows] for name, x in self.columns.items()})
+
+    @property
     def caveats(self) -> tuple[str, ...]:
-        numbers = (name for name in self.columns if name not in self.levels)
-        counts = {name: len(np.unique(self.columns[name])) for name in numbers}
+        counts = {name: len(np.unique(values)) for name, values in self.numbers.items()}
         few = [f"{name} ({count})" for name, count in counts.items() if count <= FEW_VALUES]
         if not few:
             return ()
@@ -103,10 +111,6 @@ def checked_columns(data: object) -> dict[str, Array]:
     return checked_table(data).columns
 
 
-def table_caveats(columns: dict[str, Array]) -> tuple[str, ...]:
-    return Table(columns).caveats
-
-
 def as_frame(data: object) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
@@ -166,7 +170,7 @@ def _numbers(name: str, column: pd.Series) -> Array:
     return np.ascontiguousarray(values)
 
 
-def _refuse_cells(name: str, column: pd.Series, rows: np.ndarray, problem: str) -> None:
+def _refuse_cells(name: str, column: pd.Series, rows: NDArray[np.bool_], problem: str) -> None:
     if rows.any():
         at = int(rows.argmax())
         cell = str(column.iloc[at])

@@ -5,15 +5,21 @@ bytes -> rows of cells (sources) -> header and data (layout) -> numbers (columns
 
 import os
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.files import limits
+from lsnmuv.files.delimited import SAMPLE_ROWS
 from lsnmuv.files.tables import sources
-from lsnmuv.files.tables.cleaning import clean
-from lsnmuv.files.tables.columns import choose, from_rows, from_series
+from lsnmuv.files.tables.cleaning import clean, without_repeats
+from lsnmuv.files.tables.columns import Column, Gaps, Label, choose, from_rows, from_series
+from lsnmuv.files.tables.labels import coded, with_categories
 from lsnmuv.files.tables.layout import split_header
+from lsnmuv.files.tables.matrices import refuse_square, refuse_triangle
+from lsnmuv.files.tables.plain import split_plain
 from lsnmuv.files.text import decode, naming, read_bytes
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -30,6 +36,9 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    categories: bool = False,
+    group: str | None = None,
+    drop_repeats: bool = False,
 ) -> pd.DataFrame:
     """The numeric columns and complete rows of a file, of "-" (stdin), a DataFrame or an array.
 
@@ -39,43 +48,104 @@ def read_table(
 
     Args:
         columns, exclude: the names of the columns to use, and not to use.
-        missing: further words or numbers that stand for a missing value.
+        missing: further words or numbers that stand for a missing value. "age=99" holds in the
+            column age alone.
         header: the header's line, counted from 1, or 0 if there is none.
         delimiter: "comma", "semicolon", "tab", "bar", "space", or a character.
         decimal: "point" or "comma".
         encoding: of a text file, such as "cp1250".
         sheet: of a workbook, by name.
+        categories: keep each text column of a few words, as a pandas Categorical.
+        group: the column that names each row's subject. It is kept as a Categorical.
+        drop_repeats: keep only the first of rows that agree in all the columns kept.
     """
+    choice = Choice(columns, exclude, missing, categories, group, drop_repeats)
+    return load_table(source, choice, header, delimiter, decimal, encoding, sheet)[0]
+
+
+class Choice(NamedTuple):
+    """What to keep of a table."""
+
+    columns: Sequence[str] | None = None
+    exclude: Sequence[str] = ()
+    missing: Sequence[str] = ()
+    categories: bool = False
+    group: str | None = None
+    drop_repeats: bool = False
+
+    def among(self, headings: list[str]) -> list[Label]:
+        chosen = choose(headings, self.columns, self.exclude)
+        return list(dict.fromkeys([*chosen, *self.subject(headings)]))
+
+    def subject(self, headings: list[str]) -> list[Label]:
+        return [] if self.group is None else choose(headings, [self.group], ())
+
+
+def load_table(
+    source: object,
+    choice: Choice,
+    header: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> tuple[pd.DataFrame, dict[str, pd.Categorical]]:
+    """The table, and in its rows the text columns that were left out: one may name subjects."""
     if decimal is not None:
         check_choice("decimal mark", decimal, _DECIMALS)
     if header is not None:
         check_count("header", header, least=0)
     mark = _DECIMALS.get(decimal or "")
-    gaps = {missing} if isinstance(missing, str) else set(map(str, missing))
 
     if not isinstance(source, str | os.PathLike):
         options = {"header": header, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
         _refuse("data in memory", **options)
         frame = _as_frame(source)
-        chosen = choose(list(map(str, frame.columns)), columns, exclude)
-        found = [from_series(label, frame.iloc[:, label.at], mark, gaps) for label in chosen]
-        return clean(found, frame.index, "row", asked_for=columns is not None)
+        headings = list(map(str, frame.columns))
+        gaps = Gaps(choice.missing, headings)
+        chosen = choice.among(headings)
+        found = [from_series(c, frame.iloc[:, c.at], mark, gaps.of(c)) for c in chosen]
+        table, text = _kept(found, choice, headings, frame.index, "row")
+        return table.set_axis(frame.index[table.index]), text
 
     with naming(source):
         content = read_bytes(source, limits.TABLE_BYTES)
+        middle = None
         if sources.is_workbook(content):
             _refuse("a workbook", delimiter=delimiter, encoding=encoding)
             rows = sources.workbook_rows(content, sheet)
         else:
             _refuse("a text file", sheet=sheet)
-            text = decode(content, encoding, mend="save it as UTF-8 CSV, or give --encoding")
-            delimiter = sources.choose_delimiter(text, delimiter)
-            rows = sources.text_rows(text, delimiter)
+            decoded = decode(content, encoding, mend="save it as UTF-8 CSV, or give --encoding")
+            refuse_triangle(decoded)
+            delimiter = sources.choose_delimiter(decoded, delimiter)
+            may_be_plain = mark != "," and (header or 0) <= SAMPLE_ROWS
+            plain = split_plain(decoded, delimiter) if may_be_plain else None
+            rows, middle = plain or (sources.text_rows(decoded, delimiter), None)
         headings, body = split_header(rows, header)
-        found = from_rows(choose(headings, columns, exclude), body, delimiter, mark, gaps)
-        lines = pd.Index([row.line for row in body])
-        table = clean(found, lines, "line", asked_for=columns is not None)
-        return table.set_axis(lines.get_indexer(table.index))
+        gaps = Gaps(choice.missing, headings)
+        found = from_rows(choice.among(headings), body, delimiter, mark, gaps)
+        lines = np.array([row.line for row in body])
+        if middle is not None:
+            found, lines = middle.joined(found, lines, gaps)
+        return _kept(found, choice, headings, pd.Index(lines), "line")
+
+
+def _kept(
+    found: list[Column], choice: Choice, headings: list[str], rows: pd.Index, unit: str
+) -> tuple[pd.DataFrame, dict[str, pd.Categorical]]:
+    refuse_square(found)
+    asked_for = choice.columns is not None
+    subject = choice.subject(headings)
+    variables = [column for column in found if column.label not in subject]
+    if choice.categories:
+        variables = with_categories(variables, asked_for)
+    subjects = [coded(column) for column in found if column.label in subject]
+    table = clean([*variables, *subjects], rows, unit, asked_for)
+    if choice.drop_repeats:
+        table = without_repeats(table)
+    text = (c for c in variables if c.labels is not None and c.name not in table)
+    return table, {c.name: c.labels[table.index] for c in text if c.labels is not None}
 
 
 def _as_frame(data: object) -> pd.DataFrame:

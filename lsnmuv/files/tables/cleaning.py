@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,10 @@ _LEAST_TO_RISE = 20
 
 
 def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> pd.DataFrame:
-    """Numbers only, in complete rows. A message calls a row by `unit` and its entry in `rows`.
+    """Numbers and categories in complete rows, with each row's position as its index.
 
-    Columns that were `asked_for` by name are never left out: they are kept, or refused.
+    A message calls a row by `unit` and its entry in `rows`. Columns that were `asked_for` by name
+    are never left out: they are kept, or refused.
     """
     columns = _usable(columns, asked_for)
     for name, count in Counter(column.name for column in columns).items():
@@ -27,7 +29,7 @@ def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> 
     for column in columns:
         _check_cells(column, rows, unit)
 
-    gaps = np.isnan([column.values for column in columns])
+    gaps = np.array([np.isnan(column.values) for column in columns])
     complete = ~gaps.any(axis=0)
     if not complete.all():
         counts = Counter({c.name: int(gap.sum()) for c, gap in zip(columns, gaps, strict=True)})
@@ -35,12 +37,28 @@ def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> 
         if complete.sum() < 2:
             raise InputError(f"too few rows have no missing value ({worst}): --exclude a column")
         warn(f"dropped {np.sum(~complete):,} of {len(rows):,} rows with missing values: {worst}")
-        columns = [Column(column.label, column.values[complete]) for column in columns]
+        columns = [replace(column, values=column.values[complete]) for column in columns]
         columns = _usable(columns, asked_for, counters=False)
 
     if not asked_for and (rising := [c.name for c in columns if _rises(c, _LEAST_TO_RISE)]):
         warn(f"the values of {listing(rising)} only rise: --exclude a column that is a clock")
-    return pd.DataFrame({column.name: column.values for column in columns}, index=rows[complete])
+    return pd.DataFrame(
+        {column.name: _cells(column) for column in columns}, index=np.flatnonzero(complete)
+    )
+
+
+def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    repeats = table.duplicated().to_numpy()
+    if repeats.any():
+        warn(f"dropped {repeats.sum():,} of {len(table):,} rows, which repeat earlier ones")
+    return table[~repeats]
+
+
+def _cells(column: Column) -> object:
+    if column.levels is None:
+        return column.values
+    labels = pd.Categorical.from_codes(column.values.astype(int), dtype=column.levels)
+    return labels.remove_unused_categories()
 
 
 def _usable(columns: list[Column], asked_for: bool, counters: bool = True) -> list[Column]:
@@ -63,7 +81,7 @@ def _usable(columns: list[Column], asked_for: bool, counters: bool = True) -> li
 
 def _flaw(column: Column, counters: bool) -> str | None:
     numbers = column.numbers
-    if len(column.words) > len(numbers):
+    if column.is_text:
         return "text"
     if not len(numbers):
         return "empty"
@@ -74,7 +92,11 @@ def _flaw(column: Column, counters: bool) -> str | None:
 
 def _counts_rows(column: Column) -> bool:
     numbers = column.numbers
-    if len(numbers) < _LEAST_TO_COUNT or not np.isfinite(numbers).all():
+    if (
+        column.levels is not None
+        or len(numbers) < _LEAST_TO_COUNT
+        or not np.isfinite(numbers).all()
+    ):
         return False
     whole = bool((numbers == np.round(numbers)).all())
     if column.label.is_index:  # which may have been shuffled, filtered or repeated
@@ -83,7 +105,7 @@ def _counts_rows(column: Column) -> bool:
         return (whole and len(np.unique(numbers)) == len(numbers)) or _rises(
             column, _LEAST_TO_COUNT
         )
-    return whole and set(np.diff(numbers)) in ({1}, {-1})
+    return whole and np.unique(np.diff(numbers)).tolist() in ([1], [-1])
 
 
 def _rises(column: Column, least: int) -> bool:

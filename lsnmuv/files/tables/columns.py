@@ -34,11 +34,18 @@ class Label(NamedTuple):
 
 @dataclass
 class Column:
-    """`values` has NaN for missing cells and for `words`, which holds the other cells by row."""
+    """`values` has NaN for missing cells and for `words`, which holds the other cells by row.
+
+    A column with words, or that was `declared` as categories, has all its cells in `labels`. If
+    it is used as categories, its values are positions in `levels`.
+    """
 
     label: Label
     values: NDArray[np.float64]
     words: dict[int, str] = field(default_factory=dict)
+    labels: pd.Categorical | None = None
+    declared: bool = False
+    levels: pd.CategoricalDtype | None = None
 
     @property
     def name(self) -> str:
@@ -46,7 +53,28 @@ class Column:
 
     @property
     def numbers(self) -> NDArray[np.float64]:
-        return self.values[~np.isnan(self.values)]
+        gaps = np.isnan(self.values)
+        return self.values[~gaps] if gaps.any() else self.values
+
+    @property
+    def is_text(self) -> bool:
+        return len(self.words) > len(self.numbers)
+
+
+class Gaps:
+    """The user's codes for a missing value: CODE holds in all columns, and COLUMN=CODE in one."""
+
+    def __init__(self, codes: Sequence[str], headings: Sequence[str]) -> None:
+        names = [Label(*each).name for each in enumerate(headings)]
+        self._codes: list[tuple[str | None, str]] = []
+        for text in [codes] if isinstance(codes, str) else map(str, codes):
+            name, _, code = text.rpartition("=")
+            if name and name not in names and is_number(code):
+                raise InputError(f"--missing {text}: {_no_column(name, names)}")
+            self._codes.append((name, code) if name in names else (None, text))
+
+    def of(self, label: Label) -> set[str]:
+        return {code for name, code in self._codes if name in (None, label.name)}
 
 
 def choose(
@@ -61,9 +89,7 @@ def choose(
         for name in [wanted] if isinstance(wanted, str) else map(str, wanted):
             name = name if name in names else unicodedata.normalize("NFC", name)
             if name not in names:
-                close = get_close_matches(name, names, n=1)
-                hint = f"did you mean {close[0]!r}?" if close else f"choose from {listing(names)}"
-                raise InputError(f"there is no column {name!r}: {hint}")
+                raise InputError(_no_column(name, names))
             found += [label for label in labels if label.name == name]
         return found
 
@@ -72,8 +98,14 @@ def choose(
     return [label for label in wanted if label not in unwanted]
 
 
+def _no_column(name: str, names: list[str]) -> str:
+    close = get_close_matches(name, names, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"choose from {listing(names)}"
+    return f"there is no column {name!r}: {hint}"
+
+
 def from_rows(
-    labels: list[Label], rows: list[Row], delimiter: str | None, mark: str | None, gaps: Set[str]
+    labels: list[Label], rows: list[Row], delimiter: str | None, mark: str | None, gaps: Gaps
 ) -> list[Column]:
     """A column's decimal mark is the one given, or that its cells show, or that the others do."""
     cells = {label: [row.cells[label.at] for row in rows] for label in labels}
@@ -86,18 +118,24 @@ def from_rows(
         if not own:
             # Beside semicolons or decimal commas, a point may well group thousands.
             _refuse_unclear(label, rows, {",", "."} if delimiter == ";" or shown else {","})
-        columns.append(_from_cells(label, cells[label], own or ".", gaps))
+        columns.append(_from_cells(label, cells[label], own or ".", gaps.of(label)))
     return columns
 
 
 def from_series(label: Label, series: pd.Series, mark: str | None, gaps: Set[str]) -> Column:
     if series.dtype.kind in "biuf":
-        return _without(
-            gaps, ".", Column(label, series.to_numpy(float, na_value=np.nan, copy=True))
-        )
+        return from_numbers(label, series.to_numpy(float, na_value=np.nan), gaps)
     pairs = zip(series, series.isna(), strict=True)
     cells = ["" if missing else str(cell).strip() for cell, missing in pairs]
-    return _from_cells(label, cells, mark or evident_mark(cells) or ".", gaps)
+    column = _from_cells(label, cells, mark or evident_mark(cells) or ".", gaps)
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        labels = series.mask([cell in gaps for cell in cells]).array
+        column.labels, column.declared = labels.remove_unused_categories(), True
+    return column
+
+
+def from_numbers(label: Label, values: NDArray[np.float64], gaps: Set[str]) -> Column:
+    return _without(gaps, ".", Column(label, values))
 
 
 def _refuse_unclear(label: Label, rows: list[Row], signs: Set[str]) -> None:
@@ -109,26 +147,36 @@ def _refuse_unclear(label: Label, rows: list[Row], signs: Set[str]) -> None:
             )
 
 
-def _from_cells(label: Label, cells: list[str], mark: str, gaps: Set[str]) -> Column:
-    cells = ["nan" if cell.lower() in MISSING or cell in gaps else cell for cell in cells]
+def _from_cells(label: Label, written: list[str], mark: str, gaps: Set[str]) -> Column:
+    cells = ["nan" if cell.lower() in MISSING or cell in gaps else cell for cell in written]
     # Most columns are plain numbers. But Python would also read the label 1_2 as twelve.
     if not re.search("_" if mark == "." else "[_.]", "".join(cells)):
         with suppress(ValueError):
             values = np.array([cell.replace(mark, ".") for cell in cells], dtype=float)
             return _without(gaps, mark, Column(label, values))
     column = Column(label, np.full(len(cells), np.nan))
+    read = {cell: number(cell, mark) for cell in set(cells)}
     for at, cell in enumerate(cells):
         if cell == "nan":
             continue
-        if (value := number(cell, mark)) is None:
+        if (value := read[cell]) is None:
             column.words[at] = cell
         else:
             column.values[at] = value
+    if column.words:
+        # Among words, "none" is one more word: a treatment may be none, low or high.
+        absent = MISSING - {"none"}
+        column.labels = pd.Categorical(
+            [None if cell.lower() in absent or cell in gaps else cell for cell in written]
+        )
     return _without(gaps, mark, column)
 
 
 def _without(gaps: Set[str], mark: str, column: Column) -> Column:
     """The code -999 stands for -999.0 too, and inf for both infinities."""
-    codes = [code for text in gaps if (code := number(text, mark)) is not None]
-    column.values[np.isin(np.where(np.isinf(column.values), np.inf, column.values), codes)] = np.nan
+    read = ((number(text, mark), number(text, ".")) for text in gaps)
+    codes = [own if own is not None else plain for own, plain in read if plain or own is not None]
+    if codes:
+        absent = np.isin(np.where(np.isinf(column.values), np.inf, column.values), codes)
+        column.values = np.where(absent, np.nan, column.values)
     return column

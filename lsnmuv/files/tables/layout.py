@@ -11,6 +11,13 @@ from lsnmuv.files.text import listing, warn
 
 _SETTLE = "give the header's line with --header N, or --header 0 if there is none"
 _SUMMARY = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|median):?", re.I)
+_NO_UNIT = r"[-\u2013\u2014]+|1|n/?a|none|unitless|a\.?u\.?"
+_UNIT = re.compile(
+    rf"{_NO_UNIT}|[(\[].*[)\]]|[%‰$€£]|°.?|deg.?|rad|(sec|min|hour|day|week|month|year|yr)s?"
+    r"|[numµμcdhkg]?(m|g|s|l|mol|pa|hz|v|w|j|cal|bar)(\^?[23²³])?(/\S+)?"
+    r"|h|k|ft|in|lbs?|mph|mmhg|bpm|rpm|ppm|db|usd|eur",
+    re.IGNORECASE,
+)
 
 
 def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[Row]]:
@@ -37,7 +44,7 @@ def split_header(rows: list[Row], header: int | None) -> tuple[list[str], list[R
     # Only a line with no number is passed over under the header, such as one of units.
     body = [row for row in below if row.line > top.line] if top else below[start:]
     skipped = [] if top else below[:start]
-    while top and len(body) > 1 and all(not cell or is_word(cell) for cell in body[0].cells):
+    while top and len(body) > 1 and (_is_wordy(body[0]) or _is_units(body[0])):
         skipped.append(body.pop(0))
     labels = Counter(map(_label, body))
     while len(body) > 1 and _is_footer(body[-1], width, numeric, labels):
@@ -65,9 +72,11 @@ def _find_header(above: list[Row], body: list[Row], width: int, numeric: list[in
     fitting = [row for row in fitting if not is_comment(row)] or fitting[-1:]
     lines = {row.line for row in above}
     gap = next(line for line in range(body[0].line - 1, -1, -1) if line not in lines)
+    topmost = [row for row in fitting if row.line > gap][:1] or fitting[:1]
     for likelier in (
         lambda row: row.line > gap,  # an empty line parts a title from the table
         lambda row: not _has_number(row),
+        lambda row: row in topmost or not _is_units(row),
         lambda row: sum(map(bool, row.cells)),
     ):
         best = max(map(likelier, fitting), default=0)
@@ -138,12 +147,28 @@ def _headings(row: Row, width: int) -> list[str]:
     return cells[1:] if cells[0] == "#" and len(cells) == width + 1 else cells
 
 
+def _is_wordy(row: Row) -> bool:
+    return all(not cell or is_word(cell) for cell in row.cells)
+
+
+def _is_units(row: Row) -> bool:
+    """Whether it has no number but 1, and a dash or mostly known units, as in -,kg,-,-."""
+    cells = [cell for cell in row.cells if cell and cell != "1"]
+    if any(map(is_number, cells)) or not any(map(is_word, cells)):
+        return False
+    known = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    if "1" in row.cells:  # which may be data, beside labels
+        return known == len(cells) > row.cells.count("1")
+    return 2 * known >= len(cells) or any(re.fullmatch(r"[-\u2013\u2014]+", c) for c in cells)
+
+
 def _has_number(row: Row) -> bool:
     return any(map(is_number, row.cells))
 
 
 def _mostly_numbers(cells: tuple[str, ...]) -> bool:
-    return sum(map(is_number, cells)) > sum(map(is_word, cells))
+    others = [cell for cell in cells if not is_number(cell)]
+    return len(cells) - len(others) > sum(map(is_word, others))
 
 
 def _is_data(row: Row, width: int, numeric: list[int]) -> bool:

@@ -11,6 +11,7 @@ from openpyxl import Workbook
 
 from lsnmuv import DiscoveryWarning, InputError
 from lsnmuv.files import limits, read_table
+from lsnmuv.files.tables import plain
 
 ROWS = [[1.5, -2.25, 7], [0.125, 1234.5, 3], [-3.75, 0.5, 9], [2.5, 8.25, 4], [0.75, -1.5, 12]]
 TABLE = pd.DataFrame(ROWS, columns=["größe", "b", "c"], dtype=float)
@@ -123,6 +124,10 @@ TRIMMED = {
     ),
     "footnote": (CSV + "\nSource: a survey, 2024\n", "no data: 8"),
     "units": (f"{HEAD}\ncm,,kg\n{BODY}", "no data: 2"),
+    "units and dashes": (f"{HEAD}\n-,kg,-\n{BODY}", "no data: 2"),
+    "units in each column": (f"{HEAD}\n[cm],mg/l,°C\n{BODY}", "no data: 2"),
+    "units and ones": (f"{HEAD}\n1,kg,m/s\n{BODY}", "no data: 2"),
+    "units under a title": (f"Run 2\n\n{HEAD}\n-,furlong,n/a\n{BODY}", "no data: 4"),
     "missing": (CSV + "1,,3\nNA,1,2\n1,NaN,2\n*,1,2\n1,2,?\n#N/A,1,2\n", "dropped 6 of 11 rows"),
 }
 
@@ -163,6 +168,10 @@ REFUSED = {
     "broken workbook": (workbook(a=ROWS)[:-200], r"no readable \.xlsx"),
     "broken gzip": (gzip.compress(CSV.encode())[:-12], "damaged"),
     "two sheets": (workbook(a=ROWS, b=ROWS), "'a', 'b' all hold numbers.*--sheet"),
+    "Tetrad's covariances": ("159\na\tb\tc\n1.0\n0.5\t1.0\n0.6\t0.5\t1.0\n", "a covariance"),
+    "a marked triangle": ("/covariance\n50\na b\n2.5\n0.5 1.5\n", "a covariance"),
+    "pandas' covariances": (TABLE.cov().to_csv(), "a covariance"),
+    "half of the correlations": (",a,b,c\na,1,,\nb,0.5,1,\nc,0.2,0.1,1\n", "a covariance"),
     "too wide": ("1," * 2_001, "limit of 2,000 columns"),
 }
 
@@ -181,6 +190,9 @@ def test_unclear_or_broken_tables_are_refused(read, content, message):
         (CSV.replace(",", ":"), {"delimiter": ":"}),
         (CSV.encode("cp850"), {"encoding": "cp850"}),
         (CSV + "-999.0,1,2\n1,-,2\n1,-inf,2\n", {"missing": ["-999", "-", "inf"]}),
+        (CSV + "7,1,2\n", {"missing": ["größe=7"]}),
+        (GERMAN + "0,0125;1;2\n", {"missing": ["größe=0.0125"]}),
+        (CSV + BODY, {"drop_repeats": True}),
         (with_column("d", [1, 2, "oops", 5, 4]), {"exclude": ["d"]}),
         (workbook(a=ROWS, b=[list(TABLE), *ROWS]), {"sheet": "b", "decimal": "comma"}),
     ],
@@ -274,6 +286,69 @@ def test_a_small_archive_of_a_large_file_is_refused(read, monkeypatch):
     monkeypatch.setattr(limits, "TABLE_BYTES", 1_000)
     with pytest.raises(InputError, match="limit of 1,000 bytes"):
         read(gzip.compress(b"1,2\n" * 1_000))
+
+
+def test_text_columns_of_a_few_words_become_categories(read):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.normal(size=60), "dose": ["None", "low", "high"] * 20})
+    frame = frame.assign(male=rng.integers(2, size=60), name=[f"n{k // 2}" for k in range(60)])
+    frame = frame.assign(sex=frame.male.map({0: "F", 1: "M"}), remark=["late", "ill", "", ""] * 15)
+    frame.loc[4, "dose"] = "NA"
+    content = frame.to_csv(index=False)
+    assert list(read(content)[0]) == ["x", "male"]
+
+    table, warned = read(content, categories=True)
+    assert table["dose"].to_dict() == frame["dose"].drop(4).to_dict()
+    assert table["dose"].dtype == "category"
+    assert "left out text columns: 'name', 'sex', 'remark'" in warned
+    assert read(content, categories=True, columns=["name", "x"])[0]["name"].nunique() == 30
+    assert list(read(content, group="name", columns=["x"])[0]) == ["x", "name"]
+
+
+def test_declared_categories_keep_their_order():
+    size = pd.Categorical(list("SML") * 4, categories=list("SML"), ordered=True)
+    table = read_table(pd.DataFrame({"size": size, "x": np.sin(range(12))}), categories=True)
+    assert table["size"].dtype == size.dtype
+
+
+LONG = pd.DataFrame(np.random.default_rng(0).normal(size=(900, 3)), columns=list("abc"))
+LONG_LINES = LONG.to_csv(index=False, lineterminator="\n").splitlines()
+
+
+def long_with(line, at=450):
+    return "\n".join([*LONG_LINES[:at], line, *LONG_LINES[at:]])
+
+
+@pytest.mark.parametrize(
+    ("content", "is_plain"),
+    [
+        (long_with("-999,1e3,2"), True),
+        ("Title\n\n" + long_with("-,kg,-", at=1) + "\nTotal,1,2\n", True),
+        (long_with("1,2,3").replace(",", "\t").replace("\n", "\r\n"), True),
+        (long_with("1,high,3", at=890), True),
+        (long_with("1,2,3\r4,5,6"), False),
+        (long_with("1,true,3"), False),
+        (long_with("1,null,3"), False),
+        (long_with('1,"2,5"'), False),
+        (long_with("1,2\n1,2,3,4"), False),
+        (long_with("1;2,5;3").replace(",", ";").replace("2;5;3", "2,5"), False),
+        (long_with(""), False),
+    ],
+    ids=range(11),
+)
+def test_the_short_cut_reads_as_the_long_way_does(read, monkeypatch, content, is_plain):
+    def outcome():
+        try:
+            table, warned = read(content, missing=["-999"])
+        except InputError as error:
+            return str(error)
+        return table.to_dict(), warned
+
+    expected = outcome()
+    monkeypatch.setattr(plain, "LEAST_CHARACTERS", 0)
+    assert outcome() == expected
+    delimiter = next(sign for sign in ";\t," if sign in content)
+    assert bool(plain.split_plain(content, delimiter)) == is_plain
 
 
 CELLS = st.sampled_from(
