@@ -5,6 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from lsnmuv.cli import app
+from proofs_checks.claims import CLAIMS
 
 CONJECTURES = """
 from proofs_checks import claim, premise
@@ -40,7 +41,7 @@ def conjectures(tmp_path):
     return tmp_path / "conjectures.py"
 
 
-def test_the_main_results_close_the_output_with_their_scope():
+def test_the_main_results_close_a_full_account_with_their_scope():
     result = verify("proposition-1", "Theorem 2")
     ending = " ".join(result.stdout.splitlines()[-5:])
     assert result.exit_code == 0
@@ -48,6 +49,39 @@ def test_the_main_results_close_the_output_with_their_scope():
         "Proposition 1 (residual-patterns): holds on all 49 graphs of up to 3 nodes, 22" in ending
     )
     assert "Theorem 2 (sound-complete): holds on all 49 graphs" in ending
+
+
+def test_a_first_run_is_short_and_a_small_scope_raises_no_alarm():
+    result = verify()
+    lines = result.stdout.splitlines()
+    assert result.exit_code == 0
+    assert len(CLAIMS) < len(lines) <= 60
+    assert lines[0].startswith("Proposition 1 (residual-patterns): holds on all 49 graphs")
+    assert {claim.name for claim in CLAIMS} <= {line.split()[0] for line in lines}
+    assert "vacuous" in result.stdout
+    assert "dag {" not in result.stdout
+    assert "dag {" in verify("--verbose").stdout
+
+
+@pytest.mark.parametrize("scope", [["--nodes", 1], ["--nodes", 2], ["--observed", 2]])
+def test_no_scope_is_too_small_for_the_built_in_claims(scope):
+    readers = {"noise-independence", "forms-agree"}  # which would get five nodes in place of forms
+    names = [claim.name for claim in CLAIMS if claim.name not in readers]
+    assert run("verify", *names, *scope, "--examples", 0, "--jobs", 1).exit_code == 0
+
+
+def test_a_vacuous_conjecture_of_ones_own_exits_1(conjectures):
+    conjectures.write_text(CONJECTURES.replace("world.parent(x, y)", "False"))
+    assert verify("parents-are-ancestors", "--file", conjectures).exit_code == 1
+
+
+def test_a_premise_that_is_seldom_met_gets_a_warning(conjectures):
+    conjectures.write_text(
+        CONJECTURES.replace("world.parent(x, y)", "world.parent(x, y) and len(world.dag.nodes) < 3")
+    )
+    result = verify("parents-are-ancestors", "--file", conjectures, "--examples", 4)
+    assert result.exit_code == 0
+    assert "warning: parents-are-ancestors: only 0 of" in result.stderr
 
 
 def test_the_list_separates_claims_from_assumptions():
@@ -67,7 +101,7 @@ def test_an_expected_refutation_exits_0_and_its_graph_feeds_other_commands():
 
 
 def test_a_false_conjecture_exits_1_with_the_same_result_on_workers(conjectures):
-    options = ["--file", conjectures, "--json", "--examples", 10]
+    options = ["--file", conjectures, "--json", "--examples", 10, "--observed", 3]
     result = verify(*options)
     claims = json.loads(result.stdout)["claims"]
     assert result.exit_code == 1
@@ -123,6 +157,7 @@ def test_a_broken_file_exits_2(conjectures, source, message):
     ("arguments", "message"),
     [
         (["--nodes", 9], "out of reach"),
+        (["--observed", 6], "out of reach"),
         (["nonsense"], "unknown claim"),
         (["--file", "absent.py"], "no such file"),
         (["--model", "linear"], "unknown oracle model"),
