@@ -1,4 +1,4 @@
-"""A model checker for claims about latent DAGs: the paper's, and your own."""
+"""A model checker and a prover for claims about latent DAGs: the paper's, and your own."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from proofs_checks.checking.runner import check_graph, verify
     from proofs_checks.checking.selection import load_claims
     from proofs_checks.identification.features import identifiability
+    from proofs_checks.proving.prover import prove
     from proofs_checks.small_graphs import all_latent_dags
     from proofs_checks.small_graphs.forms import all_forms
     from proofs_checks.small_graphs.strategies import latent_dags
@@ -37,15 +38,17 @@ __all__ = [
     "latent_dags",
     "load_claims",
     "premise",
+    "prove",
     "verify",
 ]
 
-# These bring in numba or Hypothesis, so they load on first use.
+# These bring in numba, Hypothesis or z3, so they load on first use.
 _HOMES = {
     "checking.own_search": ("check_algorithm",),
     "identification.features": ("identifiability",),
     "checking.runner": ("check_graph", "verify"),
     "checking.selection": ("load_claims",),
+    "proving.prover": ("prove",),
     "small_graphs": ("all_latent_dags",),
     "small_graphs.forms": ("all_forms",),
     "small_graphs.strategies": ("latent_dags",),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from lsnmuv.cli import calibrate, discover, experiment, identify, project, simulate, verify
+from lsnmuv.cli import calibrate, discover, experiment, identify, project, prove, simulate, verify
 from lsnmuv.cli.common import guarded, say
 
 app = typer.Typer(
@@ -39,6 +39,7 @@ def _lsnmuv(
     \b
     Examples:
       lsnmuv verify
+      lsnmuv prove proposition-1
       lsnmuv project 'dag { u [latent] u -> a u -> b }'
       lsnmuv discover data.csv
     """
@@ -46,6 +47,7 @@ def _lsnmuv(
 
 for _command in (
     verify.verify,
+    prove.prove,
     project.project,
     discover.discover,
     identify.identify,

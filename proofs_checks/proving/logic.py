@@ -21,6 +21,7 @@ from proofs_checks.language.world import H
 
 Term = Any  # a z3.BoolRef, which ships no types
 Condition = Callable[[str], Term]
+Goal = Callable[["Logic"], Term]
 Definition = TypeVar("Definition", bound=Callable[..., Term])
 
 
@@ -51,6 +52,14 @@ class Regression(NamedTuple):
 def is_encoded(model: NoiseModel) -> bool:
     """Whether `Logic.keeps` is this model's rule. A name would not do: a user may reuse one."""
     return model.keeps in (location_scale, additive)
+
+
+def check(solver: z3.Solver, *assumptions: Term) -> Any:
+    """`solver.check`, but that Ctrl-C ends the run: z3 would take it for a step limit."""
+    result = solver.check(*assumptions)
+    if result == z3.unknown and "keyboard" in solver.reason_unknown():
+        raise KeyboardInterrupt
+    return result
 
 
 def remembered(definition: Definition) -> Definition:
@@ -170,7 +179,7 @@ class Logic(ABC):
         if isinstance(variables, frozenset):
             return self.some(self.same(j, name) for name in sorted(variables))
         if isinstance(variables, str):
-            return self.relation(f"in {variables}", j)
+            return self.relation(variables, j)
         if variables is ...:
             return self.true
         left, right = self.member(j, variables.left), self.member(j, variables.right)
@@ -221,6 +230,8 @@ class Logic(ABC):
         return self.no(
             self.exists(lambda x: self.every([self.keeps(this, x), self._touches_kept(x, that)]))
         )
+
+    ever_independent = independent
 
     @remembered
     def invisible(self, i: str, j: str) -> Term:

@@ -1,0 +1,139 @@
+"""`lsnmuv prove`: settle claims for graphs of every size."""
+
+from __future__ import annotations
+
+import textwrap
+import time
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lsnmuv.cli.common import Json, given, note, progress_bar, refuse, say, say_json, say_table
+
+if TYPE_CHECKING:
+    from proofs_checks.proving.proof import Proof
+
+WIDTH = 100
+
+
+def prove(
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="CLAIM", help="Names or aliases.  [default: all]"),
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Option(metavar="FILE.py", help="Settle the claims in this Python file.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The oracle's model. The solver has rules for location-scale and additive.  "
+            "[default: location-scale]",
+        ),
+    ] = None,
+    observed: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Seek counterexamples of up to N observed nodes; at most 12.  [default: 8]",
+        ),
+    ] = None,
+    steps: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The limit of each call of the solver.  [default: 2000000]"),
+    ] = None,
+    smt: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save each obligation here, as SMT-LIB.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Prove claims for graphs of every size, or refute them.
+
+    It takes the same claims as verify. The exit code is 1 if a verdict goes against the expected
+    one, or if a claim of your own stays unknown.
+
+    \b
+    Examples:
+      lsnmuv prove
+      lsnmuv prove proposition-1 --smt obligations
+      lsnmuv prove --file conjectures.py
+    """
+    from proofs_checks.checking.selection import load_claims, select_claims
+    from proofs_checks.proving import prover
+
+    own = load_claims(file) if file else []
+    chosen = select_claims(claims or own or None, own)
+    for claim in chosen if model and claims else ():
+        if claim.model not in (None, model):
+            refuse(f"to {claim.name}, which names its own model", model=model)
+
+    started = time.perf_counter()
+    with progress_bar("Proving") as progress:
+        options = given(model=model, observed=observed, steps=steps)
+        report = prover.prove(chosen, smt=smt, progress=progress, **options)
+    yours = {claim.name for claim in own}
+    surprises = [
+        proof
+        for proof in report
+        if not proof.as_expected and (proof.verdict != "unknown" or proof.name in yours)
+    ]
+    if as_json:
+        say_json(report.to_dict())
+    else:
+        if claims or own:
+            for proof in report:
+                _describe(proof)
+        else:
+            say_table([["claim", "verdict", ""], *map(_row, report)])
+            say()
+        if grounds := report.to_dict()["grounds"]:
+            say("The proofs rest on z3, and on:")
+            for name, text in grounds.items():
+                _say_wrapped(f"{name}: {text}", "  ", "    ")
+            say()
+        _conclude(list(report), surprises)
+    note(f"settled in {time.perf_counter() - started:.1f} s")
+    if surprises:
+        raise typer.Exit(1)
+
+
+def _describe(proof: Proof) -> None:
+    aliases = f" ({', '.join(proof.aliases)})" if proof.aliases else ""
+    say(": ".join(filter(None, [proof.name + aliases, proof.source])))
+    _say_wrapped(proof.statement, "  ")
+    _say_wrapped(f"Under {proof.model}, {proof.summary}.", "  ")
+    for part in proof.parts:
+        say("\n".join(f"    {line}" for line in str(part).splitlines()))
+    for line in str(proof.counterexample or "").splitlines():
+        if line.startswith("dag {"):  # on one line, so that it can be pasted into a command
+            say(f"    {line}")
+        else:
+            _say_wrapped(line, "    ")
+    say()
+
+
+def _row(proof: Proof) -> list[str]:
+    detail = proof.reason or ", ".join(proof.rests_on)
+    if proof.counterexample:
+        detail = proof.counterexample.dagitty
+    return [proof.name, proof.verdict, detail if proof.counterexample else _short(detail)]
+
+
+def _short(text: str) -> str:
+    return textwrap.shorten(text, 58, placeholder=" ...")
+
+
+def _conclude(proofs: list[Proof], surprises: list[Proof]) -> None:
+    counts = Counter(proof.verdict for proof in proofs)
+    tally = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(counts.items()))
+    listed = ", ".join(f"{proof.name} is {proof.verdict}" for proof in surprises)
+    outcome = f"NOT AS EXPECTED: {listed}" if surprises else "No verdict goes against the expected"
+    _say_wrapped(f"{outcome}. In all, {tally}.", "")
+
+
+def _say_wrapped(text: str, indent: str, further: str | None = None) -> None:
+    wrapper = textwrap.TextWrapper(WIDTH, indent, further or indent, break_on_hyphens=False)
+    say(wrapper.fill(text))

@@ -1,0 +1,158 @@
+"""What the prover found."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from textwrap import indent
+from typing import Any, Literal
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.graphs.dagitty import to_dagitty
+from lsnmuv.graph import LatentDAG
+from proofs_checks.reports.verdict import Counterexample, Status, graph_to_dict
+
+Outcome = Literal["proved", "refuted", "unknown"]
+
+# All that a proof can rest on, besides z3 and the prover itself.
+GROUNDS = {
+    "forms": "A graph has the projection, ancestry and answers of its form.",
+    "the oracle's rule": "Residuals keep the noises that the model says, and are independent just "
+    "when they keep none in common. Only data can confirm that.",
+    "monotonicity": "More regressors never add a noise, so the largest regression of an h stands "
+    "for all.",
+    "Lemma 2": "A pair is invisible just when its noise sets meet.",
+}
+
+
+@dataclass(frozen=True)
+class ProofPart:
+    """One part of a proved claim. `example` is a graph that meets its premise, if SAT found one.
+
+    `by_definition` marks a proof that needs no fact about paths: such a part is little more than
+    the oracle's rule and Lemma 2, said again.
+    """
+
+    name: str
+    verdict: Literal["proved", "vacuous"]
+    by_definition: bool = False
+    example: LatentDAG | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "example": self.example and graph_to_dict(self.example)}
+
+    def __str__(self) -> str:
+        text = self.verdict + (
+            ", by little more than the definitions" if self.by_definition else ""
+        )
+        if self.example:
+            met = f"The premise is met in {to_dagitty(self.example)}"
+            text = f"{text}\n  {met}" if self.name or self.by_definition else met
+        return f"{self.name}: {text}" if self.name else text
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The outcome for one claim. It is true only if the claim is proved.
+
+    SAT found no counterexample of up to `searched_observed` observed nodes, with any number of
+    hidden ones. Where SAT could not follow the claim, the plain oracle found none of up to
+    `searched_nodes` nodes in all. `obligations` holds what the solver was asked, as SMT-LIB.
+    """
+
+    name: str
+    statement: str
+    source: str
+    model: str
+    expected: Status | None
+    aliases: tuple[str, ...] = ()
+    verdict: Outcome = "unknown"
+    rests_on: tuple[str, ...] = ()
+    parts: tuple[ProofPart, ...] = ()
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    searched_observed: int | None = None
+    searched_nodes: int | None = None
+    obligations: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether the claim is settled, and not against what was expected of it."""
+        settled = {"proved": "holds", "refuted": "refuted"}.get(self.verdict)
+        return settled is not None and self.expected in (None, settled)
+
+    @property
+    def summary(self) -> str:
+        """The verdict and its scope in a sentence or two."""
+        if self.verdict == "proved":
+            return f"proved for every graph of every size. It rests on: {', '.join(self.rests_on)}"
+        if self.counterexample:
+            dag = self.counterexample.dag
+            text = f"refuted on {len(dag.observed)} observed and {len(dag.hidden)} hidden nodes"
+            if self.searched_observed and self.searched_observed == len(dag.observed) - 1:
+                text += "; no graph with fewer observed nodes refutes it"
+            return text
+        sentences = [f"unknown: {self.reason}"]
+        if self.searched_observed:
+            sentences.append(
+                f"SAT found no counterexample of up to {self.searched_observed} observed nodes, "
+                "with any number of hidden ones"
+            )
+        if self.searched_nodes:
+            sentences.append(f"No graph of up to {self.searched_nodes} nodes refutes it")
+        return ". ".join(sentences)
+
+    def assert_holds(self) -> None:
+        """For a test suite: fail with the whole verdict unless the claim is proved."""
+        __tracebackhide__ = True
+        if not self:
+            raise AssertionError(str(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {key: value for key, value in vars(self).items() if key != "obligations"}
+        return {
+            **fields,
+            "aliases": list(self.aliases),
+            "rests_on": list(self.rests_on),
+            "parts": [part.to_dict() for part in self.parts],
+            "counterexample": self.counterexample and self.counterexample.to_dict(),
+            "summary": self.summary,
+        }
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def __str__(self) -> str:
+        lines = [f"{self.name}: {self.summary}", *(indent(str(part), "  ") for part in self.parts)]
+        if self.counterexample:
+            lines += [f"    {line}" for line in str(self.counterexample).splitlines()]
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Proofs:
+    """The verdicts of one run, by claim name or alias. It is true only if all are as expected."""
+
+    verdicts: tuple[Proof, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        used = {ground for proof in self for ground in proof.rests_on}
+        return {
+            "format": 1,
+            "claims": [proof.to_dict() for proof in self],
+            "grounds": {name: text for name, text in GROUNDS.items() if name in used},
+        }
+
+    def __getitem__(self, name: str) -> Proof:
+        known = {alias: proof for proof in self for alias in proof.aliases}
+        known.update({proof.name: proof for proof in self})
+        if name not in known:
+            raise InputError(f"the report has no claim {name!r}: choose from {', '.join(known)}")
+        return known[name]
+
+    def __iter__(self) -> Iterator[Proof]:
+        return iter(self.verdicts)
+
+    def __bool__(self) -> bool:
+        return all(proof.as_expected for proof in self)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self))

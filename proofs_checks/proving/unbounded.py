@@ -1,0 +1,126 @@
+"""Forms of every size, in first-order logic.
+
+Each axiom is true of every form, so a statement whose negation has no model holds of them all.
+The converse fails: a model may be infinite, and so be no graph.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import z3
+
+from oracle import NoiseModel
+from proofs_checks.proving.logic import Condition, Goal, Logic, Term, check
+
+
+class AllForms(Logic):
+    def __init__(self, variables: Iterable[str], model: NoiseModel) -> None:
+        super().__init__(model)
+        self.variables = tuple(variables)
+        self._sort = z3.DeclareSort("Observed", self.context)
+        self._depth = 0
+
+    def definitions(self) -> list[Term]:
+        """What needs no path: the claim's variables differ, and the relations join two nodes."""
+        return [
+            *([z3.Distinct(*map(self._constant, self.variables))] if self.variables[1:] else []),
+            self.forall(lambda x: self.no(self.step(x, x))),
+            self.for_pairs(lambda x, y: self.implies(self.confounded(x, y), self.confounded(y, x))),
+        ]
+
+    def first_step_axiom(self) -> Term:
+        def starts(x: str, y: str) -> Term:
+            first = self.exists(lambda z: self.every([self.step(x, z), self.reaches(z, y)]))
+            return self.implies(self.ancestor(x, y), first)
+
+        return self.for_pairs(starts)
+
+    def extremes_axiom(self) -> Term:
+        """Paths are finite: each variable is reached from a source, and reaches a sink."""
+
+        def has_end(x: str, beyond: Callable[[str, str], Term]) -> Term:
+            def is_end(y: str) -> Term:
+                last = self.no(self.exists(lambda z: beyond(z, y)))
+                return self.every([self.some([self.same(x, y), beyond(y, x)]), last])
+
+            return self.exists(is_end)
+
+        return self.every(
+            [
+                self.forall(lambda x: has_end(x, self.ancestor)),
+                self.forall(lambda x: has_end(x, lambda y, z: self.ancestor(z, y))),
+            ]
+        )
+
+    def relation(self, name: str, *variables: str) -> Term:
+        signature = [self._sort] * len(variables)
+        function = z3.Function(name, *signature, z3.BoolSort(self.context))
+        return function(*map(self._constant, variables))
+
+    def same(self, x: str, y: str) -> Term:
+        if x == y or {x, y} <= {*self.variables}:
+            return self.true if x == y else self.false
+        return self._constant(x) == self._constant(y)
+
+    def exists(self, condition: Condition) -> Term:
+        return self._quantified(z3.Exists, condition)
+
+    def forall(self, condition: Condition) -> Term:
+        return self._quantified(z3.ForAll, condition)
+
+    def separated(self, x: str, y: str, given: frozenset[str]) -> Term:
+        """Exact given nothing. Otherwise all that is known is that neighbours are not separated."""
+        if not given:
+            return self.no(self.meet(lambda k: self.reaches(k, x), lambda k: self.reaches(k, y)))
+        neighbours = self.some([self.step(x, y), self.step(y, x), self.confounded(x, y)])
+        unknown = self.relation(f"separated given {len(given)}", x, y, *sorted(given))
+        return self.every([unknown, self.no(neighbours)])
+
+    def _quantified(self, quantifier: Callable[..., Term], condition: Condition) -> Term:
+        # Named by its depth, a bound variable differs from all that are free in the body.
+        name = f"v{self._depth}"
+        self._depth += 1
+        body = condition(name)
+        self._depth -= 1
+        return quantifier([self._constant(name)], body)
+
+    def _constant(self, name: str) -> Term:
+        return z3.Const(name, self._sort)
+
+
+AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
+    "names": AllForms.name_axioms,
+    "order": AllForms.order_axioms,
+    "last step": AllForms.last_step_axiom,
+    "first step": AllForms.first_step_axiom,
+    "extremes": AllForms.extremes_axiom,
+}
+
+# An axiom that a proof does not need can send the solver astray, so the fewest are tried first.
+# The quick ones bring in no further variables.
+QUICK = ((), ("order",))
+THOROUGH = (
+    ("order", "last step"),
+    ("order", "first step"),
+    ("order", "extremes"),
+    ("order", "last step", "first step", "extremes"),
+)
+
+
+class Argument(NamedTuple):
+    """What the solver was asked, as SMT-LIB, and whether it found that no form satisfies it."""
+
+    succeeded: bool
+    smt: str
+
+
+def rule_out(goal: Goal, logic: AllForms, axioms: Iterable[str], steps: int) -> Argument:
+    """Try to show that the goal is true of no form, from these axioms and in so many steps."""
+    solver = z3.Solver(ctx=logic.context)
+    # Matching on patterns would follow the axioms on paths backwards without end.
+    solver.set("smt.ematching", False, "rlimit", steps)
+    solver.add(*logic.definitions(), goal(logic))
+    for name in axioms:
+        solver.add(AXIOMS[name](logic))
+    smt = f"(set-option :smt.ematching false)\n{solver.sexpr()}(check-sat)\n"
+    return Argument(check(solver) == z3.unsat, smt)
