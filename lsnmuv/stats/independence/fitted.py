@@ -25,7 +25,7 @@ from lsnmuv.stats.independence.covariances import (
 )
 from lsnmuv.stats.independence.misfit import Levelled, level
 
-SHAPE_SHARE = 4.0  # of the level, for each share that HSIC has
+SHAPE_SHARE = 6.0  # of the level, for each share that HSIC has
 COLUMNS = hsic.FEATURES + len(shape.SHAPE_WEIGHTS) + len(shape.TREND_WEIGHTS) + 4  # a side's memory
 
 
@@ -46,12 +46,12 @@ class Side:
     ) -> None:
         self.name, self.regressors = name, regressors
         self._values = values
-        self._levels = flexible and bool(regressors)
+        self._forgives = flexible and bool(regressors)
 
     @cached_property
     def plain(self) -> Features:
         features = hsic.of_ranks(self._ranks)
-        if not self._levels:
+        if not self._forgives:
             return features
         return summarise(self._levelled.trusted(features.values))
 
@@ -65,7 +65,7 @@ class Side:
 
     @cached_property
     def _ranks(self) -> Ranks:
-        return twice_ranks(self._levelled.values if self._levels else self._values)
+        return twice_ranks(self._values)
 
     @cached_property
     def _levelled(self) -> Levelled:
@@ -93,13 +93,15 @@ def compare(x: Side, others: Sequence[Side]) -> ChiSquare:
     Each part accepts on a convex, symmetric set of jointly normal covariances. By the Gaussian
     correlation inequality, Šidák's correction then holds however the parts are related.
     """
-    changes = [chi_square(y.shapes, x.trends) for y in others if x.name in y.regressors]
-    if any(y.name in x.regressors for y in others):
-        changes.append(chi_square(x.shapes, _jointly(others, attrgetter("trends"), shape.joint)))
     plain = chi_square(x.plain, _jointly(others, attrgetter("plain"), hsic.joint))
-    if not changes:
+    on_x = [y for y in others if x.name in y.regressors]
+    on_others = any(y.name in x.regressors for y in others)
+    if not (on_x or on_others):
         return plain
     total = 1 + SHAPE_SHARE
+    changes = [chi_square(y.shapes, x.trends) for y in on_x]
+    if on_others:
+        changes.append(chi_square(x.shapes, _jointly(others, attrgetter("trends"), shape.joint)))
     parts = [_among(change, total / SHAPE_SHARE * len(changes)) for change in changes]
     return min([*parts, _among(plain, total)], key=lambda part: part.p_value)
 

@@ -7,6 +7,7 @@ more than chance, finer misfit is likely to remain, so those rows are trusted le
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.independence.covariances import Ranks
 
 TAIL_DEGREES = 6.0  # of the t likelihood that weighs a row, so that no outlier moves its neighbours
+SCALE_INFORMATION = 2 * TAIL_DEGREES / (TAIL_DEGREES + 3)  # a row's, on the log scale
 BIN_ROWS = 10  # at 1,000 rows or fewer. Beyond, bins grow in size and in number alike
 CHANCE = 2.0  # the mean of a neighbourhood's chi-square, which has two degrees of freedom
 DOUBT = 4.0  # the misfit from which trust falls
@@ -22,6 +24,7 @@ NORMAL_QUARTILE = 0.6745
 MAX_LOG_SCALE = 4.0  # of one correction: a neighbourhood may be all ties
 
 _WINDOW = np.array([1, 4, 6, 4, 1]) / 16
+_WINDOW_SQUARES = float(_WINDOW @ _WINDOW)  # a neighbourhood is worth 1 / this many bins
 _WIDE_WINDOW = np.convolve(_WINDOW, _WINDOW)
 
 
@@ -48,7 +51,8 @@ def level(residual: Array, regressors: Sequence[Ranks]) -> Levelled:
     values, trust = robustly_standardised(residual), np.ones(len(residual))
     binned = list(map(_bins, regressors))
     if len(binned) > 1:  # the worst first, so that their order as given cannot matter
-        binned.sort(key=lambda bins: -_correction(values, bins).misfit.sum())
+        bounded = np.tanh(values)
+        binned.sort(key=lambda bins: -np.square(np.bincount(bins, bounded)).sum())
     for bins in binned:
         shift, log_scale, misfit = _correction(values, bins)
         real = 1 - CHANCE / np.maximum(misfit, CHANCE)  # James and Stein's share
@@ -59,10 +63,16 @@ def level(residual: Array, regressors: Sequence[Ranks]) -> Levelled:
 
 def robustly_standardised(values: Array) -> Array:
     """Normal values come out standard. Those tied at the median say nothing of the spread."""
-    centred = values - np.median(values)
+    centred = values - _median(values)
     sizes = np.abs(centred)
     sizes = sizes[sizes > 1e-12 * sizes.max()]
-    return centred / np.median(sizes) * NORMAL_QUARTILE if len(sizes) else centred
+    return centred / _median(sizes) * NORMAL_QUARTILE if len(sizes) else centred
+
+
+def _median(values: Array) -> float:
+    """As `np.median`, which takes several times as long on a thousand rows."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _bins(ranks: Ranks) -> Ranks:
@@ -81,20 +91,24 @@ def _correction(values: Array, bins: Ranks) -> _Correction:
 
     counts = near(None)
     weights = 1 / (TAIL_DEGREES + values * values)
-    overall = weights @ values / weights.sum()
-    shift = near(weights * (values - overall)) / near(weights)
-    squares = (values - (overall + shift)[bins]) ** 2
-    pull = squares / (TAIL_DEGREES + squares)
-    # Scoring: the pull moves with the log scale at the rate 2 pull (1 - pull).
-    rate = 2 * (pull @ (1 - pull) + 1e-12) / (pull.sum() + 1e-12)
-    log_scale = np.log(near(pull) / counts / (pull.mean() + 1e-12)) / rate
-    log_scale = np.clip(log_scale, -MAX_LOG_SCALE, MAX_LOG_SCALE)
-    rows = counts / (_WINDOW @ _WINDOW)
-    return _Correction(
-        shift, log_scale, _smooth(rows * (shift**2 + 1.4 * log_scale**2), _WIDE_WINDOW)
-    )
+    pulls, masses = near(weights * values), near(weights)
+    location = pulls / masses
+    squares = np.square(values - location[bins])
+    shares = squares / (TAIL_DEGREES + squares)
+    total = shares.sum() + 1e-12
+    # One step of Newton's: a row's share s moves with the log scale at the rate 2 s (1 - s).
+    rate = 2 * (1 - shares @ shares / total)
+    log_scale = np.log(near(shares) / counts * (len(values) / total)) / rate
+    log_scale = np.maximum(np.minimum(log_scale, MAX_LOG_SCALE), -MAX_LOG_SCALE)
+    shift = location - pulls.sum() / masses.sum()
+    chi_square = counts * (shift * shift + SCALE_INFORMATION * log_scale**2) / _WINDOW_SQUARES
+    return _Correction(shift, log_scale, _smooth(chi_square, _WIDE_WINDOW))
 
 
 def _smooth(by_bin: Array, window: Array) -> Array:
-    reach = len(window) // 2
-    return np.convolve(np.pad(by_bin, reach, mode="symmetric"), window, mode="valid")
+    return np.convolve(by_bin[_mirrored(len(by_bin), len(window) // 2)], window, mode="valid")
+
+
+@cache
+def _mirrored(bins: int, reach: int) -> Ranks:
+    return np.pad(np.arange(bins), reach, mode="symmetric")
