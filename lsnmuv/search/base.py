@@ -4,6 +4,10 @@
 search follows the loop of lingam's CAM-UV instead, which differs in three ways: it considers
 only marginally dependent pairs, skips a set that holds a known parent and its child, and prunes
 all of a variable's candidates at once.
+
+The paper does not say in which order its loops run, and on data the order changes the result.
+There the data choose it, so that the order of the columns does not. An oracle's variables, and
+those of the reference search, are taken as they are listed.
 """
 
 from functools import lru_cache
@@ -13,6 +17,7 @@ from operator import itemgetter
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Knowledge
 from lsnmuv.search.queries import Queries, Residual
+from lsnmuv.search.regression_sets import visiting_order
 from lsnmuv.search.result import REQUIRED, Evidence
 
 Residuals = dict[str, Residual]
@@ -26,7 +31,7 @@ def run_base(
     residuals = extract_candidates(queries, knowledge, max_set_size, reference)
     findings = Findings(queries.variables)
     prune_candidates(queries, knowledge, residuals, findings, reference)
-    detect_invisible(queries, residuals, findings, reference)
+    detect_invisible(queries, knowledge, residuals, findings, reference)
     return findings
 
 
@@ -34,7 +39,7 @@ def extract_candidates(
     queries: Queries, knowledge: Knowledge, max_set_size: int, reference: bool
 ) -> Residuals:
     """Phase 1: the sink of a set K takes the rest of K as parent candidates."""
-    variables = queries.variables
+    variables = queries.variables if reference else visiting_order(queries)
     residuals = {name: Residual(name, knowledge.required_parents(name)) for name in variables}
     # A set whose residuals are as they were would only get the same answers again.
     sinks = queries.memory.of(find_sink, knowledge, reference)
@@ -72,8 +77,11 @@ def find_sink(
 
     # Step A: the most endogenous member. Of equal scores the first wins.
     sink, best_score = None, -1.0
-    constrained = knowledge.forbidden or knowledge.required or knowledge.tiers
-    for position, member in enumerate(members):
+    constrained = knowledge.forbidden or knowledge.required or knowledge.tiers or knowledge.unlinked
+    candidates = list(enumerate(members))
+    if queries.statistical and not reference:  # if none of these is a sink, the rest need no fit
+        candidates.sort(key=lambda candidate: candidate[1] not in entangled)
+    for position, member in candidates:
         if not (entangled or sink) or best_score == 1:
             break  # no later member can change the outcome
         passes_d_max = member in entangled
@@ -99,9 +107,10 @@ def prune_candidates(
     reference: bool,
 ) -> None:
     """Phase 2: a candidate that independence does not need is no parent."""
-    for child in queries.variables:
+    variables = queries.variables if reference else visiting_order(queries)
+    for child in variables:
         candidates = residuals[child].given
-        for parent in queries.variables:
+        for parent in variables:
             if parent not in candidates:
                 continue
             if (parent, child) in knowledge.required:
@@ -116,13 +125,19 @@ def prune_candidates(
 
 
 def detect_invisible(
-    queries: Queries, residuals: Residuals, findings: Findings, reference: bool
+    queries: Queries,
+    knowledge: Knowledge,
+    residuals: Residuals,
+    findings: Findings,
+    reference: bool,
 ) -> None:
     """Phase 3: a pair without an edge is invisible if its residuals are dependent."""
     for x, y in combinations(queries.variables, 2):
         if x in residuals[y].given or y in residuals[x].given:
             continue
-        if reference and (answer := queries.ask(Residual(x), Residual(y))).independent:
+        if not knowledge.allows_link(x, y):
+            findings.set_no_edge(x, y, REQUIRED)
+        elif reference and (answer := queries.ask(Residual(x), Residual(y))).independent:
             findings.set_no_edge(x, y, Evidence("marginal screen", answer))
         elif (answer := queries.ask(residuals[x], residuals[y])).independent:
             findings.set_no_edge(x, y, Evidence("phase 3", answer))

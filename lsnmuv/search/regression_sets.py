@@ -1,6 +1,6 @@
 """Which pairs of regression sets (M, N) stand in for "all M, N ⊆ Q"."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice, product
 
 from lsnmuv.search.findings import Findings
@@ -9,13 +9,18 @@ from lsnmuv.search.queries import Queries
 SetPair = tuple[frozenset[str], frozenset[str]]
 
 
+def visiting_order(queries: Queries) -> Sequence[str]:
+    """The variables in an order that the data set, if the tests have one. Otherwise as listed."""
+    return getattr(queries.tests, "data_order", queries.variables)
+
+
 def sets_to_try(
     queries: Queries, findings: Findings, x: str, y: str, pool: frozenset[str], budget: int
 ) -> tuple[Iterator[SetPair], bool]:
     """Subsets of `pool` for x and for y, and whether the budget left any out."""
     if queries.monotone:
         return iter([(pool, pool)]), False
-    ordered = [name for name in queries.variables if name in pool]
+    ordered = [name for name in visiting_order(queries) if name in pool]
     likely = _nearest_first(ordered, pool & findings.parents[x], pool & findings.parents[y])
     return islice(likely, budget), 4 ** len(pool) > budget
 

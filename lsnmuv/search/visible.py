@@ -5,12 +5,13 @@ regression sets get their turn, and any independence they reach clears the pair.
 """
 
 from collections.abc import Iterable
+from itertools import combinations
 from typing import NamedTuple
 
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Knowledge
 from lsnmuv.search.queries import Answer, Queries, Residual
-from lsnmuv.search.regression_sets import SetPair, sets_to_try, small_sets
+from lsnmuv.search.regression_sets import SetPair, sets_to_try, small_sets, visiting_order
 from lsnmuv.search.result import Evidence
 
 STEP = "checkVisible"
@@ -29,7 +30,9 @@ def reexamine_invisible(
 ) -> None:
     """Algorithm 1, lines 2 to 6."""
     known: dict[tuple[str, str, frozenset[str]], Tried] = queries.memory.of(try_sets, reference)
-    for x, y in findings.invisible_pairs():
+    for x, y in combinations(queries.variables if reference else visiting_order(queries), 2):
+        if y not in findings.invisible_with[x]:
+            continue
         pool = findings.search_set(x, y)
         if (tried := known.get((x, y, pool))) is None:
             if reference:

@@ -10,7 +10,7 @@ from lsnmuv.errors import FitError, InputError, check_choice
 from lsnmuv.parallel import Progress
 from lsnmuv.search import Knowledge, Proposal, Residual
 from lsnmuv.search.queries import check_query
-from lsnmuv.stats.arrays import Array, one_blas_thread, twice_ranks
+from lsnmuv.stats.arrays import Array, one_blas_thread, standardised, twice_ranks
 from lsnmuv.stats.independence import fitted, hsic
 from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
@@ -103,6 +103,16 @@ class DataTests:
             return propose(self.splines, self.independent, knowledge)
 
     @cached_property
+    def data_order(self) -> tuple[str, ...]:
+        """The variables, least correlated first: an order that moves with the columns."""
+        columns = np.array([standardised(values) for values in self._columns.values()])
+        with one_blas_thread():
+            correlated = ((columns @ columns.T / columns.shape[1]) ** 2).sum(axis=1)
+        # Two variables always tie, and then the one with the longer tails comes first.
+        keys = np.round([correlated, np.abs(columns).mean(axis=1)], 9)
+        return tuple(name for *_, name in sorted(zip(*keys, self.variables, strict=True)))
+
+    @cached_property
     def splines(self) -> SplineFits:
         """The table's spline regressions, each made once."""
         return SplineFits(self._columns, self._regressor == "additive", self._count)
@@ -124,14 +134,8 @@ class DataTests:
 
     def _matrix(self, residuals: Sequence[Residual]) -> Array:
         """Side by side, with a column for each level of a factor."""
-        return np.column_stack(
-            [
-                fitted.indicators(self._values(r))
-                if r.variable in self.factors
-                else self._values(r)
-                for r in residuals
-            ]
-        )
+        blocks = [(self._values(side), side.variable in self.factors) for side in residuals]
+        return np.column_stack([fitted.indicators(x) if factor else x for x, factor in blocks])
 
     def _new_side(self, residual: Residual) -> fitted.Side:
         if residual.variable in self.factors:

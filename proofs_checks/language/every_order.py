@@ -76,7 +76,7 @@ class EveryOrder:
             return state
         findings = Findings(queries.variables)
         prune_candidates(queries, _NO_KNOWLEDGE, residuals, findings, False)
-        detect_invisible(queries, residuals, findings, False)
+        detect_invisible(queries, _NO_KNOWLEDGE, residuals, findings, False)
         state = self._state(findings)
         if candidates == frozenset(residuals.values()):
             self._unpruned[candidates] = state
