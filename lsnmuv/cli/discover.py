@@ -5,15 +5,19 @@ from __future__ import annotations
 import csv
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lsnmuv.cli import common
-from lsnmuv.cli.common import given, progress_bar, refuse, say, say_table, warn
-from lsnmuv.cli.exports import Export, Format, Outputs
+from lsnmuv.cli.common import given, progress_bar, refuse, warn
+from lsnmuv.cli.discover_text import describe
+from lsnmuv.cli.exports import Export, Format, Outputs, check_destinations
 from lsnmuv.errors import DiscoveryWarning, InputError, check_choice
 from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 
@@ -27,9 +31,15 @@ def _option(metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(metavar=metavar, help=text, **more)
 
 
+def _flag(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
 Text = str | None
 Texts = list[str] | None
 Count = int | None
+
+MAX_COLUMNS = 100  # the work grows with the number of pairs, and more than that
 
 
 def discover(
@@ -68,7 +78,9 @@ def discover(
     out: common.Out = None,
     columns: Annotated[Texts, _option("A,B", "Use these columns only.")] = None,
     exclude: Annotated[Texts, _option("A,B", "Leave these columns out.")] = None,
-    missing: Annotated[Texts, _option("CODE", "This also stands for a missing value.")] = None,
+    missing: Annotated[
+        Texts, _option("CODE", "This also marks a gap. COLUMN=CODE holds in one column.")
+    ] = None,
     header: Annotated[Count, _option("LINE", "The header's line; 0 for none.", min=0)] = None,
     delimiter: Annotated[Text, _option("NAME", "comma, semicolon, tab, bar or space.")] = None,
     decimal: Annotated[Text, _option("NAME", "point or comma.")] = None,
@@ -78,6 +90,26 @@ def discover(
     format: Format = None,
     export: Export = None,
     plot: common.Plot = None,
+    min_support: Annotated[
+        float | None, _option("SHARE", "A pair with less support is undecided.  [default: 0.9]")
+    ] = None,
+    abstain: Annotated[
+        bool, _flag("--abstain", "In JSON and graph files, give no edge for an undecided pair.")
+    ] = False,
+    no_link: Annotated[
+        Texts, _option("A,B", "Rule out any edge or hidden path among these. May be repeated.")
+    ] = None,
+    knowledge: Annotated[Path | None, _option("FILE", "A knowledge file of Tetrad.")] = None,
+    group: Annotated[Text, _option("COLUMN", "It names the subject of repeated measures.")] = None,
+    prewhiten: Annotated[
+        bool, _flag("--prewhiten", "For time series: search what their past does not predict.")
+    ] = False,
+    drop_repeats: Annotated[
+        bool, _flag("--drop-repeats", "Keep only the first of equal rows.")
+    ] = False,
+    max_columns: Annotated[
+        Count, _option("N", f"Refuse a wider table.  [default: {MAX_COLUMNS}]", min=2)
+    ] = None,
 ) -> None:
     """Find visible edges and invisible pairs in a table, or with an oracle.
 
@@ -97,44 +129,57 @@ def discover(
     sharing = given(seed=seed, jobs=jobs, scheduler=scheduler, out=out)
     if bootstrap is None:
         refuse("without --bootstrap", **sharing)
-    testing = given(alpha=alpha, regressor=regressor, test=test)
-    reading = given(columns=_names(columns), exclude=_names(exclude), missing=missing or None)
-    reading |= given(header=header, delimiter=delimiter, decimal=decimal)
-    reading |= given(encoding=encoding, sheet=sheet)
-    knowledge = Knowledge(
-        _edges(forbid), _edges(require), [_names([group]) or [] for group in tier or ()]
+    testing = given(alpha=alpha, regressor=regressor, test=test, min_support=min_support)
+    testing |= given(abstain=abstain or None, prewhiten=prewhiten or None)
+    if method != "guided":
+        refuse(f"to the {method} method, which gives no support", min_support=min_support)
+    keeping = given(columns=_names(columns), exclude=_names(exclude), missing=missing or None)
+    keeping |= given(group=group, drop_repeats=drop_repeats or None)
+    layout = given(header=header, delimiter=delimiter, decimal=decimal)
+    layout |= given(encoding=encoding, sheet=sheet)
+    known = Knowledge(
+        _edges(forbid), _edges(require), [_names([t]) or [] for t in tier or ()], _pairs(no_link)
     )
     settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(table or oracle)
+    if knowledge:
+        check_destinations(outputs.exports, str(knowledge))
 
     stability = None
     if table is not None and oracle is None:
         from lsnmuv.stats.estimator import LSNMUV
 
         refuse("without --oracle", model=model)
-        data, notes = _read(table, reading)
+        data, notes = _read(table, keeping, layout)
+        _check_width(len(data.columns), max_columns or MAX_COLUMNS)
+        known = _with_file(known, knowledge, list(data.columns))
         testing |= given(num_explanatory_vals=max_set_size)
-        estimator = LSNMUV(prior_knowledge=knowledge, **settings, **testing)
+        estimator = LSNMUV(prior_knowledge=known, **settings, **testing)
+        groups = None if group is None else data.index.name
         if bootstrap:  # first, so that a bad folder or scheduler costs no search
             with progress_bar("Subsamples") as progress:
                 estimator.set_params(progress=progress)
                 stability = estimator.bootstrap(
-                    data, bootstrap, **sharing | common.workers(jobs, scheduler)
+                    data, bootstrap, groups=groups, **sharing | common.workers(jobs, scheduler)
                 )
             notes += _failures(stability)
         with progress_bar("Regressions") as progress:
-            result = estimator.set_params(progress=progress).fit(data).result_
+            result = estimator.set_params(progress=progress).fit(data, groups=groups).result_
         result = replace(result, caveats=(*notes, *result.caveats))
         source: dict[str, object] = {"rows": len(data), "alpha": estimator.alpha}
+        source |= given(min_support=estimator.min_support if method == "guided" else None)
+        source |= given(group=group, prewhiten=prewhiten or None, abstain=abstain or None)
         title = f"{len(data):,} rows, alpha {estimator.alpha}"
     elif oracle is not None and table is None:
         from lsnmuv.files import read_graph
         from oracle import ResidualOracle
 
-        refuse("to an oracle", bootstrap=bootstrap, **testing, **reading)
+        for_tables = testing | keeping | layout
+        refuse("to an oracle", bootstrap=bootstrap, max_columns=max_columns, **for_tables)
         tests = ResidualOracle(read_graph(oracle), **given(model=model))
-        result = search(tests, knowledge=knowledge, **given(max_set_size=max_set_size, **settings))
+        known = _with_file(known, knowledge, tests.variables)
+        result = search(tests, knowledge=known, **given(max_set_size=max_set_size, **settings))
         for message in result.warnings:
             warn(message)
         source, title = {"model": tests.model.name}, f"{tests.model.name} oracle"
@@ -144,12 +189,45 @@ def discover(
     extra = {"projection": "lsnm-uv", "method": method, "stages": stages, **source}
     if stability:
         extra["stability"] = stability.to_dict()
+    shown = _without_leans(result) if abstain else result
+    if abstain:  # the evidence and the support still tell how each pair leans
+        extra |= {key: shown.to_dict()[key] for key in ("directed", "invisible", "effects")}
     outputs.deliver(
-        result,
+        shown,
         document=lambda: result.to_dict() | extra,
-        describe=partial(_describe, result, f"{title}, method {method}", stages, stability),
+        describe=partial(describe, result, f"{title}, method {method}", stages, stability),
         picture=partial(draw, result),
     )
+
+
+def _without_leans(result: SearchResult) -> SearchResult:
+    edges = frozenset(edge for edge in result.directed if frozenset(edge) not in result.undecided)
+    effects = {edge: effect for edge, effect in result.effects.items() if edge in edges}
+    invisible = result.invisible - result.undecided
+    return replace(result, directed=edges, invisible=invisible, effects=effects)
+
+
+def _check_width(columns: int, limit: int) -> None:
+    if columns > limit:
+        raise InputError(
+            f"the table has {columns:,} variables, more than the limit of {limit:,}: choose some "
+            "with --columns or, for a search that may take hours, raise --max-columns"
+        )
+
+
+def _with_file(known: Knowledge, path: Path | None, variables: Sequence[str]) -> Knowledge:
+    from lsnmuv.files import read_knowledge
+
+    return known if path is None else read_knowledge(path, variables) | known
+
+
+def _pairs(lists: list[str] | None) -> list[tuple[str, str]]:
+    pairs: list[tuple[str, str]] = []
+    for text in lists or ():
+        if len(names := _names([text]) or []) < 2:
+            raise InputError(f"--no-link takes two names or more, as in A,B, not {text!r}")
+        pairs += combinations(names, 2)
+    return pairs
 
 
 def _names(lists: list[str] | None) -> list[str] | None:
@@ -171,17 +249,28 @@ def _edges(texts: list[str] | None) -> list[tuple[str, str]]:
     return edges
 
 
-def _read(path: str, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
-    """The table and its warnings. They are printed even if it is refused: they may say why."""
-    from lsnmuv.files import read_table
+def _read(
+    path: str, keeping: dict[str, Any], layout: dict[str, Any]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The variables and the table's warnings, which are printed even if it is refused.
+
+    The index holds the subjects, or else the text columns left out, which might name them.
+    """
+    import pandas as pd
+
+    from lsnmuv.files.tables import Choice, load_table
 
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DiscoveryWarning)
-            data = read_table(path, **options)
+            data, text = load_table(path, Choice(categories=True, **keeping), **layout)
     finally:
         for warning in caught:
             warn(str(warning.message))
+    if "group" in keeping:
+        data = data.set_index(data.columns[-1])
+    elif text:
+        data = data.set_axis(pd.MultiIndex.from_arrays(list(text.values()), names=list(text)))
     return data, [str(warning.message) for warning in caught]
 
 
@@ -194,43 +283,3 @@ def _failures(stability: Stability) -> list[str]:
     )
     warn(message)
     return [message]
-
-
-def _describe(result: SearchResult, title: str, stages: int, stability: Stability | None) -> None:
-    from lsnmuv.files.graphs.diagram import Diagram
-
-    def section(heading: str, rows: list[list[object]]) -> None:
-        say(f"\n{heading}: {len(rows)}")
-        say_table(rows, "  ")
-
-    def evidence(x: str, y: str) -> object:
-        return result.evidence.get(frozenset((x, y)), "")
-
-    diagram = Diagram.of(result)
-    say(f"{len(result.variables)} variables, {title}, {len(result.trace):,} queries")
-    say("In the evidence, (y | x) is the residual of y after a regression on x.")
-    edges = [edge for edge in diagram.directed if edge in result.directed]
-    section("Visible edges", [[f"{x} -> {y}", evidence(x, y)] for x, y in edges])
-    section("Invisible pairs", [[f"{x} <-> {y}", evidence(x, y)] for x, y in diagram.bidirected])
-    if stages == 3:
-        for heading, arrow, found in (
-            ("Ancestors within invisible pairs", "-> ... ->", result.ancestors),
-            ("Edges within invisible pairs", "->", result.bow_edges),
-        ):
-            section(heading, [[f"{x} {arrow} {y}", found[x, y]] for x, y in sorted(found)])
-    if stability:
-        # What the whole table gave is listed even if no half did.
-        shares = {f"{x} -> {y}": 0.0 for x, y in edges}
-        shares |= {f"{x} <-> {y}": 0.0 for x, y in diagram.bidirected}
-        in_result = set(shares)
-        shares |= {f"{x} -> {y}": share for (x, y), share in stability.directed.items()}
-        for pair, share in stability.invisible.items():
-            shares[" <-> ".join(sorted(pair, key=result.variables.index))] = share
-        say(f"\nStability, as the share of {stability.resamples} random halves of the rows:")
-        say_table(
-            (
-                [found, f"{share:4.0%}", "" if found in in_result else "not in the result"]
-                for found, share in sorted(shares.items(), key=lambda item: -item[1])
-            ),
-            "  ",
-        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
+from itertools import combinations, product
 
 from lsnmuv.errors import InputError
 
@@ -74,15 +75,27 @@ class Knowledge:
                     "levels, so it can only be a cause"
                 )
         into_roots = {(name, root) for root in roots for name in variables if name != root}
-        return Knowledge(self.forbidden | into_roots, self.required, self.tiers, self.unlinked)
+        return self | Knowledge(into_roots)
+
+    def __or__(self, other: "Knowledge") -> "Knowledge":
+        """All that either knows."""
+        tiers, second = (self.tiers, other.tiers) if self.tiers else (other.tiers, ())
+        back = {edge for early, late in combinations(second, 2) for edge in product(late, early)}
+        return Knowledge(
+            self.forbidden | other.forbidden | back,
+            self.required | other.required,
+            tiers,
+            self.unlinked | other.unlinked,
+        )
 
     def check_names(self, variables: Collection[str]) -> None:
         named = {name for edge in self.forbidden | self.required | self.unlinked for name in edge}
         if unknown := (named | self._tier_of.keys()).difference(variables):
-            raise InputError(
-                f"the prior knowledge names {min(unknown, key=str)!r}, which is not a variable: "
-                f"choose from {', '.join(variables)}"
-            )
+            name = min(unknown, key=str)
+            mend = f"choose from {', '.join(variables)}"
+            if str(name) in variables:
+                mend = f"names are text, so write {str(name)!r}"
+            raise InputError(f"the prior knowledge names {name!r}, which is not a variable: {mend}")
 
     def __repr__(self) -> str:
         # A run folder knows its settings by this text.

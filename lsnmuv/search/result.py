@@ -108,6 +108,12 @@ class SearchResult(ShownAsPicture):
         """The causes of a variable in the best estimate."""
         return frozenset(cause for cause, effect in self.directed if effect == name)
 
+    def in_order(self, pairs: Iterable[Pair]) -> list[tuple[str, str]]:
+        """These pairs, and the ends of each, in the order of the variables."""
+        index = {name: position for position, name in enumerate(self.variables)}
+        places = sorted(sorted(index[name] for name in pair) for pair in pairs)
+        return [(self.variables[i], self.variables[j]) for i, j in places]
+
     @property
     def cycle(self) -> tuple[str, ...]:
         """A directed cycle among the edges, if inconsistent answers led to one."""
@@ -144,7 +150,7 @@ class SearchResult(ShownAsPicture):
             return sorted(map(list, found), key=lambda edge: [index[name] for name in edge])
 
         def pairs(found: Iterable[Pair]) -> list[list[str]]:
-            return edges(sorted(pair, key=index.__getitem__) for pair in found)
+            return list(map(list, self.in_order(found)))
 
         def explained(found: Mapping[Edge, Evidence]) -> list[dict[str, object]]:
             return [{"edge": [x, y], **found[x, y].to_dict()} for x, y in edges(found)]

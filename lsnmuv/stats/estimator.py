@@ -1,9 +1,10 @@
 """The search on data, as a scikit-learn estimator."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from numbers import Integral
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any, Self
 
@@ -16,7 +17,12 @@ from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import Knowledge, SearchResult, search
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
+from lsnmuv.stats.diagnostics import diagnose
+from lsnmuv.stats.diagnostics.dependence import Dependence
+from lsnmuv.stats.diagnostics.mending import UNSEEN, prewhitened, unseen_pairs, with_doubts
+from lsnmuv.stats.groups import Codes, index_labels, split_subjects
 from lsnmuv.stats.stability import Stability, stability
+from lsnmuv.stats.table import Table, checked_table
 
 PriorKnowledge = Knowledge | Iterable[Sequence[int | str]]
 
@@ -28,6 +34,8 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         alpha: the level of the independence tests.
         num_explanatory_vals: lingam's name for the paper's d, the largest set in which "paper" and
             "reference" seek a sink. "guided" has no such limit.
+        independence, ind_corr: lingam's, so that its scripts run. Only "hsic" is offered, under
+            which `ind_corr` has no effect in lingam either.
         method: "guided", "paper" or "reference"; see `search`, also for `stages` and `budget`.
         prior_knowledge: a `Knowledge`, or as in lingam a list of pairs (i, j) that say that column
             i is not a direct cause of column j. A column is given by its index or its name.
@@ -35,27 +43,37 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             "gamma"), and the other methods "spline" and "fitted".
         progress: called as `progress(done, total)` after each regression, with no total, or
             after each subsample of `bootstrap`.
+        min_support: a pair is undecided if its best estimate has less support than this.
+        abstain: mark undecided pairs with NaN in `adjacency_matrix_`.
+        prewhiten: for time series. Search what each column's own past does not predict.
 
     Attributes:
         adjacency_matrix_: as in lingam, [i, j] = 1 is x_j -> x_i, and NaN an invisible pair.
-        result_: the `SearchResult`, with the evidence for each pair.
+        result_: the `SearchResult`, with each pair's evidence and the table's diagnostics.
     """
 
     def __init__(
         self,
         alpha: float = 0.01,
         num_explanatory_vals: int = 3,
+        independence: str = "hsic",
+        ind_corr: float = 0.5,
+        prior_knowledge: PriorKnowledge | None = None,
         *,
         method: str = "guided",
         stages: int = 2,
         budget: int | None = None,
-        prior_knowledge: PriorKnowledge | None = None,
         regressor: str | Regressor | None = None,
         test: str | Test | None = None,
         progress: Progress | None = None,
+        min_support: float = 0.9,
+        abstain: bool = False,
+        prewhiten: bool = False,
     ) -> None:
         self.alpha = alpha
         self.num_explanatory_vals = num_explanatory_vals
+        self.independence = independence
+        self.ind_corr = ind_corr
         self.method = method
         self.stages = stages
         self.budget = budget
@@ -63,17 +81,28 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         self.regressor = regressor
         self.test = test
         self.progress = progress
+        self.min_support = min_support
+        self.abstain = abstain
+        self.prewhiten = prewhiten
 
-    def fit(self, X: object, y: object = None) -> Self:
-        """Search a DataFrame or a 2-D array. `y` is there for scikit-learn's pipelines only."""
-        self.result_ = self._search(X)
-        self.adjacency_matrix_ = self.result_.to_matrix()
+    def fit(self, X: object, y: object = None, *, groups: object = None) -> Self:
+        """Search a DataFrame or a 2-D array. `y` is there for scikit-learn's pipelines only.
+
+        For repeated measures, `groups` gives each row's subject, or the name of the column that
+        does. That column is then no variable.
+        """
+        table, subjects = self._prepare(X, groups)
+        self.result_ = self._search(table, subjects, {} if self.prewhiten else index_labels(X))
+        self.adjacency_matrix_ = self.result_.to_matrix(self.abstain)
         self.n_features_in_ = len(self.result_.variables)
         if hasattr(X, "columns"):
             self.feature_names_in_ = np.array(self.result_.variables, dtype=object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
-        for message in self.result_.warnings:
+        for message in (
+            *(found.message for found in self.result_.diagnostics),
+            *self.result_.warnings,
+        ):
             warnings.warn(message, DiscoveryWarning, stacklevel=2)
         return self
 
@@ -86,14 +115,18 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         jobs: int = 1,
         scheduler: str | None = None,
         out: str | PathLike[str] | None = None,
+        groups: object = None,
     ) -> Stability:
         """How often each edge and invisible pair is found on a random half of the rows.
 
         Rows are drawn without replacement, since repeated rows look like dependence to HSIC.
+        With `groups`, as in `fit`, a half is all the rows of half of the subjects.
         `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
         """
+        table, subjects = self._prepare(X, groups)
         parameters = self.get_params(deep=False)
-        del parameters["progress"]
+        for unused in ("progress", "independence", "ind_corr", "abstain"):
+            del parameters[unused]
         left = left_at_default(out, "bootstrap", parameters, LSNMUV().get_params())
         parameters |= left
         silent = LSNMUV(**parameters)
@@ -102,7 +135,16 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         if out is not None:
             opener = partial(RunFolder, out, "bootstrap", defaults=left, uses=silent._parts())
         return stability(
-            silent._search, X, resamples, seed, settings, jobs, scheduler, opener, self.progress
+            silent._search_half,
+            table,
+            subjects,
+            resamples,
+            seed,
+            settings,
+            jobs,
+            scheduler,
+            opener,
+            self.progress,
         )
 
     def _parts(self) -> list[Any]:
@@ -114,33 +156,97 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             test if self.test is None else self.test,
         ]
 
-    def _search(self, X: object) -> SearchResult:
+    def _prepare(self, X: object, groups: object) -> tuple[Table, Codes | None]:
+        if self.independence != "hsic":
+            raise InputError(
+                f"independence must be 'hsic', not {self.independence!r}: there is no "
+                "F-correlation, but test= takes a function of your own"
+            )
+        if not isinstance(self.ind_corr, Real) or not float(self.ind_corr) >= 0:
+            raise InputError(f"ind_corr must be a number of at least 0, not {self.ind_corr!r}")
+        for name in ("abstain", "prewhiten"):
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {value!r}")
+        if self.prewhiten and groups is not None:
+            raise InputError("prewhitening is for one series, and groups for many: choose one")
+        # An iterator can be read only once, and must serve every fit.
+        if isinstance(self.prior_knowledge, Iterator):
+            self.prior_knowledge = list(self.prior_knowledge)
+        data, subjects = split_subjects(X, groups)
+        table = checked_table(data)
+        return prewhitened(table) if self.prewhiten else table, subjects
+
+    def _search(
+        self, table: Table, subjects: Codes | None, labels: dict[str, Codes]
+    ) -> SearchResult:
+        tests = self._tests(table)
+        diagnostics, dependence = diagnose(table, subjects, labels)
+        result = self._estimate(tests, table, None if subjects is None else dependence)
+        if dependence:
+            result = with_doubts(result, dependence, tests.residual_values, tests.alpha)
+        return replace(
+            result, diagnostics=diagnostics, caveats=(*result.caveats, *_undecided(result))
+        )
+
+    def _search_half(self, table: Table, subjects: Codes | None) -> SearchResult:
+        dependence = None if subjects is None else diagnose(table, subjects, {})[1]
+        return self._estimate(self._tests(table), table, dependence)
+
+    def _tests(self, table: Table) -> DataTests:
         _, regressor, test = self._parts()
-        tests = DataTests(X, self.alpha, regressor, test, progress=self.progress)
-        return search(
+        return DataTests(table, self.alpha, regressor, test, progress=self.progress)
+
+    def _estimate(
+        self, tests: DataTests, table: Table, subjects: Dependence | None
+    ) -> SearchResult:
+        """Given subjects, a pair with no sign of a link within or between them has none."""
+        known = _knowledge(self.prior_knowledge, tests.variables)
+        unseen = unseen_pairs(table, subjects, tests.alpha) if subjects else set()
+        unseen -= {*map(frozenset, known.required), *known.unlinked}
+        result = search(
             tests,
             self.method,
             stages=self.stages,
             max_set_size=self.num_explanatory_vals,
             budget=self.budget,
-            knowledge=_knowledge(self.prior_knowledge, tests.variables),
+            knowledge=known.with_roots(table.factors, tests.variables) | Knowledge(unlinked=unseen),
         )
+        return replace(result, evidence={**result.evidence, **dict.fromkeys(unseen, UNSEEN)})
 
 
-def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowledge | None:
+def _undecided(result: SearchResult, most: int = 5) -> list[str]:
+    if not result.undecided:
+        return []
+    pairs = [f"({x}, {y})" for x, y in result.in_order(result.undecided)]
+    listed = ", ".join(pairs[:most]) + f" and {len(pairs) - most} more" * (len(pairs) > most)
+    return [f"the data leave undecided {listed}: the best estimate for these is only a lean"]
+
+
+def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowledge:
     if prior is None or isinstance(prior, Knowledge):
-        return prior
+        return prior or Knowledge()
 
     def name(column: object) -> str:
         if isinstance(column, str):
             return column
-        if isinstance(column, Integral) and 0 <= int(column) < len(variables):
-            return variables[int(column)]
-        raise InputError(
-            f"prior_knowledge names column {column!r}: use a name, or an index from 0 to "
-            f"{len(variables) - 1}"
-        )
+        if not isinstance(column, Integral) or not 0 <= int(column) < len(variables):
+            raise InputError(
+                f"prior_knowledge names column {column!r}: use a name, as text, or an index from "
+                f"0 to {len(variables) - 1}"
+            )
+        found = variables[int(column)]
+        if str(column) in variables and str(column) != found:
+            raise InputError(
+                f"in prior_knowledge, {column} could be a column's name or its position: write "
+                f"'{column}' for the column of that name, or {found!r} for the one at that position"
+            )
+        return found
 
+    if isinstance(prior, str | PathLike) or not isinstance(prior, Iterable):
+        raise InputError(
+            f"prior_knowledge takes a Knowledge or a list of pairs, not {prior!r}: for a file, use "
+            "lsnmuv.files.read_knowledge"
+        )
     pairs = list(prior)
     if any(np.shape(pair) != (2,) for pair in pairs):
         raise InputError(

@@ -103,12 +103,12 @@ def checked_table(data: object) -> Table:
     for name, values in columns.items():
         if np.ptp(values) <= 1e-14 * np.abs(values).max():
             raise InputError(f"column {name!r} is constant: leave it out")
+    if rows == len(names) and np.allclose(square := list(columns.values()), np.transpose(square)):
+        raise InputError(
+            "the data are a symmetric matrix, as of covariances: give the rows of data"
+        )
     _refuse_copies(columns)
     return Table(columns, levels, frozenset(factors))
-
-
-def checked_columns(data: object) -> dict[str, Array]:
-    return checked_table(data).columns
 
 
 def as_frame(data: object) -> pd.DataFrame:
@@ -138,7 +138,7 @@ def _labels(column: pd.Series) -> pd.Categorical | None:
         return None
     labels = pd.Categorical(column).remove_unused_categories()
     count = len(labels.categories)
-    if not 2 <= count <= min(MAX_LEVELS, len(column) / 2):
+    if not (1 if declared else 2) <= count <= min(MAX_LEVELS, len(column) / 2):
         return None
     numbers = pd.to_numeric(column.astype(object), errors="coerce").notna()
     if declared:  # numbers that are ordered, or two, need no coding

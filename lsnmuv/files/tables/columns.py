@@ -174,8 +174,9 @@ def _from_cells(label: Label, written: list[str], mark: str, gaps: Set[str]) -> 
 
 def _without(gaps: Set[str], mark: str, column: Column) -> Column:
     """The code -999 stands for -999.0 too, and inf for both infinities."""
-    read = ((number(text, mark), number(text, ".")) for text in gaps)
-    codes = [own if own is not None else plain for own, plain in read if plain or own is not None]
+    # A decimal point will do where the column's own mark gives no number.
+    read = (number(text, "." if number(text, mark) is None else mark) for text in gaps)
+    codes = [code for code in read if code is not None]
     if codes:
         absent = np.isin(np.where(np.isinf(column.values), np.inf, column.values), codes)
         column.values = np.where(absent, np.nan, column.values)
