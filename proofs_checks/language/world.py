@@ -85,6 +85,7 @@ class World:
             and len(dag.nodes) > ALL_SETS_UP_TO
             and len(self.variables) > ALL_SETS_UP_TO_OBSERVED
         )
+        self._ever: dict[tuple[H, H], bool] = {}
         self._representatives: dict[H, Collection[Residual]] = {}
         self.reorder(dag.observed, seed=0)
 
@@ -204,7 +205,9 @@ class World:
 
     def ever_independent(self, first: H, second: H) -> bool:
         """There are h1, h2: some regression sets make the two residuals independent."""
-        return self._independent_pair(first, second) is not None
+        if (ever := self._ever.get((first, second))) is None:
+            ever = self._ever[first, second] = self._independent_pair(first, second) is not None
+        return ever
 
     def always_dependent(self, first: H, second: H) -> bool:
         """For all h1, h2: no regression sets make the two residuals independent."""

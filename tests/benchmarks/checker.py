@@ -1,6 +1,6 @@
 """The model checker's speed and memory.
 
-    python tests/benchmarks/checker.py [--seven]
+    python tests/benchmarks/checker.py [--seven] [--five-observed]
 
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
@@ -68,16 +68,20 @@ def plain_rate():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seven", action="store_true", help="also run seven nodes")
-    seven = parser.parse_args().seven
+    parser.add_argument("--five-observed", action="store_true", help="also run their forms")
+    wanted = parser.parse_args()
 
-    verify("theorem-2", nodes=3, examples=0)  # fills numba's cache
+    verify("theorem-2", nodes=3, observed=2, examples=0)  # fills numba's cache
     command()
+    command("proposition-1", "theorem-2", "--observed", "4")
     wall, graphs = command("theorem-2", "--nodes", "6", "--examples", "0")
     fast, plain = fast_rate(), plain_rate()
     print(f"theorem-2 on six nodes, plain path: {plain:8,.0f} graphs a second")
     for label, rate in (("one core", fast), ("the command", graphs / wall)):
         print(f"{label:>34}: {rate:8,.0f} graphs a second, {rate / plain:.1f} times as many")
-    if seven:
+    if wanted.five_observed:
+        command("proposition-1", "theorem-2", "--observed", "5")
+    if wanted.seven:
         command("proposition-1", "theorem-2", "--nodes", "7")
 
 
