@@ -18,7 +18,7 @@ from proofs_checks.language.claim import (
     IdentifiabilityClaim,
     Statement,
 )
-from proofs_checks.language.world import NarratedWorld
+from proofs_checks.language.narrated import NarratedWorld
 from proofs_checks.reports.verdict import Counterexample, OracleAnswer
 from proofs_checks.small_graphs.names import causal_names, renamed, reordered
 

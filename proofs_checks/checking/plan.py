@@ -54,10 +54,7 @@ def _form_work(
             for shard in twin_shards(size, check.model):
                 work = partial(check_form_twins, check.claim, check.model, shard, plain)
                 yield f"{check.claim.name}, twin {shard}", work
-    for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):
-        for shard in form_shards(size):
-            work = partial(check_forms, claims, model, shard, seed, plain)
-            yield f"{model.name} ({at}), {shard}", work
+    yield from _by_model(checks, partial(check_forms, seed=seed, plain=plain), [*form_shards(size)])
 
 
 def _graph_work(
@@ -70,11 +67,16 @@ def _graph_work(
                 shard = Shard(size, observed)
                 work = partial(check_twins, check.claim, check.model, shard, plain)
                 yield f"{check.claim.name}, {shard}", work
-    # The claims of one model go together, because they share its answers and searches.
+    yield from _by_model(checks, partial(check_shard, seed=seed, plain=plain), [*shards(size)])
+
+
+def _by_model(
+    checks: Sequence[Check], run: Callable[..., dict[str, Tally]], parts: Sequence[object]
+) -> Iterator[tuple[str, Work]]:
+    """The claims of one model go together, because they share its answers and searches."""
     for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):
-        for shard in shards(size):
-            work = partial(check_shard, claims, model, shard, seed, plain)
-            yield f"{model.name} ({at}), {shard}", work
+        for shard in parts:
+            yield f"{model.name} ({at}), {shard}", partial(run, claims, model, shard)
 
 
 def _random_work(examples: int, seed: int, checks: Sequence[Check]) -> Iterator[tuple[str, Work]]:

@@ -10,7 +10,10 @@ Each step is taken by the search's own functions. Only the evidence depends on t
 none here.
 """
 
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 from lsnmuv.search import Residual, ResidualTests
 from lsnmuv.search.base import detect_invisible, extract_candidates, prune_candidates
@@ -20,9 +23,44 @@ from lsnmuv.search.queries import Queries
 from lsnmuv.search.visible import reexamine_invisible
 
 Outcome = tuple[frozenset[Edge], frozenset[frozenset[str]]]  # the edges and the invisible pairs
+Search = tuple[str, int]  # a method and its number of stages
+Order = tuple[str, ...]
 
 _NO_KNOWLEDGE = Knowledge()
 _MAX_SET_SIZE = 3
+
+
+class Outcomes:
+    """What searches find on one graph. The first order gets a whole search."""
+
+    def __init__(self, tests: ResidualTests) -> None:
+        self._tests = tests
+        self._latest: dict[Search, tuple[Order, Outcome]] = {}
+        self.shared: dict[Search, bool] = {}
+
+    def find(
+        self, key: Search, order: Order, whole: Callable[[Search, Order], Sequence[Any]]
+    ) -> Outcome:
+        latest = self._latest.get(key)
+        if latest and latest[0] == order:
+            return latest[1]
+        method, stages = key
+        if latest and key not in self.shared:
+            # Shared steps stand in for the search only where they agree with a whole run of it.
+            self.shared[key] = (
+                method == "paper" and self._steps.search(latest[0], stages) == latest[1]
+            )
+        if self.shared.get(key):
+            outcome = self._steps.search(order, stages)
+        else:
+            found = whole(key, order)
+            outcome = found[0], found[1]
+        self._latest[key] = order, outcome
+        return outcome
+
+    @cached_property
+    def _steps(self) -> "_Steps":
+        return _Steps(self._tests)
 
 
 class _State:
@@ -49,7 +87,7 @@ class _OnePair(Findings):
         return [self._pair]
 
 
-class EveryOrder:
+class _Steps:
     def __init__(self, tests: ResidualTests) -> None:
         self._queries = Queries(tests)
         self._states: dict[Outcome, _State] = {}

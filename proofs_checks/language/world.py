@@ -8,18 +8,23 @@ repeated in an order in which they find the same.
 """
 
 import inspect
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
-from functools import cached_property, lru_cache, partial
-from itertools import chain, combinations, product
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cached_property, partial
+from itertools import product
 from random import Random
 from types import FunctionType
 from typing import Any, NamedTuple, Self
 
 from lsnmuv.errors import InputError
 from lsnmuv.graph import ADMG, Form, LatentDAG
-from lsnmuv.search import Answer, Evidence, Residual, SearchResult, search
+from lsnmuv.search import Evidence, Residual, SearchResult, search
 from oracle import NoiseModel, ResidualOracle
-from proofs_checks.language.every_order import EveryOrder, Outcome
+from proofs_checks.language.every_order import Outcome, Outcomes
+from proofs_checks.language.every_order import Search as Search
+from proofs_checks.language.families import H as H
+from proofs_checks.language.families import h as h
+from proofs_checks.language.families import members
+from proofs_checks.language.families import subsets as subsets
 from proofs_checks.language.fast_oracle import FastOracle
 from proofs_checks.small_graphs.reads import ANCESTRY, DAG, FORM, SEPARATIONS
 
@@ -27,27 +32,6 @@ from proofs_checks.small_graphs.reads import ANCESTRY, DAG, FORM, SEPARATIONS
 ALL_SETS_UP_TO, ALL_SETS_UP_TO_OBSERVED = 6, 4
 
 Edge = tuple[str, str]
-Search = tuple[str, int]  # a method and its number of stages
-
-
-class H(NamedTuple):
-    """Every residual of `variable` whose regression leaves out `excluded`."""
-
-    variable: str
-    excluded: frozenset[str]
-
-    def __str__(self) -> str:
-        others = sorted(self.excluded - {self.variable})
-        return f"h({self.variable}, {{{', '.join([self.variable, *others])}}})"
-
-
-def h(variable: str, excluded: Iterable[str] = ()) -> H:
-    """The paper's h(i, S): a residual of i after a regression on any variables outside S."""
-    if hasattr(excluded, "left_out_of"):  # a set that the prover cannot list
-        return excluded.left_out_of(variable)  # type: ignore[no-any-return]
-    if isinstance(excluded, str):
-        raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
-    return tuple.__new__(H, (variable, frozenset(excluded)))
 
 
 class Found(NamedTuple):
@@ -75,11 +59,10 @@ class World:
         self.variables = tuple(sorted(dag.observed))
         self.forget_reads()
         self._fast = fast
-        self._first: dict[Search, tuple[tuple[str, ...], Outcome]] = {}
-        self._shares: dict[Search, bool] = {}
         self.model = model
         self._dag = dag
         self._oracle = FastOracle(dag, model) if fast else ResidualOracle(dag, model)
+        self._outcomes = Outcomes(self._oracle)
         self._largest_only = (
             model.monotone
             and len(dag.nodes) > ALL_SETS_UP_TO
@@ -92,7 +75,6 @@ class World:
     def reorder(self, order: tuple[str, ...], seed: int) -> None:
         """From now on, searches take the variables in this order."""
         self._order, self._seed = order, seed
-        self._outcomes: dict[Search, Outcome] = {}
         self._results: dict[Search, Found] = {}
 
     def forget_reads(self) -> None:
@@ -223,21 +205,7 @@ class World:
 
     def outcome(self, key: Search) -> Outcome:
         """The edges and the invisible pairs that a search finds in the present order."""
-        if key not in self._outcomes:
-            if key in self._first and key not in self._shares:
-                # Shared steps stand in for the search only where they agree with a whole run of it.
-                order, found = self._first[key]
-                self._shares[key] = key[0] == "paper" and self._steps.search(order, key[1]) == found
-            if self._shares.get(key):
-                self._outcomes[key] = self._steps.search(self._order, key[1])
-            else:
-                self._outcomes[key] = self._search(key, self._order)[:2]
-                self._first.setdefault(key, (self._order, self._outcomes[key]))
-        return self._outcomes[key]
-
-    @cached_property
-    def _steps(self) -> EveryOrder:
-        return EveryOrder(self._oracle)
+        return self._outcomes.find(key, self._order, self._search)
 
     def _evidence(self, key: Search, order: tuple[str, ...]) -> Mapping[frozenset[str], Evidence]:
         return self._result(key, order).evidence
@@ -280,37 +248,12 @@ class World:
     def _residuals(self, family: H) -> Collection[Residual]:
         """The family's residuals, of which those that keep the same noises count as one."""
         if self._largest_only:
-            return _members(family, self.variables, True)
+            return members(family, self.variables, True)
         if family not in self._representatives:
-            residuals = _members(family, self.variables, False)
+            residuals = members(family, self.variables, False)
             kept = map(self._oracle.kept_noise, residuals)
             self._representatives[family] = dict(zip(kept, residuals, strict=True)).values()
         return self._representatives[family]
-
-
-class NarratedWorld(World):
-    """A world that keeps the oracle's answers, for the account of a counterexample."""
-
-    def __init__(self, dag: LatentDAG, model: NoiseModel) -> None:
-        super().__init__(dag, model)
-        self.answers: list[Answer] = []
-        self.remarks: list[str] = []
-
-    def independent(self, residual: Residual, *others: Residual) -> bool:
-        self.answers.append(Answer(residual, others, super().independent(residual, *others)))
-        return self.answers[-1].independent
-
-    def ever_independent(self, first: H, second: H) -> bool:
-        if pair := self._independent_pair(first, second):
-            self.remarks.append(f"Some {first} and {second} are independent.")
-            return self.independent(*pair)
-        self.remarks.append(f"Every {first} and {second} are dependent.")
-        # The residuals that keep the fewest noises come nearest to independence.
-        nearest = [
-            min(self._residuals(family), key=lambda each: len(self._oracle.kept_noise(each)))
-            for family in (first, second)
-        ]
-        return self.independent(*nearest)
 
 
 class WatchedOracle:
@@ -360,20 +303,3 @@ def arity(condition: Callable[..., object]) -> int:
         return condition.__code__.co_argcount - len(condition.__defaults__ or ())
     parameters = inspect.signature(condition).parameters.values()
     return sum(each.default is each.empty for each in parameters)
-
-
-def subsets(names: Collection[str], least: int = 0) -> Iterator[frozenset[str]]:
-    """Every subset of at least this size, the smaller ones first."""
-    ordered = sorted(names)
-    sizes = range(least, len(ordered) + 1)
-    return map(frozenset, chain.from_iterable(combinations(ordered, size) for size in sizes))
-
-
-@lru_cache(maxsize=4096)
-def _members(family: H, variables: tuple[str, ...], largest_only: bool) -> tuple[Residual, ...]:
-    if unknown := family.excluded.difference(variables):
-        raise InputError(f"{min(unknown, key=str)!r} is not an observed variable")
-    pool = frozenset(variables) - family.excluded - {family.variable}
-    sets: Iterable[Set[str]] = [pool] if largest_only else subsets(pool)
-    # Smallest last, so that the smallest set is the one left to stand for its like.
-    return tuple(Residual(family.variable, given) for given in sets)[::-1]

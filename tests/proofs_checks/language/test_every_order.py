@@ -34,7 +34,7 @@ def test_each_order_gets_what_a_whole_search_finds(monotone):
             assert shared[:2] == (whole.directed, whole.invisible)
             outcomes.add((seed, stages, *shared[:2]))
         assert shared.evidence.keys() == whole.evidence.keys()
-        assert all(world._shares.values())
+        assert all(world._outcomes.shared.values())
     assert len(outcomes) > 4 * len(seeds)  # so the order did matter
 
 

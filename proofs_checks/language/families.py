@@ -1,0 +1,46 @@
+"""The paper's h(i, S): families of residuals."""
+
+from collections.abc import Collection, Iterable, Iterator, Set
+from functools import lru_cache
+from itertools import chain, combinations
+from typing import NamedTuple
+
+from lsnmuv.errors import InputError
+from lsnmuv.search import Residual
+
+
+class H(NamedTuple):
+    """Every residual of `variable` whose regression leaves out `excluded`."""
+
+    variable: str
+    excluded: frozenset[str]
+
+    def __str__(self) -> str:
+        others = sorted(self.excluded - {self.variable})
+        return f"h({self.variable}, {{{', '.join([self.variable, *others])}}})"
+
+
+def h(variable: str, excluded: Iterable[str] = ()) -> H:
+    """The paper's h(i, S): a residual of i after a regression on any variables outside S."""
+    if hasattr(excluded, "left_out_of"):  # a set that the prover cannot list
+        return excluded.left_out_of(variable)  # type: ignore[no-any-return]
+    if isinstance(excluded, str):
+        raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
+    return tuple.__new__(H, (variable, frozenset(excluded)))
+
+
+def subsets(names: Collection[str], least: int = 0) -> Iterator[frozenset[str]]:
+    """Every subset of at least this size, the smaller ones first."""
+    ordered = sorted(names)
+    sizes = range(least, len(ordered) + 1)
+    return map(frozenset, chain.from_iterable(combinations(ordered, size) for size in sizes))
+
+
+@lru_cache(maxsize=4096)
+def members(family: H, variables: tuple[str, ...], largest_only: bool) -> tuple[Residual, ...]:
+    if unknown := family.excluded.difference(variables):
+        raise InputError(f"{min(unknown, key=str)!r} is not an observed variable")
+    pool = frozenset(variables) - family.excluded - {family.variable}
+    sets: Iterable[Set[str]] = [pool] if largest_only else subsets(pool)
+    # Smallest last, so that the smallest set is the one left to stand for its like.
+    return tuple(Residual(family.variable, given) for given in sets)[::-1]
