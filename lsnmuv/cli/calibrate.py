@@ -36,12 +36,15 @@ def calibrate(
             "NAME,...",
             "noise-sets, lemma-2, proposition-1-true, proposition-1-fitted, lemma-7, "
             "proposition-2-true, proposition-2-fitted, oracle-independent, oracle-dependent, "
-            "five-queries, counterexample, soundness, completeness, direction-control, "
-            "oracle-control.",
+            "five-queries, counterexample, soundness, completeness, recovery, "
+            "direction-control, oracle-control.",
             "all that apply",
         ),
     ] = None,
-    sizes: Annotated[str | None, _option("N,...", "Sample sizes.", "250,1000,4000")] = None,
+    sizes: Annotated[
+        str | None,
+        _option("N,...", "Sample sizes.", "250,1000,4000; up to 64000 for recovery alone"),
+    ] = None,
     models: Annotated[int | None, _option("N", "Independent random models.", 80)] = None,
     seed: common.Seed = 0,
     method: Annotated[
@@ -51,7 +54,7 @@ def calibrate(
     regressor: Annotated[
         str | None, _option("NAME", "spline, additive or pygam.", "spline")
     ] = None,
-    test: Annotated[str | None, _option("NAME", "hsic or gamma.", "hsic")] = None,
+    test: Annotated[str | None, _option("NAME", "fitted, hsic or gamma.", "fitted")] = None,
     *,
     functions: common.Functions,
     shape: Annotated[common.Given, common.random_graphs(4, density=0.5, causes=1, mediators=1)],
@@ -69,6 +72,7 @@ def calibrate(
     \b
     Examples:
       lsnmuv calibrate --plot calibration.png
+      lsnmuv calibrate --checks recovery --plot recovery.png
       lsnmuv calibrate 'dag { u [latent] u -> a u -> c a -> b b -> c }' --models 40
       lsnmuv verify sink-test --json | lsnmuv calibrate - --checks counterexample
     """
@@ -169,6 +173,9 @@ def _say_wrong_pairs(result: Calibration) -> None:
     counts = Counter((pair["cause"], pair["n"]) for pair in result.wrong_pairs)
     say(f"\nPairs that the {result.settings['method']} search got wrong, by cause")
     rows = [[cause, *(counts[cause, n] for n in sizes)] for cause in CAUSES]
+    if all("too_weak" in pair for pair in result.wrong_pairs):  # a stored run may not say
+        weak = Counter(pair["n"] for pair in result.wrong_pairs if pair["too_weak"])
+        rows.append(["of all these, too weak to see in the true noises", *(weak[n] for n in sizes)])
     say_table([["cause", *(f"n = {n:,}" for n in sizes)], *rows], indent="  ")
 
     largest = [pair for pair in result.wrong_pairs if pair["n"] == sizes[-1]]

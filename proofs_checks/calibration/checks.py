@@ -123,6 +123,14 @@ CHECKS = {
             split=True,
         ),
         Check(
+            "recovery",
+            "Theorem 2, exact recovery",
+            "graphs with every pair right",
+            statements.recovery,
+            split=True,
+            note="A link is weak if the test misses it even in the true noises.",
+        ),
+        Check(
             "direction-control",
             "Control: the direction of a -> b",
             "singled out",
@@ -139,4 +147,4 @@ CHECKS = {
     )
 }
 
-SEARCH_CHECKS = frozenset({"soundness", "completeness"})
+SEARCH_CHECKS = frozenset({"soundness", "completeness", "recovery"})

@@ -29,6 +29,8 @@ from proofs_checks.reports.verdict import Counterexample
 
 # Small enough to try many regressions, and estimable about half of the time.
 RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1, "mediators": 1}
+SIZES = (250, 1000, 4000)
+RECOVERY_SIZES = (*SIZES, 16_000, 64_000)
 MAX_ROWS = 1_000_000  # each worker holds a sample, with its spline bases
 
 Item = TypeVar("Item")
@@ -38,7 +40,7 @@ def calibrate(
     graph: LatentDAG | Counterexample | Callable[[int], LatentDAG] | None = None,
     *,
     checks: Iterable[str] | None = None,
-    sizes: Iterable[int] = (250, 1000, 4000),
+    sizes: Iterable[int] | None = None,
     models: int = 80,
     seed: int = 0,
     mechanisms: Mechanisms | None = None,
@@ -46,7 +48,7 @@ def calibrate(
     method: str = "paper",
     alpha: float = 0.01,
     regressor: str | Regressor = "spline",
-    test: str | Test = "hsic",
+    test: str | Test = "fitted",
     jobs: int = 1,
     scheduler: str | None = None,
     out: str | PathLike[str] | None = None,
@@ -60,11 +62,13 @@ def calibrate(
             hidden cause and a hidden mediator.
         checks: the names of the checks to run. By default all, but "five-queries" is left out
             when there is one graph.
-        sizes: the numbers of rows. Each model is sampled at each of them.
+        sizes: the numbers of rows. Each model is sampled at each of them. By default 250, 1,000
+            and 4,000, and on to 16,000 and 64,000 if "recovery" is the only check.
         models: how many independent models stand behind a rate.
         mechanisms: what their functions and noises are drawn from; by default the paper's.
         oracles: the oracle models to compare with the tests, by name or your own.
-        method: the search whose soundness and completeness are measured.
+        method: the search whose soundness and completeness are measured. Exact recovery is
+            counted for it and for "guided".
         alpha, regressor, test: as in `DataTests`.
         jobs, scheduler: worker processes, or a Dask scheduler. The result is the same.
         out: a folder that keeps finished work, and from which a run resumes.
@@ -76,7 +80,8 @@ def calibrate(
         graph = graph.dag
     choose = partial(_chosen, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
     names = choose(checks)
-    sizes = _listed("sizes", sizes)
+    usual_sizes = RECOVERY_SIZES if names == ["recovery"] else SIZES
+    sizes = _listed("sizes", usual_sizes if sizes is None else sizes)
     for n in sizes:
         check_count("a sample size", n, least=MIN_ROWS)
         if n > MAX_ROWS:
@@ -91,7 +96,7 @@ def calibrate(
 
     asked: dict[str, Any] = {"checks": names, "sizes": sizes, "models": models, "seed": seed}
     asked |= {"method": method, "alpha": alpha, "regressor": regressor, "test": test}
-    defaults = (calibrate.__kwdefaults__ or {}) | {"checks": choose(None)}
+    defaults = (calibrate.__kwdefaults__ or {}) | {"checks": choose(None), "sizes": usual_sizes}
     left = left_at_default(out, "calibrate", asked, defaults)
     names, sizes, models, seed, method, alpha, regressor, test = (asked | left).values()
 
@@ -127,6 +132,7 @@ def calibrate(
             "test": fingerprint(test),
         }
         uses = [*names, regressor, test, *([method] if SEARCH_CHECKS.intersection(names) else [])]
+        uses += setup.recovering if "recovery" in names else ()
         folder = RunFolder(out, "calibrate", stored, ["numpy", "scipy"], defaults=left, uses=uses)
 
     pieces = {
@@ -147,7 +153,7 @@ def _run_trial(
     dag, seed, n = piece
     trial = Trial(dag, mechanisms, seed, n, setup)
     counts = Counter((name, *case) for name in names for case in CHECKS[name].cases(trial))
-    findings = trial.findings if SEARCH_CHECKS.intersection(names) else []
+    findings = trial.findings(setup.method) if SEARCH_CHECKS.intersection(names) else []
     where = {"graph": to_dagitty(dag), "seed": seed, "n": n}
     return {
         "n": n,

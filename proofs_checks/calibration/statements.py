@@ -1,6 +1,6 @@
 """The paper's statements, each turned into cases that one trial can agree with or contradict."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
-from lsnmuv.stats.arrays import Array
 from oracle import NoiseModel, Relation, ResidualOracle, w_ri
 from proofs_checks.calibration.rates import Outcome
 from proofs_checks.calibration.trial import Trial
@@ -18,6 +17,8 @@ Query = tuple[Residual, Residual]
 
 # Noise sets are checked without a test, so a few rows do.
 EXACT_ROWS = 200
+
+WEAK_ASIDE = ", weak links aside"  # after a search's name, in a case of exact recovery
 
 
 class Case(NamedTuple):
@@ -97,21 +98,16 @@ def proposition_1(trial: Trial, fitted: bool) -> Iterator[Case]:
 def lemma_7(trial: Trial) -> Iterator[Case]:
     """No regression of s(x_i) on the other variables removes x_i's own noise."""
     for node in trial.one_of(trial.dag.observed):
-        values, others = trial.sample.values[node], set(trial.dag.observed) - {node}
+        values = trial.sample.values[node]
         for name, transformed in (("s(x) = x", values), ("s(x) = |x|", np.abs(values))):
-            residual = trial.fitted_residual(transformed, others, others)
+            residual = trial.residual_on_all_others(node, transformed)
             rejected = not trial.independent(residual, trial.sample.noises[node])
             yield observed(name, expected=True, happened=rejected)
 
 
 def proposition_2(trial: Trial, fitted: bool) -> Iterator[Case]:
     """A visible parent's noise leaves the residual only if location and scale both use it."""
-
-    def residual(node: str, location: Collection[str], scale: Collection[str]) -> Array:
-        if fitted:
-            return trial.fitted_residual(trial.sample.values[node], location, scale)
-        return trial.true_residual(node, location, scale)
-
+    residual = trial.fitted_residual if fitted else trial.true_residual
     for parent, child in trial.one_of(sorted(trial.dag.project().visible_edges)):
         parents = trial.dag.observed_parents(child)
         rest = parents - {parent}
@@ -152,5 +148,18 @@ def counterexample(trial: Trial) -> Iterator[Case]:
 def theorem_2(trial: Trial, by: Callable[[Finding], Relation]) -> Iterator[Case]:
     """Pairs by what was reported give soundness, and by what is true completeness."""
     outcomes = {None: Outcome.AGREES, LOW_POWER: Outcome.UNDETECTED}
-    for finding in trial.findings:
+    for finding in trial.findings(trial.setup.method):
         yield Case(kind(by(finding)), True, outcomes.get(finding.cause, Outcome.CONTRADICTS))
+
+
+def recovery(trial: Trial) -> Iterator[Case]:
+    """Whether a search got every pair right, and every pair but those too weak to see."""
+    for method in trial.setup.recovering:
+        wrong = [finding for finding in trial.findings(method) if finding.cause]
+        for name, counted in (
+            (method, wrong),
+            (method + WEAK_ASIDE, [finding for finding in wrong if not finding.too_weak]),
+        ):
+            unseen = all(finding.too_weak or finding.cause == LOW_POWER for finding in counted)
+            failure = Outcome.UNDETECTED if unseen else Outcome.CONTRADICTS
+            yield Case(name, True, failure if counted else Outcome.AGREES)

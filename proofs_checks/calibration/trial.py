@@ -12,16 +12,20 @@ from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer, Residual, search
 from lsnmuv.search.queries import Queries
 from lsnmuv.simulation import Mechanisms, SampledModel
-from lsnmuv.stats.arrays import Array, standardised
+from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
+from lsnmuv.stats.independence.fitted import fitted_test
 from lsnmuv.stats.independence.hsic import hsic_test
 from lsnmuv.stats.reference import gamma_hsic_test
-from lsnmuv.stats.regression.location_scale import fit_location_scale
 from lsnmuv.stats.regression.spline_fits import SplineFits
-from oracle import NoiseModel
+from oracle import NoiseModel, Relation, w_ri
 from proofs_checks.calibration.wrong_pairs import Finding, judge_pairs
 
-TESTS: dict[str, Test] = {"hsic": hsic_test, "gamma": gamma_hsic_test}
+TESTS: dict[str, Test] = {
+    "fitted": lambda x, y: fitted_test(x, y).p_value,
+    "hsic": hsic_test,
+    "gamma": gamma_hsic_test,
+}
 
 Item = TypeVar("Item")
 
@@ -37,6 +41,11 @@ class Setup:
     oracles: tuple[NoiseModel, ...]
     answers: tuple[Answer, ...]  # those that a counterexample rests on
 
+    @property
+    def recovering(self) -> tuple[str, ...]:
+        """The searches whose exact recovery is counted: the one asked for, and the default."""
+        return tuple(dict.fromkeys((self.method, "guided")))
+
 
 class Trial:
     """The seed fixes the mechanisms, so one model is followed through every sample size."""
@@ -48,6 +57,7 @@ class Trial:
         self.model = SampledModel(dag, seed=seed, mechanisms=mechanisms)
         self.sample = self.model.sample(n, seed)
         self._true_answers: dict[frozenset[Residual], bool] = {}
+        self._findings: dict[str, list[Finding]] = {}
 
     def on(self, dag: LatentDAG, form: str = "location-scale") -> "Trial":
         """The same trial on a fixed graph, with the paper's functions and noise."""
@@ -89,27 +99,50 @@ class Trial:
         centred = values[node] - self.model.location(node, for_location)
         return centred / self.model.scale(node, for_scale)
 
-    def fitted_residual(self, y: Array, location: Collection[str], scale: Collection[str]) -> Array:
-        """By the splines, which alone can give the location and the scale different regressors."""
-        y = standardised(y)
-        location_bases = [self._splines.location_bases[name] for name in sorted(location)]
-        scale_bases = [self._splines.scale_bases[name] for name in sorted(scale)]
-        fitted_location, fitted_scale = fit_location_scale(y, location_bases, scale_bases).predict(
-            [basis.design for basis in location_bases],
-            [basis.design for basis in scale_bases],
-            self.n,
-        )
-        return (y - fitted_location) / fitted_scale
+    def fitted_residual(
+        self, node: str, location: Collection[str], scale: Collection[str]
+    ) -> Array:
+        """By the splines: the location of a fit on one set, and the scale of a fit on the other."""
+        noise, own_scale = self._splines.residual_and_scale(Residual(node, location))
+        if location == scale:
+            return noise
+        return noise * own_scale / self._splines.residual_and_scale(Residual(node, scale))[1]
+
+    def residual_on_all_others(self, node: str, values: Array) -> Array:
+        """By the splines, with `values` in the place of the node's own."""
+        columns = {name: self.sample.values[name] for name in self.dag.observed}
+        return SplineFits(columns | {node: values})(Residual(node, columns.keys() - {node}))
+
+    def too_weak(self, x: str, y: str) -> bool:
+        """Whether the test misses the pair's link even with the true functions in hand.
+
+        Of an invisible pair it gets the two effective noises. Of an edge it gets the parent's, and
+        what the child's functions leave without that parent.
+        """
+        if w_ri(self.dag, x, y) is Relation.NO_EDGE:
+            return False
+        of_x, of_y = (Residual(node, self.dag.observed_parents(node)) for node in (x, y))
+        if w_ri(self.dag, x, y) is not Relation.INVISIBLE:
+            of_x, of_y = Residual(x, of_x.given - {y}), Residual(y, of_y.given - {x})
+        return self.independent_when_true(of_x, of_y)
+
+    def findings(self, method: str) -> list[Finding]:
+        """What a search made of each pair."""
+        if method not in self._findings:
+            self._findings[method] = [
+                found._replace(too_weak=self.too_weak(*found.pair)) if found.cause else found
+                for found in judge_pairs(self.dag, search(self._tests, method))
+            ]
+        return self._findings[method]
 
     @cached_property
-    def findings(self) -> list[Finding]:
-        """What the search made of each pair."""
-        return list(judge_pairs(self.dag, search(self._queries.tests, self.setup.method)))
+    def _tests(self) -> DataTests:
+        setup = self.setup
+        return DataTests(self.sample.data, setup.alpha, setup.regressor, setup.test)
 
     @cached_property
     def _queries(self) -> Queries:
-        setup = self.setup
-        return Queries(DataTests(self.sample.data, setup.alpha, setup.regressor, setup.test))
+        return Queries(self._tests)
 
     @cached_property
     def _splines(self) -> SplineFits:

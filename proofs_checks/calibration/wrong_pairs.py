@@ -19,13 +19,17 @@ KINDS = ("non-edge", "edge", "invisible")
 
 
 class Finding(NamedTuple):
-    """A pair as it is and as it was reported. A wrong one has a cause, and mostly a query."""
+    """A pair as it is and as it was reported. A wrong one has a cause, and mostly a query.
+
+    It is `too_weak` if the test misses its link even in the true noises.
+    """
 
     pair: tuple[str, str]
     truth: Relation
     found: Relation
     cause: str | None = None
     answer: Answer | None = None
+    too_weak: bool = False
 
     def to_dict(self) -> dict[str, object]:
         return {
@@ -33,6 +37,7 @@ class Finding(NamedTuple):
             "truth": _drawn(self.truth, *self.pair),
             "found": _drawn(self.found, *self.pair),
             "cause": self.cause,
+            "too_weak": self.too_weak,
             "query": self.answer.to_dict() if self.answer else None,
             "explanation": str(self.answer or "the test and the oracle agreed on every query"),
         }

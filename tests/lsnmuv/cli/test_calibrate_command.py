@@ -33,13 +33,15 @@ def test_the_table_shows_each_check_and_why_pairs_were_wrong():
         assert (check.title in result.stdout) == (name != "counterexample")
     assert "too little power" in result.stdout
     assert "low power, as with seed" in result.stdout
+    assert "too weak to see in the true noises" in result.stdout
 
 
 def test_the_plot_has_a_panel_for_each_check(tmp_path):
-    run(GRAPH, "--checks", "lemma-2,completeness", "--plot", tmp_path / "rates.svg")
+    run(GRAPH, "--checks", "lemma-2,completeness,recovery", "--plot", tmp_path / "rates.svg")
     picture = (tmp_path / "rates.svg").read_text()
     for text in (CHECKS["lemma-2"].title, CHECKS["completeness"].title, "other graphs", "n = 80"):
         assert text in picture
+    assert "Exact recovery of 2 other graphs" in picture
 
 
 def test_the_help_names_every_check():

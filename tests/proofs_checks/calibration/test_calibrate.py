@@ -10,12 +10,18 @@ from lsnmuv.simulation import Mechanisms, SampledModel
 from oracle import NoiseModel
 from proofs_checks import verify
 from proofs_checks.calibration import calibrate
-from proofs_checks.calibration.fixed_graphs import BLIND, CHAIN, CONFOUNDED_CHAIN, EDGE
+from proofs_checks.calibration.fixed_graphs import (
+    BLIND,
+    CHAIN,
+    CONFOUNDED_CHAIN,
+    CONFOUNDED_PAIR,
+    EDGE,
+)
 from proofs_checks.calibration.statements import stand_in_queries
 
 # a -> b is a visible edge, (a, c) an invisible pair and (b, c) a visible non-edge.
 FORK = LatentDAG([("a", "b"), ("u", "a"), ("u", "c")], hidden={"u"})
-MODELS = 20
+MODELS = 24  # one chance rejection still leaves a verdict
 QUICK = {"checks": ["lemma-2", "completeness"], "sizes": [60, 120], "models": 3}
 
 
@@ -107,6 +113,41 @@ def test_soundness_and_completeness_count_the_same_wrong_pairs(fork):
     true_edges = fork.rate("completeness", "edge", "estimable").rate * MODELS
     assert reported["edge"] == pytest.approx(edges + true_edges)
     assert sum(reported.values()) == 3 * MODELS
+
+
+def test_a_graph_is_recovered_when_none_of_its_pairs_is_wrong(fork):
+    for case, counts in (("paper", lambda pair: True), ("paper, weak links aside", _strong)):
+        failed = {pair["seed"] for pair in fork.wrong_pairs if counts(pair)}
+        assert fork.rate("recovery", case, "estimable").rate == pytest.approx(
+            1 - len(failed) / MODELS
+        )
+    assert fork.rate("recovery", "guided", "estimable").rate >= 0.4
+
+
+def _strong(pair):
+    return not pair["too_weak"]
+
+
+@pytest.mark.parametrize("dag", [EDGE, CONFOUNDED_PAIR], ids=["edge", "hidden cause"])
+def test_a_link_is_too_weak_when_the_true_noises_hide_it_too(dag):
+    """A broken regressor makes the search err, however strong the link."""
+
+    def regressor(y, _):
+        return y if dag == EDGE else np.sin(np.arange(len(y)) ** 2)
+
+    def wrong_pairs(family):
+        mechanisms = Mechanisms(family, "constant", family, "constant")
+        options = {"checks": ["completeness"], "sizes": [200], "models": 3, "alpha": 0.001}
+        return calibrate(dag, mechanisms=mechanisms, regressor=regressor, **options).wrong_pairs
+
+    assert [pair["too_weak"] for pair in wrong_pairs(lambda rng: np.positive)] == [False] * 3
+    assert [pair["too_weak"] for pair in wrong_pairs(lambda rng: lambda x: x / 1e3)] == [True] * 3
+
+
+def test_recovery_alone_runs_to_64000_rows(monkeypatch):
+    monkeypatch.setattr("proofs_checks.calibration.run.run_pieces", lambda *_, **__: [])
+    assert calibrate(checks=["recovery"], models=1).settings["sizes"][-1] == 64_000
+    assert calibrate(models=1).settings["sizes"][-1] == 4000
 
 
 def test_a_wrong_pair_can_be_reproduced_from_its_seed(fork):
