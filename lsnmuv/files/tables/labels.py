@@ -1,9 +1,13 @@
 """Text columns that are variables, such as sex or site, and the column that names the subject."""
 
+import unicodedata
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from lsnmuv.files.tables.columns import Column
+from lsnmuv.files.text import warn
 
 FEW_WORDS = 12
 MOST_WORDS = 100  # in a column that was asked for by name, or declared as categories
@@ -19,10 +23,13 @@ def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
         if labels is None or not (column.declared or column.is_text):
             continue
         wanted = asked_for or column.declared
+        spellings = {} if column.declared else _other_spellings(labels)
+        if spellings:
+            labels = pd.Categorical(pd.Series(labels, dtype=object).replace(spellings))
         counts = np.sort(labels.value_counts().to_numpy())
         if not 2 <= len(counts) <= min(MOST_WORDS if wanted else FEW_WORDS, len(labels) / 2):
             continue
-        found = coded(column)
+        found = coded(replace(column, labels=labels))
         # A sex in words beside a sex in numbers adds nothing, and would be refused as a copy.
         if wanted or (
             counts[-2] >= _LEAST_ROWS
@@ -30,7 +37,28 @@ def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
             and not any(_same_split(found, other) for other in result if not other.words)
         ):
             result[at] = found
+            if spellings:
+                merged = ", ".join(f"{other!r} as {usual!r}" for other, usual in spellings.items())
+                warn(f"in column {column.name!r}, read {merged}")
     return result
+
+
+def _other_spellings(labels: pd.Categorical) -> dict[str, str]:
+    """The commonest form of each word that has several, as north has in North and "north.".
+
+    In short codes the case may matter, as in the genotypes AA, Aa and aa.
+    """
+    if len(labels.categories) > 3 * MOST_WORDS:
+        return {}
+    usual: dict[str, str] = {}
+    spellings = {}
+    for word in labels.value_counts().sort_values(ascending=False, kind="stable").index:
+        key = unicodedata.normalize("NFKC", word).rstrip(".")
+        if len(key) != 2 and key in (key.lower(), key.upper(), key.title(), key.capitalize()):
+            key = key.casefold()
+        if usual.setdefault(key, word) != word:
+            spellings[word] = usual[key]
+    return spellings
 
 
 def coded(column: Column) -> Column:

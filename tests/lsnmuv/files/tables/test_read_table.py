@@ -305,6 +305,15 @@ def test_text_columns_of_a_few_words_become_categories(read):
     assert list(read(content, group="name", columns=["x"])[0]) == ["x", "name"]
 
 
+def test_other_spellings_of_a_word_are_one_level(read):
+    frame = pd.DataFrame({"x": np.sin(range(12)), "site": ["north", "south"] * 6})
+    frame = frame.assign(gene=["AA", "Aa", "aa"] * 4)
+    content = frame.to_csv(index=False).replace("north", "North.", 1)
+    table, warned = read(content, categories=True)
+    assert table[["site", "gene"]].to_dict() == frame[["site", "gene"]].to_dict()
+    assert warned == "in column 'site', read 'North.' as 'north'"
+
+
 def test_declared_categories_keep_their_order():
     size = pd.Categorical(list("SML") * 4, categories=list("SML"), ordered=True)
     table = read_table(pd.DataFrame({"size": size, "x": np.sin(range(12))}), categories=True)
