@@ -12,6 +12,7 @@ from lsnmuv.search import Knowledge, Proposal, Residual
 from lsnmuv.search.queries import check_query
 from lsnmuv.stats.arrays import Array, one_blas_thread, standardised, twice_ranks
 from lsnmuv.stats.independence import fitted, hsic
+from lsnmuv.stats.independence.covariances import Features
 from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.regression.spline_fits import SplineFits
@@ -122,7 +123,7 @@ class DataTests:
         if self._progress:
             self._progress(self._regressions, None)
 
-    def _featurise(self, residual: Residual) -> hsic.Features:
+    def _featurise(self, residual: Residual) -> Features:
         return hsic.features(self._values(residual))
 
     def _on_arrays(self, x: Array, y: Array) -> float:

@@ -51,15 +51,24 @@ def joint(group: Sequence[Features]) -> Features:
     """The heaviest features of the product kernel."""
     if len(group) == 1:
         return group[0]
+    # A feature to a row: whole rows are gathered several times faster than columns.
+    products, *members = (np.ascontiguousarray(member.values.T) for member in group)
+    for size, member in enumerate(members, start=2):
+        left, right, _ = _heaviest(size)
+        products = products[left]
+        products *= member[right]
+    return summarise(products.T)
+
+
+@cache
+def _heaviest(size: int) -> tuple[Ranks, Ranks, Array]:
+    """Which features of one member fewer to multiply by which of the last, and their weights."""
     _, _, weights = _eigenfunctions()
-    values, joint_weights = group[0].values, weights
-    for member in group[1:]:
-        products = np.outer(joint_weights, weights)
-        # A threshold, not a count, so that the members' order cannot matter.
-        cut = np.sort(products, axis=None)[-JOINT_FEATURES] * (1 - 1e-9)
-        left, right = np.nonzero(products >= cut)
-        values, joint_weights = values[:, left] * member.values[:, right], products[left, right]
-    return summarise(values)
+    products = np.outer(weights if size == 2 else _heaviest(size - 1)[2], weights)
+    # A threshold, not a count, so that the members' order cannot matter.
+    cut = np.sort(products, axis=None)[-JOINT_FEATURES] * (1 - 1e-9)
+    left, right = np.nonzero(products >= cut)
+    return left, right, products[left, right]
 
 
 @lru_cache(maxsize=2)

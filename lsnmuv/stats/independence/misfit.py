@@ -80,7 +80,8 @@ def _bins(ranks: Ranks) -> Ranks:
     rows = len(ranks)
     size = BIN_ROWS * max(1.0, rows / 1000) ** 0.5
     half = int(rows / size / 2)
-    return np.rint((ranks - (rows - 1)) * ((half + 0.5) / rows)).astype(np.intp) + half
+    bins: Ranks = np.rint((ranks - (rows - 1)) * ((half + 0.5) / rows)).astype(np.intp)
+    return bins + half
 
 
 def _correction(values: Array, bins: Ranks) -> _Correction:
@@ -105,7 +106,7 @@ def _correction(values: Array, bins: Ranks) -> _Correction:
     return _Correction(shift, log_scale, _smooth(chi_square, _WIDE_WINDOW))
 
 
-def _smooth(by_bin: Array, window: Array) -> Array:
+def _smooth(by_bin: Array | Ranks, window: Array) -> Array:
     return np.convolve(by_bin[_mirrored(len(by_bin), len(window) // 2)], window, mode="valid")
 
 
