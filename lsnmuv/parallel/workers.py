@@ -15,6 +15,7 @@ from numbers import Integral
 from typing import Any
 
 from lsnmuv.errors import DiscoveryWarning, InputError
+from lsnmuv.parallel.remote import guard_for_this_version, unpacked
 
 Function = Callable[[Any], Any]
 Results = Generator[Any, None, None]
@@ -111,13 +112,16 @@ def _on_cluster(address: str, function: Function, tasks: Iterator[Any]) -> Resul
 
 
 def _keep_busy(client: Any, running: Any, function: Function, tasks: Iterator[Any]) -> Results:
+    import cloudpickle
+
+    perform = partial(guard_for_this_version(), cloudpickle.dumps(function))
     room = 0
     for task in tasks:
-        running.add(client.submit(function, task, pure=False))
+        running.add(client.submit(perform, cloudpickle.dumps(task), pure=False))
         if running.count() >= room:
             # Workers may join or leave at any time.
             room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
         while running.count() >= room:
-            yield next(running).result()
+            yield unpacked(next(running).result())
     for future in running:
-        yield future.result()
+        yield unpacked(future.result())

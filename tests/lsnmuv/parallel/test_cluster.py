@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 
 import distributed
 import pandas as pd
@@ -13,6 +14,7 @@ from lsnmuv import DiscoveryWarning, InputError, LatentDAG, simulate
 from lsnmuv.cli import app
 from lsnmuv.experiment import Study, run_study
 from lsnmuv.parallel import run_pieces
+from lsnmuv.parallel.editions import EDITIONS
 from proofs_checks import verify
 
 
@@ -129,3 +131,44 @@ def test_a_scheduler_without_workers_is_pointed_out_and_its_loss_reported():
 def test_a_malformed_address_is_refused():
     with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
         dict(run_pieces(abs, {"a": 1}, scheduler="tcp://127.0.0.1:no-port"))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "from beside import invisible\n"
+        + OWN_CODE.replace("world.invisible(", "invisible(world, "),
+        OWN_CODE.replace("world.invisible(", "__import__('beside').invisible(world, "),
+    ],
+    ids=["as it is loaded", "as it runs"],
+)
+def test_a_claim_that_imports_its_neighbour_is_told_why_it_cannot(
+    cluster, tmp_path, monkeypatch, code
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "beside.py").write_text("def invisible(world, x, y): return world.invisible(x, y)")
+    (tmp_path / "mine.py").write_text(code)
+    command = "verify --file mine.py --nodes 3 --examples 0"
+    try:
+        assert CliRunner().invoke(app, f"{command} --jobs 1").exit_code == 1
+        result = CliRunner().invoke(app, f"{command} --scheduler {cluster.scheduler_address}")
+    finally:
+        sys.modules.pop("beside", None)
+    assert result.exit_code == 2
+    assert "error: a worker cannot import 'beside'" in result.stderr
+
+
+def test_workers_of_another_version_are_refused(cluster, monkeypatch):
+    def run():
+        return dict(run_pieces(abs, {"a": -1}, scheduler=cluster.scheduler_address))
+
+    with monkeypatch.context() as patch:
+        patch.setattr("lsnmuv.parallel.remote.installed_versions", lambda _: {"lsnmuv": "99.0"})
+        with pytest.raises(InputError, match=r"a worker has lsnmuv .*, but this is lsnmuv 99\.0"):
+            run()
+    with monkeypatch.context() as patch:
+        patch.setitem(EDITIONS, "verify", 99)
+        with pytest.raises(InputError, match="a worker has another build"):
+            run()
+    assert run() == {"a": 1}
