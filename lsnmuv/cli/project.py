@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import accumulate
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -57,6 +58,8 @@ def project(
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(graph)
     dag = read_graph(graph, matrix_rows=matrix_rows)
+    endings = [path.suffix.lower() for path in export or ()]
+    _check_size(dag, projection, noise_sets=format in (None, "json") or ".json" in endings)
     admg = dag.project_standard() if projection == "standard" else dag.project()
     most = WITNESSES if witnesses is None else witnesses
     outputs.deliver(
@@ -65,6 +68,15 @@ def project(
         describe=partial(_describe, dag, admg, most),
         picture=partial(draw_projection, dag, admg),
     )
+
+
+def _check_size(dag: LatentDAG, projection: str, noise_sets: bool) -> None:
+    """A small file can mean a huge answer: one hidden cause of n nodes makes n² / 2 pairs."""
+    from lsnmuv.files.limits import EDGES, PRINTED, check_limit
+
+    check_limit(dag.count_projected(projection), EDGES, "edges in its projection")
+    for names in accumulate(len(dag.noise_set(node)) for node in dag.observed if noise_sets):
+        check_limit(names, PRINTED, "names in its noise sets", "ask for --format dagitty")
 
 
 def _document(dag: LatentDAG, admg: ADMG, most: int) -> dict[str, object]:

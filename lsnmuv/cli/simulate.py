@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import asdict
+from math import comb
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +16,8 @@ from lsnmuv.cli.exports import check_destinations
 from lsnmuv.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from lsnmuv.graph import LatentDAG
 
 _TRUTHS = ".json, .dagitty, .dot, .tetrad, .gml or .graphml"
@@ -49,9 +53,8 @@ def simulate(
       lsnmuv simulate 'dag { u [latent] u -> a u -> b a -> c }' -n 500 --noise laplace
     """
     from lsnmuv import simulation
-    from lsnmuv.files import graph_text, limits, read_graph
-    from lsnmuv.files.atomic import write_file
-    from lsnmuv.files.delimited import csv_text
+    from lsnmuv.files import graph_text, read_graph
+    from lsnmuv.files.atomic import replacing, write_file
     from lsnmuv.files.graphs.documents import json_text
     from lsnmuv.files.graphs.formats import format_of
 
@@ -63,32 +66,55 @@ def simulate(
         raise InputError(f"--truth takes a {_TRUTHS} file, not {truth}")
 
     if graph is None:
-        limits.check_limit(
-            size.get("variables", 0), limits.COLUMNS, "variables", "lower --variables"
-        )
         dag = simulation.random_graph(seed, **size).dag
     else:
         refuse("to a given GRAPH", **size)
         dag = read_graph(graph)
     if not dag.observed:
         raise InputError("every node is hidden, so there are no data: make one observed")
-    limits.check_limit(rows * len(dag.nodes), limits.CELLS, "cells", "lower --rows")
-    data = simulation.simulate(dag, rows, seed, mechanisms).to_numpy().tolist()
+    _check_size(dag, rows, mechanisms.form, in_json=as_json and not out)
+    data = simulation.simulate(dag, rows, seed, mechanisms)
     document = {**_truth(dag), "rows": rows, "seed": seed, "mechanisms": asdict(mechanisms)}
 
     if truth:
         whole = format_of(truth) == "json"
         write_file(truth, json_text(document) if whole else graph_text(dag, format_of(truth)))
     if out:
-        write_file(out, csv_text([dag.observed, *data], _DELIMITERS[out.suffix.lower()]))
+        with replacing(out) as stream:
+            stream.writelines(map(str.encode, _in_blocks(data, _DELIMITERS[out.suffix.lower()])))
     if as_json:
-        say_json(document if out else {**document, "data": data})
+        say_json(document if out else {**document, "data": data.to_numpy().tolist()})
     elif out:
         say(_described(dag))
     else:
-        say_verbatim(csv_text([dag.observed, *data]))
+        for block in _in_blocks(data, ","):
+            say_verbatim(block)
         if graph is None and not truth:
             note(_described(dag))
+
+
+def _check_size(dag: LatentDAG, rows: int, form: str, in_json: bool) -> None:
+    from lsnmuv.files import limits
+
+    limits.check_limit(rows * len(dag.nodes), limits.CELLS, "cells", "lower --rows")
+    if in_json:
+        limits.check_limit(rows * len(dag.observed), limits.PRINTED, "cells in JSON", "use --out")
+    limits.check_limit(len(dag.edges), limits.SIMULATED_EDGES, "edges", "use a sparser graph")
+    parents = [len(dag.parents(node)) for node in dag.nodes]
+    terms = sum(count + comb(count, 2) * (form == "interacting") for count in parents)
+    limits.check_limit(rows * terms, limits.SIMULATED_TERMS, "terms to compute", "lower --rows")
+    limits.check_limit(dag.count_projected(), limits.EDGES, "edges in its projection")
+
+
+def _in_blocks(data: pd.DataFrame, delimiter: str) -> Iterator[str]:
+    """As text, a table takes ten times its memory."""
+    from lsnmuv.files.delimited import csv_text
+
+    yield csv_text([list(data)], delimiter)
+    values, step = data.to_numpy(), 1 + 100_000 // data.shape[1]
+    for start in range(0, len(values), step):
+        rows = values[start : start + step].tolist()
+        yield "".join(delimiter.join(map(repr, row)) + "\n" for row in rows)
 
 
 def _truth(dag: LatentDAG) -> dict[str, object]:

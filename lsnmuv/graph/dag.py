@@ -17,7 +17,8 @@ import networkx as nx
 from lsnmuv.errors import InputError
 from lsnmuv.graph import paths
 from lsnmuv.graph.admg import ADMG
-from lsnmuv.graph.standard import standard_projection
+from lsnmuv.graph.masks import bits_of, count_pairs, members, pairs_in, union
+from lsnmuv.graph.standard import standard_neighbours, standard_projection
 from lsnmuv.notebook import ShownAsPicture
 
 
@@ -102,13 +103,7 @@ class LatentDAG(ShownAsPicture):
 
     def ancestors(self, *nodes: str) -> frozenset[str]:
         """An(nodes), which holds the nodes themselves."""
-        found = {self._known(node) for node in nodes}
-        unvisited = list(found)
-        while unvisited:
-            new = set(self._graph.predecessors(unvisited.pop())) - found
-            found |= new
-            unvisited.extend(new)
-        return frozenset(found)
+        return frozenset(members(self._ancestor_mask(nodes), self._lineage[0]))
 
     def noise_set(self, node: str) -> frozenset[str]:
         """N_i: the noises that the node's effective noise is a function of."""
@@ -151,6 +146,14 @@ class LatentDAG(ShownAsPicture):
         """Verma's latent projection, the one that do-calculus tools expect."""
         return standard_projection(self._graph, self._hidden)
 
+    def count_projected(self, projection: str = "lsnm-uv") -> int:
+        """How many edges a projection has, without making it: there can be millions."""
+        if projection == "standard":
+            effects, confounded = standard_neighbours(self._graph, self._hidden)
+            return sum(map(int.bit_count, effects.values())) + count_pairs(confounded)
+        directed = sum(map(self._hidden.isdisjoint, self.edges))
+        return directed + count_pairs(paths.invisible_partners(self._graph, self._hidden))
+
     def check_pair(self, x: str, y: str) -> None:
         """Refuse anything but two different observed nodes."""
         if x == y:
@@ -162,7 +165,20 @@ class LatentDAG(ShownAsPicture):
     @cached_property
     def _projection(self) -> ADMG:
         directed = frozenset(edge for edge in self.edges if self._hidden.isdisjoint(edge))
-        return ADMG(self.observed, directed, paths.invisible_pairs(self._graph, self._hidden))
+        partners = paths.invisible_partners(self._graph, self._hidden)
+        return ADMG(self.observed, directed, pairs_in(partners))
+
+    @cached_property
+    def _lineage(self) -> tuple[tuple[str, ...], dict[str, int]]:
+        """The nodes in the order of their bits, and a mask of each one's ancestors."""
+        order = tuple(nx.topological_sort(self._graph))
+        masks = bits_of(order)
+        for node in order:
+            masks[node] |= union(masks[parent] for parent in self._graph.pred[node])
+        return order, masks
+
+    def _ancestor_mask(self, nodes: Iterable[str]) -> int:
+        return union(self._lineage[1][self._known(node)] for node in nodes)
 
     def _known(self, node: str) -> str:
         if node not in self._graph:

@@ -16,6 +16,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 
+from lsnmuv.graph.masks import bits_of, union
+
 # Each node that a walk reached, nearest first, with the node it was reached from.
 Trail = dict[str, str | None]
 
@@ -65,16 +67,29 @@ def backdoor_path(graph: nx.DiGraph, hidden: Set[str], x: str, y: str) -> Unobse
     return UnobservedPath(nodes, source)
 
 
-def invisible_pairs(graph: nx.DiGraph, hidden: Set[str]) -> frozenset[frozenset[str]]:
-    """Every pair of observed nodes with a UBP or UCP, in two walks for each node."""
-    pairs: set[frozenset[str]] = set()
-    for end in graph.nodes - hidden:
-        uphill = _climb(graph, hidden, end)
-        downhill = _walk(uphill, graph.successors)
-        by_backdoor = {child for node in downhill if node in hidden for child in graph[node]}
-        others = (uphill.keys() | by_backdoor) - hidden - {end}
-        pairs.update(frozenset((end, other)) for other in others)
-    return frozenset(pairs)
+def invisible_partners(graph: nx.DiGraph, hidden: Set[str]) -> dict[str, int]:
+    """For each observed node, a mask of those with a UBP or UCP to it, and perhaps of itself."""
+    bit = bits_of(node for node in graph if node not in hidden)
+    order = list(nx.topological_sort(graph))
+    # Where the paths down from a node end, if their last step is from a hidden node.
+    down: dict[str, int] = {}
+    for node in reversed(order):
+        ends = union(bit.get(child, 0) for child in graph[node]) if node in hidden else 0
+        down[node] = ends | union(down[child] for child in graph[node])
+    # Where the walks up from a node end, and those that then turn down.
+    up: dict[str, int] = {}
+    over: dict[str, int] = {}
+    for node in order:
+        up[node] = bit.get(node, 0) | union(up[parent] for parent in graph.pred[node])
+        over[node] = down[node] | union(over[parent] for parent in graph.pred[node])
+
+    partners = {}
+    for end in bit:
+        first_steps = [parent for parent in graph.pred[end] if parent in hidden]
+        causal = down[end] | union(up[step] for step in first_steps)
+        backdoor = union(over[step] for step in first_steps)
+        partners[end] = causal | backdoor
+    return partners
 
 
 def _climb(graph: nx.DiGraph, hidden: Set[str], end: str, avoid: str | None = None) -> Trail:

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from lsnmuv.errors import InputError, check_choice, check_count
+from lsnmuv.files import limits
 from lsnmuv.graph import LatentDAG
 from lsnmuv.simulation.seeds import stream
 
@@ -15,6 +16,7 @@ GRAPH_CLASSES = {
     "estimable": LatentDAG.is_estimable,
 }
 MAX_DRAWS = 2_000
+MAX_PAIRS_DRAWN = 20_000_000  # so that a hopeless request for a large graph ends soon
 
 
 @dataclass(frozen=True)
@@ -45,19 +47,22 @@ def random_graph(
     the class `only`: "any", "bow-free" or "estimable".
     """
     check_count("variables", variables, least=1)
+    if variables > limits.COLUMNS:
+        raise InputError(f"the limit for a random graph is {limits.COLUMNS:,} variables: use fewer")
     check_count("causes", causes, least=0)
     check_count("mediators", mediators, least=0)
     check_choice("class of graphs", only, GRAPH_CLASSES)
     if not 0 <= density <= 1:
         raise InputError(f"density is the chance of an edge, from 0 to 1, not {density!r}")
     rng = stream(seed, "graph")
-    for _ in range(MAX_DRAWS):
+    draws = max(1, min(MAX_DRAWS, MAX_PAIRS_DRAWN // variables**2))
+    for _ in range(draws):
         drawn = _draw(rng, variables, density, causes, mediators)
         if drawn and GRAPH_CLASSES[only](drawn.dag):
             return drawn
     kind = "" if only == "any" else f" and was {only}"
     raise InputError(
-        f"none of {MAX_DRAWS:,} graphs of {variables} variables and density {density} had room for "
+        f"none of {draws:,} graphs of {variables} variables and density {density} had room for "
         f"{causes} hidden causes and {mediators} hidden mediators{kind}: ask for fewer of them"
     )
 

@@ -87,7 +87,8 @@ def _by_position(row: Row) -> list[str]:
     rest = " ".join(row.cells[2:]).strip()
     if len(row.cells) < 2 or not all(row.cells[:2]) or (rest and not _EDGE_DATA.fullmatch(rest)):
         raise InputError(
-            "this is no graph: expected dag { ... }, DOT, JSON, or two names a line, "
+            "this is no graph: expected dag { ... }, DOT, JSON, Tetrad's text, GML, GraphML, a "
+            "matrix with the same names along its top and its side, or two names a line, "
             "best under the header cause,effect"
         )
     return [*row.cells[:2], ""]

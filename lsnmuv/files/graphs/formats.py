@@ -103,7 +103,7 @@ def _parse(text: str, matrix_rows: str | None) -> Diagram:
     if text.startswith("```"):  # copied from Markdown, with its fence
         text = re.sub(r"(?m)^```\w*", "", text)
     parse = _parser_by_marks(text)
-    if not parse and (matrix := find_matrix(text)):
+    if not parse and (matrix := find_matrix(text, expected=bool(matrix_rows))):
         return parse_matrix(text, matrix, matrix_rows)
     if matrix_rows:
         raise InputError("--matrix-rows does not apply, as this is no matrix: leave it out")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -27,7 +28,7 @@ _CORNERS = {
     "causes": re.compile(r"rows? ?= ?causes?\b.*|(from|cause) ?[/\\] ?(to|effect)"),
     "effects": re.compile(r"rows? ?= ?effects?\b.*|(to|effect) ?[/\\] ?(from|cause)"),
 }
-_WORDS = {"true": 1.0, "x": 1.0, "false": 0.0, "-": 0.0, ".": 0.0, "na": math.nan}
+_WORDS = {"": 0.0, "true": 1.0, "x": 1.0, "false": 0.0, "-": 0.0, ".": 0.0, "na": math.nan}
 
 
 class Matrix(NamedTuple):
@@ -57,13 +58,19 @@ def to_matrix(graph: AnyGraph) -> str:
     return csv_text([[corner, *rows]]) + csv_text(body)
 
 
-def find_matrix(text: str) -> Matrix | None:
-    """A header, perhaps under a title, whose names come back as the labels of rows of numbers."""
-    for delimiter, sample in likely_delimiters(text).items():
+def find_matrix(text: str, expected: bool) -> Matrix | None:
+    """A header, perhaps under a title, whose names come back as the labels of rows of numbers.
+
+    Where one is `expected`, the first row will do, so that reading it names what is wrong.
+    """
+    likely = likely_delimiters(text)
+    for delimiter, sample in likely.items():
         rows = [row for row in sample if not is_comment(row) or row.cells[0] == "#"]
         for at, header in enumerate(rows[:10]):
             if (found := _under(header, rows[at + 1 :], delimiter)) is not None:
                 return found
+    for delimiter, (first, *_) in likely.items() if expected else ():
+        return Matrix(delimiter, first.line, "", list(map(cell_name, first.cells[1:])), True)
     return None
 
 
@@ -129,7 +136,10 @@ def _entries(text: str, matrix: Matrix) -> Iterator[tuple[str, str, float]]:
     if not matrix.row_labels or (set(labels) != known and _counts(labels)):
         labels = names
     if absent := known.difference(labels):
-        raise InputError(f"the matrix has a column for {min(absent)!r}, but no row")
+        raise InputError(
+            f"the matrix has a column for {min(absent)!r}, but no row: each row starts with the "
+            "name of a column, spelt alike"
+        )
     # pandas writes NaN as an empty cell. A person who leaves cells empty writes no 0.
     empty = math.nan if any(_number(cell) == 0 for row in rows for cell in row.cells if cell) else 0
     for label, row in zip(labels, rows, strict=True):
@@ -172,12 +182,13 @@ def _add_weighted(diagram: Diagram, cells: dict[tuple[str, str], float]) -> None
 
 
 def _number(cell: str) -> float | None:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     try:
-        return (
-            _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell.replace(",", ".") or 0)
-        )
+        value = _WORDS[word] if (word := cell.lower()) in _WORDS else float(word.replace(",", "."))
     except ValueError:
         return None
+    return None if math.isinf(value) else value
 
 
 def _counts(labels: list[str]) -> bool:

@@ -97,7 +97,8 @@ def _parsed(format: str, text: str, parse: Callable[[], nx.Graph]) -> nx.Graph:
         raise InputError(f"the {format} is nested more than {limits.NESTING} deep") from None
     # networkx checks little, so a damaged file fails in many ways.
     except (nx.NetworkXError, ParseError, AttributeError, LookupError, TypeError, ValueError) as e:
-        raise InputError(f"this {format} cannot be read: {e!s:.200}") from None
+        cause = f"unexpected {e}" if isinstance(e, KeyError) else str(e)
+        raise InputError(f"this {format} cannot be read: {cause:.200}") from None
 
 
 def _diagram(network: nx.Graph, mend: str) -> Diagram:

@@ -68,7 +68,7 @@ def test_a_closed_pipe_ends_quietly():
 
 
 def test_ctrl_c_ends_quietly(monkeypatch):
-    def interrupt(source):
+    def interrupt(source, **options):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("lsnmuv.files.read_graph", interrupt)

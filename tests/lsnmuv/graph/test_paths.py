@@ -49,3 +49,5 @@ def test_standard_projection_matches_its_definition(dag):
                     directed.add((x, y) if source == x else (y, x))
     admg = dag.project_standard()
     assert (admg.directed, admg.bidirected) == (directed, bidirected)
+    assert dag.count_projected("standard") == len(directed) + len(bidirected)
+    assert dag.count_projected() == len(dag.project().directed) + len(dag.project().bidirected)

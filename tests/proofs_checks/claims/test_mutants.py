@@ -37,10 +37,10 @@ MUTANTS = {
     "a path may end in an observed parent": Mutant(
         "lsnmuv.graph.paths:_climb", " if parent in hidden", "", "noise-independence", 2),
     "the projection forgets backdoor paths": Mutant(
-        "lsnmuv.graph.paths:invisible_pairs", "uphill.keys() | by_backdoor", "uphill.keys()",
+        "lsnmuv.graph.paths:invisible_partners", "causal | backdoor", "causal",
         "residual-patterns", 3, plain=True),
     "the projection forgets causal paths": Mutant(
-        "lsnmuv.graph.paths:invisible_pairs", "uphill.keys() | by_backdoor", "by_backdoor",
+        "lsnmuv.graph.paths:invisible_partners", "causal | backdoor", "backdoor",
         "residual-patterns", 3, plain=True),
     "one parent is enough to cancel all": Mutant(
         "oracle.models:location_scale",

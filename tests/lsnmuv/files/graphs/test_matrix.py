@@ -66,6 +66,7 @@ def test_ours_reads_back_whatever_the_names(names):
         ("row = cause,a,b\na,0,yes\nb,0,0\n", "line 2: 'yes' is not a number"),
         ("row = cause,a,b\na,0\nb,0,0\n", "line 2 must have 2 numbers"),
         ("row = effect,a,b\na,0,1\nb,0,0\n", "says that the rows are effects"),
+        (",a,b\nA,0,1\nB,0,0\n", "column for 'a', but no row"),
         ("dag { a -> b }", "no matrix"),
     ],
 )
