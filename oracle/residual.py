@@ -31,6 +31,7 @@ class ResidualOracle:
         self.dag = dag
         self.model = model
         self.monotone = model.monotone
+        self.additive = model is MODELS["additive"]
         self.variables = dag.observed
         self._observed = frozenset(self.variables)
         self._kept: dict[Residual, frozenset[str]] = {}

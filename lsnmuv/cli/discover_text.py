@@ -32,12 +32,7 @@ def describe(result: SearchResult, title: str, stages: int, stability: Stability
     if result.undecided or result.support:
         _section(result, "Undecided pairs", result.in_order(result.undecided))
     if stages == 3:
-        for heading, arrow, pairs in (
-            ("Ancestors within invisible pairs", "-> ... ->", result.ancestors),
-            ("Edges within invisible pairs", "->", result.bow_edges),
-        ):
-            say(f"\n{heading}: {len(pairs)}")
-            say_table(([f"{x} {arrow} {y}", pairs[x, y]] for x, y in sorted(pairs)), "  ")
+        _third_stage(result)
     if stability:
         say(f"\nStability, as the share of {stability.resamples} random halves of the rows:")
         say_table(
@@ -78,3 +73,24 @@ def _paragraph(text: str, indent: str) -> None:
         break_on_hyphens=False,
     )
     say("\n".join(words).replace("\0", " "))
+
+
+def _third_stage(result: SearchResult) -> None:
+    """Most pairs are no ancestors, so those are listed within invisible pairs only."""
+    no_path = {
+        e: why for e, why in result.non_ancestors.items() if frozenset(e) in result.invisible
+    }
+    no_edge = {e: why for e, why in result.non_parents.items() if e not in no_path}
+    ruled_out = [("not {} -> ... -> {}", no_path), ("not {} -> {}", no_edge)]
+    for heading, kinds in (
+        ("Ancestors by way of invisible pairs", [("{} -> ... -> {}", result.ancestors)]),
+        ("Edges within invisible pairs", [("{} -> {}", result.bow_edges)]),
+        ("Ruled out within invisible pairs", ruled_out),
+    ):
+        rows = [
+            [words.format(*edge) + " (undecided)" * found[edge].tentative, found[edge]]
+            for words, found in kinds
+            for edge in sorted(found)
+        ]
+        say(f"\n{heading}: {len(rows)}")
+        say_table(rows, "  ")

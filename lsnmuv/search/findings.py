@@ -17,6 +17,8 @@ class Findings:
         self.evidence: dict[Pair, Evidence] = {}
         self.ancestors: dict[Edge, Evidence] = {}
         self.bow_edges: dict[Edge, Evidence] = {}
+        self.non_ancestors: dict[Edge, Evidence] = {}
+        self.non_parents: dict[Edge, Evidence] = {}
         self.caveats: list[str] = []
 
     def admits(self, cause: str, effect: str) -> bool:
@@ -63,6 +65,8 @@ class Findings:
             evidence=dict(self.evidence),
             ancestors=dict(self.ancestors),
             bow_edges=dict(self.bow_edges),
+            non_ancestors=dict(self.non_ancestors),
+            non_parents=dict(self.non_parents),
             trace=trace,
             caveats=tuple(self.caveats),
         )

@@ -41,6 +41,8 @@ class ResidualTests(Protocol):
 
     - `monotone = True`: more regressors never turn independence into dependence, so the largest
       sets stand for all.
+    - `additive = True`: a parent cancels whether or not the others do, so Stage 3 leaves out the
+      one rule that needs a varying scale.
     - `p_value(residual, *others)` and `alpha`: answers are statistical, and can be ranked.
     - `propose(knowledge)`: a `Proposal` for the guided search to start from.
     - `caveats`: warnings to pass on with the result.

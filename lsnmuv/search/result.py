@@ -25,11 +25,13 @@ class Evidence(NamedTuple):
     """The step that decided a pair, and its query. An edge that the user required has none.
 
     `reason` says in words how strong the link is, and what speaks against the other accounts.
+    `tentative` marks a conclusion of Stage 3 that the data leave undecided.
     """
 
     step: str
     answer: Answer | None
     reason: str = ""
+    tentative: bool = False
 
     @property
     def p_value(self) -> float | None:
@@ -75,8 +77,9 @@ class Effect(NamedTuple):
 class SearchResult(ShownAsPicture):
     """Each pair is a visible edge (`directed`), `invisible`, or else a visible non-edge.
 
-    `evidence` is keyed by unordered pair. Stage 3 fills `ancestors` and `bow_edges`, which map
-    (cause, effect) within an invisible pair to its evidence. `trace` holds every distinct query.
+    `evidence` is keyed by unordered pair. Stage 3 maps (cause, effect) to its evidence: in
+    `bow_edges` and `non_parents` within invisible pairs, and in `ancestors` and `non_ancestors`
+    also for visible pairs that no path of visible edges joins. `trace` holds every distinct query.
 
     On data, those are the best estimate. `support` shares 1 among the accounts of a pair, and
     `undecided` holds the pairs whose best estimate cannot be relied on. `LSNMUV.fit` adds the
@@ -97,6 +100,8 @@ class SearchResult(ShownAsPicture):
     undecided: frozenset[Pair] = frozenset()
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     effects: Mapping[Edge, Effect] = field(default_factory=dict, repr=False, hash=False)
+    non_ancestors: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
+    non_parents: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
 
     def lean(self, x: str, y: str) -> Account:
         """The best estimate for a pair, decided or not: an edge, "invisible" or "no edge"."""
@@ -153,7 +158,10 @@ class SearchResult(ShownAsPicture):
             return list(map(list, self.in_order(found)))
 
         def explained(found: Mapping[Edge, Evidence]) -> list[dict[str, object]]:
-            return [{"edge": [x, y], **found[x, y].to_dict()} for x, y in edges(found)]
+            return [
+                {"edge": [x, y], **found[x, y].to_dict(), "tentative": found[x, y].tentative}
+                for x, y in edges(found)
+            ]
 
         return {
             "format": 1,
@@ -177,6 +185,8 @@ class SearchResult(ShownAsPicture):
             ],
             "ancestor_evidence": explained(self.ancestors),
             "bow_evidence": explained(self.bow_edges),
+            "non_ancestors": explained(self.non_ancestors),
+            "non_parents": explained(self.non_parents),
             "queries": len(self.trace),
             "warnings": list(self.warnings),
             "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],

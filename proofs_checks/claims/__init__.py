@@ -1,6 +1,15 @@
 """The built-in claims, with the paper's two main results first."""
 
-from proofs_checks.claims import ancestors, forms, patterns, searches, sinks, variants
+from proofs_checks.claims import (
+    ancestors,
+    forms,
+    patterns,
+    rules,
+    searches,
+    sinks,
+    subsets,
+    variants,
+)
 from proofs_checks.claims.assumed import ASSUMED
 from proofs_checks.language.claim import Statement
 
@@ -25,7 +34,16 @@ CLAIMS: tuple[Statement, ...] = (
     ancestors.ancestor_on_path,
     ancestors.bow_parent,
     ancestors.bow_parent_additive,
+    rules.needed_regressor,
+    rules.spare_regressor,
+    rules.parent_leaves_trace,
+    rules.ancestor_leaves_trace,
+    rules.mediator_leaves_trace,
+    rules.hidden_cause_or_mediator,
     ancestors.third_stage,
+    subsets.subset_patterns_additive,
+    subsets.subset_patterns,
+    subsets.screening_ancestor,
     variants.sound_complete_additive,
     variants.guided_sound_complete,
     variants.reference_complete,

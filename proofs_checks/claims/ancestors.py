@@ -2,9 +2,22 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
+from itertools import permutations
 
+import networkx as nx
+
+from proofs_checks.claims import rules
 from proofs_checks.claims.patterns import UNLESS_FITTED
-from proofs_checks.language.claim import Conclusion, Failure, Outcome, claim, premise
+from proofs_checks.language.claim import (
+    Claim,
+    Conclusion,
+    Failure,
+    Outcome,
+    PremiseFails,
+    claim,
+    premise,
+)
 from proofs_checks.language.world import Edge, World, h
 
 
@@ -45,28 +58,63 @@ bow_parent_additive = replace(
 
 
 @claim(
-    "The third stage reports only true ancestors and bow edges. It finds every bow edge into a "
-    "variable that has a visible parent, and every ancestor that Lemma 4 gives.",
-    source="New: Lemma 4 and bow-parent as a search",
-    expected=bow_parent.expected,
+    "All that the third stage reports is true, and it reports all that Lemma 4 and the rules on "
+    "parents and ancestors give beyond the visible edges.",
+    source="New: the rules as a search",
+    expected=UNLESS_FITTED,
     needs_nodes=4,
 )
 def third_stage(world: World) -> Conclusion:
-    admg = world.admg
-    triples = [
-        (i, j, k) for j, i in admg.visible_edges for k in world.variables if world.invisible(i, k)
+    premise(world.admg.bidirected)
+    found, (true, given) = world.search("paper", stages=3), _true_and_given(world)
+    parts = {}
+    for name, noun in _KINDS.items():
+        reported, kind = getattr(found, name), name.replace("non_", "non-").replace("_", " ")
+        parts[f"sound for {kind}"] = _within(reported, true[name], f"is wrongly {noun} of")
+        parts[f"complete for {kind}"] = _within(given[name], reported, f"is missed as {noun} of")
+    return parts
+
+
+_KINDS = {
+    "ancestors": "an ancestor",
+    "bow_edges": "a parent",
+    "non_ancestors": "no ancestor",
+    "non_parents": "no parent",
+}
+
+
+@lru_cache(maxsize=1)  # the claim runs again for each order of the variables
+def _true_and_given(world: World) -> tuple[dict[str, set[Edge]], dict[str, set[Edge]]]:
+    """For each kind of finding, the pairs of which it is true, and those that a rule gives."""
+    pairs = set(permutations(world.variables, 2))
+    inside = {pair for pair in pairs if world.invisible(*pair)}
+    ancestors = {pair for pair in pairs if world.ancestor(*pair)}
+
+    def by(among: set[Edge], *claims: Claim) -> set[Edge]:
+        triples = ((i, j, k) for k, i in among for j in world.variables if j not in (i, k))
+        return {(k, i) for i, j, k in triples if any(_applies(c, world, i, j, k) for c in claims)}
+
+    visible = nx.transitive_closure_dag(nx.DiGraph(list(world.admg.visible_edges))).edges
+    news = inside | {(k, i) for k, i in pairs if (k, i) not in visible and (i, k) not in visible}
+    parents = by(inside, rules.needed_regressor)
+    paths = nx.transitive_closure(nx.DiGraph([*visible, *parents, *by(inside, ancestor_on_path)]))
+    no_parent = [rules.parent_leaves_trace] + [rules.spare_regressor] * (not world.oracle.additive)
+    true = [ancestors, set(world.admg.bows), pairs - ancestors, inside - world.admg.directed]
+    given = [
+        news & set(paths.edges),
+        parents,
+        by(news, rules.ancestor_leaves_trace),
+        by(inside, *no_parent),
     ]
-    premise(triples)
-    found = world.search("paper", stages=3)
-    by_lemma = {(k, i) for i, j, k in triples if world.always_dependent(h(i, {k}), h(j, {k}))}
-    bows = {(k, i) for i, _, k in triples if world.parent(k, i)}
-    ancestors = {(k, i) for k, i in found.ancestors if world.ancestor(k, i)}
-    return {
-        "sound for ancestors": _within(found.ancestors, ancestors, "is no ancestor of"),
-        "complete for ancestors": _within(by_lemma, found.ancestors, "is a missed ancestor of"),
-        "sound for bow edges": _within(found.bow_edges, admg.bows, "forms no bow into"),
-        "complete for bow edges": _within(bows, found.bow_edges, "is a missed parent of"),
-    }
+    return dict(zip(_KINDS, true, strict=True)), dict(zip(_KINDS, given, strict=True))
+
+
+def _applies(rule: Claim, world: World, *variables: str) -> bool:
+    try:
+        rule.check(world, *variables)
+    except PremiseFails:
+        return False
+    return True
 
 
 def _within(these: Collection[Edge], those: Collection[Edge], fault: str) -> Outcome:

@@ -42,14 +42,14 @@ class Found(NamedTuple):
     evidence: Mapping[frozenset[str], Evidence] = {}
     ancestors: Mapping[Edge, Evidence] = {}
     bow_edges: Mapping[Edge, Evidence] = {}
+    non_ancestors: Mapping[Edge, Evidence] = {}
+    non_parents: Mapping[Edge, Evidence] = {}
 
     @classmethod
     def of(cls, result: SearchResult) -> Self:
         if result.caveats:
             raise InputError(f"a search that was cut short settles nothing ({result.caveats[0]})")
-        return cls(
-            result.directed, result.invisible, result.evidence, result.ancestors, result.bow_edges
-        )
+        return cls(*(getattr(result, name) for name in cls._fields))
 
 
 class World:
@@ -262,7 +262,7 @@ class WatchedOracle:
     def __init__(self, world: World, oracle: ResidualOracle) -> None:
         self._world = world
         self._oracle = oracle
-        self.monotone = oracle.monotone
+        self.monotone, self.additive = oracle.monotone, oracle.additive
 
     @property
     def variables(self) -> tuple[str, ...]:

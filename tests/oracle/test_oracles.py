@@ -43,7 +43,8 @@ def test_example_3_a_bow(overview_figure):
     assert w_ri(overview_figure, "x5", "x3") is Relation.INVISIBLE
     assert not ever_independent(overview_figure, "x3", ["x5"], "x1", ["x5"])
     found = search(ResidualOracle(overview_figure), "paper", stages=3)
-    assert set(found.ancestors) == set(found.bow_edges) == {("x5", "x3")}
+    assert set(found.bow_edges) == {("x5", "x3")}
+    assert set(found.ancestors) == {("x5", "x3"), ("x5", "x4")}
     assert ("x5", "x3") not in found.directed
 
 

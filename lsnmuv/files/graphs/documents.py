@@ -89,7 +89,10 @@ def parse_result(text: str) -> SearchResult:
     document = _load(text)
 
     def explained(key: str) -> dict[tuple[str, str], Evidence]:
-        return {_ends(item["edge"]): _evidence(item) for item in document.get(key, ())}
+        return {
+            _ends(item["edge"]): _evidence(item)._replace(tentative=item.get("tentative", False))
+            for item in document.get(key, ())
+        }
 
     try:
         result = SearchResult(
@@ -100,6 +103,8 @@ def parse_result(text: str) -> SearchResult:
             ancestors=explained("ancestor_evidence"),
             bow_edges=explained("bow_evidence"),
             # A result of 0.1.0 has none of these.
+            non_ancestors=explained("non_ancestors"),
+            non_parents=explained("non_parents"),
             support=dict(map(_support, document.get("support", ()))),
             undecided=frozenset(frozenset(_ends(pair)) for pair in document.get("undecided", ())),
             diagnostics=tuple(

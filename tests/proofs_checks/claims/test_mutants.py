@@ -76,7 +76,12 @@ MUTANTS = {
         "lsnmuv.search.regression_sets:sets_to_try", "[(pool, pool)]", "[(pool - pool,) * 2]",
         "guided-sound-complete", 3),
     "stage 3 takes every ancestor for a parent": Mutant(
-        "lsnmuv.search.ancestors:_read_through", "not k_for_j.independent and ", "", "third-stage"),
+        "lsnmuv.search.ancestors:_Reader.find_parent_or_ancestor", "best(i, k, j, None)",
+        "best(i, k, j, k)", "third-stage"),
+    "stage 3 rules out a parent without a trace": Mutant(
+        "lsnmuv.search.ancestors:_Reader.rule_out_parent",
+        "self.lost_trace(source, witnesses, i, k)",
+        "self.best(i, k, k, None)", "third-stage", 3),
 }
 # fmt: on
 
