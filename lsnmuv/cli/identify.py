@@ -2,34 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lsnmuv.cli.common import Graph, Json, Plot, say, say_json, say_table
+from lsnmuv.cli.common import Graph, Json, Plot, say, say_json, say_table, warn
 from lsnmuv.cli.exports import check_destinations
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from lsnmuv.graph import LatentDAG
-    from proofs_checks.identification.one_graph import Identification, PairReport
+    from proofs_checks.identification.report import Feature, Finding, Identification, PairReport
+
+Model = Annotated[
+    str, typer.Option(metavar="NAME", help="The oracle's model: location-scale or additive.")
+]
+Separations = Annotated[
+    bool, typer.Option("--separations", help="Count conditional independence among the answers.")
+]
 
 
 def identify(
     graph: Graph,
-    nodes: Annotated[
-        int, typer.Option(metavar="N", help="Seek twins among graphs of up to N nodes; at most 6.")
-    ] = 5,
+    model: Model = "location-scale",
+    separations: Separations = False,
     as_json: Json = False,
     plot: Plot = None,
+    nodes: Annotated[
+        int, typer.Option(metavar="N", help="Has no effect: twins of every size are sought.")
+    ] = 5,
 ) -> None:
-    """Say what is identifiable about each pair of a latent DAG, and show twins for what is not.
+    """Say which edges, ancestors and hidden paths of a latent DAG are identifiable, and show
+    twins for those that are not.
 
     \b
-    Example:
+    Examples:
       lsnmuv identify 'dag { u [latent] u -> a u -> c a -> c b -> c }'
+      lsnmuv identify graph.txt --model additive --separations --plot class.png
     """
     import proofs_checks
     from lsnmuv.files import read_graph
@@ -38,13 +47,15 @@ def identify(
     if plot:
         check_figure_path(plot)
         check_destinations([plot], graph)
-    found = proofs_checks.identify(read_graph(graph), nodes)
+    found = proofs_checks.identify(read_graph(graph), nodes, model=model, separations=separations)
     if as_json:
         say_json(found.to_dict())
     else:
         _describe(found)
+    for caveat in found.caveats:
+        warn(caveat)
     if plot:
-        save_figure(_picture(found), plot)
+        save_figure(found.draw(), plot)
 
 
 def _describe(found: Identification) -> None:
@@ -53,40 +64,63 @@ def _describe(found: Identification) -> None:
     if not found.pairs:
         say("The graph has no pair of observed nodes.")
         return
-    twins = dict.fromkeys(
-        each.twin for pair in found.pairs for each in pair.open_edges if each.twin
-    )
-    numbers = {twin: number for number, twin in enumerate(twins, start=1)}
-    header = ["pair", "finding", "by", "a regression reaches it"]
-    say_table([header, *(row for pair in found.pairs for row in _rows(pair, numbers))])
-    if any(pair.open_edges for pair in found.pairs):
-        say(f"\n{found.twin_scope} A twin gives the same answer to every query.")
+    numbers = {twin: number for number, twin in enumerate(found.twins, start=1)}
+    _say_facts([(pair, _edge_facts(pair)) for pair in found.pairs], numbers)
+    further = [(pair, facts) for pair in found.pairs if (facts := _further_facts(pair))]
+    if further:
+        say("\nMore on ancestors and hidden paths:")
+        _say_facts(further, numbers)
+    if numbers:
+        also = ", and has the same separations" if found.separations else ""
+        say(f"\nA twin gives the same answer to every query under {found.model}{also}.")
     for twin, number in numbers.items():
         say(f"  twin {number}: {to_dagitty(twin)}")
+    say()
+    if found.complete:
+        settled = sum(each.value is not None for each in found.features)
+        say(f"Of {len(found.features):,} features, {settled:,} are identifiable.")
     if found.dag.project().is_bow_free():
-        say("\nThe graph is bow-free. Assuming so makes its whole ADMG identifiable (Theorem 3).")
+        say("The graph is bow-free. Assuming so makes its whole ADMG identifiable (Theorem 3).")
     else:
-        say("\nThe graph has a bow, so Theorem 3 does not apply.")
+        say("The graph has a bow, so Theorem 3 does not apply.")
 
 
-def _rows(report: PairReport, numbers: dict[LatentDAG, int]) -> Iterator[list[str]]:
-    label = ", ".join(report.pair)
-    for finding in report.findings:
-        by = f"{finding.by}, through {finding.through}" if finding.through else finding.by
-        yield [label, str(finding), by, "yes" if finding.regression else "no"]
-        label = ""
-    for each in report.open_edges:
-        verdict = "not identifiable" if each.twin else "undecided"
-        by = f"twin {numbers[each.twin]}" if each.twin else "no result, and no twin in scope"
-        yield ["", f"{each.cause} -> {each.effect} is {verdict}", by, ""]
+def _say_facts(
+    pairs: Sequence[tuple[PairReport, Sequence[Finding | Feature]]], numbers: dict[LatentDAG, int]
+) -> None:
+    rows = [["pair", "finding", "by", "a regression reaches it"]]
+    for report, facts in pairs:
+        for at, fact in enumerate(facts):
+            rows.append(["" if at else ", ".join(report.pair), *_cells(fact, numbers)])
+    say_table(rows)
 
 
-def _picture(found: Identification) -> Figure:
-    """The graph beside its first twin, or else beside its projection."""
-    from lsnmuv.files.drawing import draw_projection, draw_twins
+def _cells(fact: Finding | Feature, numbers: dict[LatentDAG, int]) -> list[str]:
+    if isinstance(fact, tuple) and fact.value is None:
+        subject = (
+            f"{fact.cause} as an ancestor of {fact.effect}" if fact.kind == "ancestor" else fact
+        )
+        by = f"twin {numbers[fact.twin]}" if fact.twin else "no rule"
+        return [f"{subject} is {fact.verdict}", by, ""]
+    by = f"{fact.by}, through {fact.through}" if fact.through else str(fact.by)
+    return [str(fact), by, "yes" if fact.regression else "no"]
 
-    for pair in found.pairs:
-        for each in pair.open_edges:
-            if each.twin:
-                return draw_twins(found.dag, each.twin, pair.pair)
-    return draw_projection(found.dag)
+
+def _edge_facts(report: PairReport) -> list[Finding | Feature]:
+    left = [each for each in report.features if each.kind == "edge" and each.value is None]
+    return [*report.findings, *left]
+
+
+def _further_facts(report: PairReport) -> list[Feature]:
+    """Those that the pair's other rows neither state nor plainly imply."""
+    plain = {(each.kind, each.cause, each.effect) for each in report.findings}
+    for each in report.features:
+        if each.kind == "ancestor" and each.value is False:
+            plain.add(("mediator", each.cause, each.effect))
+    return [
+        each
+        for each in report.features
+        if each.kind != "edge"
+        and each[:3] not in plain
+        and each.by not in ("Proposition 1", "acyclicity")
+    ]

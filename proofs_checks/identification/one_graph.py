@@ -1,170 +1,165 @@
-"""What the location-scale oracle's answers reveal about one given graph, pair by pair.
+"""What an oracle's answers reveal about one given graph: the rules first, then twins."""
 
-No regression sets are enumerated: under that model a residual keeps N_i or An(i), and the true
-parents reach the smaller. So the work grows polynomially with the graph.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from collections.abc import Iterator, Mapping
 from itertools import combinations
-from typing import Any
 
-from lsnmuv.errors import InputError
-from lsnmuv.graph import LatentDAG
-from proofs_checks.identification.twin_search import TwinScope, find_twins
-from proofs_checks.reports.verdict import graph_to_dict
+from lsnmuv.errors import InputError, check_choice
+from lsnmuv.graph import Form, LatentDAG
+from oracle import MODELS
+from proofs_checks.identification.blocks import Blocks, Kind, Question, closure
+from proofs_checks.identification.deduction import PATTERNS, Deduction, Ground
+from proofs_checks.identification.report import (
+    Feature,
+    Finding,
+    Identification,
+    OpenEdge,
+    PairReport,
+    TwinScope,
+)
+from proofs_checks.small_graphs.sizes import check_reach
 
+MONOTONE_MODELS = ("location-scale", "additive")
 MAX_VARIABLES = 1_000
+# The sizes up to which everything is decided in about a minute: tests/benchmarks/identification.py.
+MOST_DECIDED = 40
+MOST_DECIDED_WITH_SEPARATIONS = 25
+
+# A twin for a link often serves for an ancestor too, and the twin of an edge is the plainest.
+_TWIN_ORDER = ("edge", "mediator", "hidden cause", "ancestor")
 
 
-@dataclass(frozen=True)
-class Finding:
-    """A fact that the answers settle, the result that says so, and whether a fit can get there.
+def identify(
+    dag: LatentDAG, nodes: int = 5, *, model: str = "location-scale", separations: bool = False
+) -> Identification:
+    """Say whether each edge, ancestor, hidden mediator and hidden cause is identifiable.
 
-    `kind` is "edge" (cause -> effect), "no edge" (that way), "non-edge" (either way), "invisible"
-    or "ancestor". `through` is the visible parent of the effect by which it is read.
+    Each gets its value and its ground, or else a twin: a graph, with any number of hidden nodes,
+    that gives the same answers and differs in it. Bow-freeness is not assumed.
+
+    Args:
+        nodes: has no effect on what is found, as twins of every size are sought.
+        model: "location-scale" or "additive".
+        separations: count conditional independence among the answers.
     """
-
-    kind: str
-    cause: str
-    effect: str
-    by: str
-    regression: bool
-    through: str | None = None
-
-    def __str__(self) -> str:
-        return {
-            "edge": "{} -> {}",
-            "no edge": "not {} -> {}",
-            "non-edge": "no edge",
-            "invisible": "invisible",
-            "ancestor": "{} is an ancestor of {}",
-        }[self.kind].format(self.cause, self.effect)
-
-
-@dataclass(frozen=True)
-class OpenEdge:
-    """A possible edge that no result settles. A `twin` shows that none could."""
-
-    cause: str
-    effect: str
-    twin: LatentDAG | None = None
-
-
-@dataclass(frozen=True)
-class PairReport:
-    pair: tuple[str, str]
-    findings: tuple[Finding, ...]
-    open_edges: tuple[OpenEdge, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "pair": list(self.pair),
-            "identified": [vars(finding) for finding in self.findings],
-            "open": [
-                {"edge": [each.cause, each.effect], "twin": each.twin and graph_to_dict(each.twin)}
-                for each in self.open_edges
-            ],
-        }
-
-
-@dataclass(frozen=True)
-class Identification:
-    """The report on each pair, and where twins were sought."""
-
-    dag: LatentDAG
-    pairs: tuple[PairReport, ...]
-    twin_scope: TwinScope
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "observed": list(self.dag.observed),
-            "bow_free": self.dag.project().is_bow_free(),
-            "estimable": self.dag.is_estimable(),
-            "twin_scope": self.twin_scope._asdict(),
-            "pairs": [pair.to_dict() for pair in self.pairs],
-        }
-
-
-def identify(dag: LatentDAG, nodes: int = 5) -> Identification:
-    """Say for each pair what is identifiable, by which result, and whether a regression reaches it.
-
-    Bow-freeness is not assumed. For each edge left open, a twin is sought among the graphs one
-    edge away from `dag`, and among all graphs of up to `nodes` nodes.
-    """
-    if len(dag.observed) > MAX_VARIABLES:
+    if not isinstance(dag, LatentDAG):
+        raise InputError(f"identify takes a LatentDAG, not {type(dag).__name__}")
+    check_choice("model", model, MONOTONE_MODELS)
+    check_reach(nodes, 6)
+    names = dag.observed
+    if len(names) > MAX_VARIABLES:
         raise InputError(
-            f"{len(dag.observed):,} observed nodes make too many pairs to report on: "
+            f"{len(names):,} observed nodes make too many pairs to report on: "
             f"the limit is {MAX_VARIABLES:,}"
         )
-    scope = TwinScope.of(dag, nodes)
-    reader = _Reader(dag)
-    pairs = [reader.report(x, y) for x, y in combinations(dag.observed, 2)]
-    edges = [(each.cause, each.effect) for pair in pairs for each in pair.open_edges]
-    twins = find_twins(dag, edges, scope)
-    for at, pair in enumerate(pairs if twins else ()):
-        found = [
-            replace(each, twin=twins.get((each.cause, each.effect))) for each in pair.open_edges
-        ]
-        pairs[at] = replace(pair, open_edges=tuple(found))
-    return Identification(dag, tuple(pairs), scope)
+    limit = MOST_DECIDED_WITH_SEPARATIONS if separations else MOST_DECIDED
+    small, form = len(names) <= MOST_DECIDED, Blocks.of(Form.of(dag))
+    rules = Deduction(form, model == "additive", separations and small)
+    pairs = list(combinations(range(len(names)), 2))
+    listed = [pair for pair in pairs if small or rules.invisible(*pair)]
+    grounds = {each: rules.settle(each) for pair in listed for each in questions(*pair)}
+
+    twins: dict[Question, LatentDAG] = {}
+    caveats: list[str] = []
+    if len(names) <= limit:
+        caveats += _decide_the_rest(dag, form, model, separations, rules, grounds, twins)
+    else:
+        caveats.append(
+            f"past {limit} observed nodes only the rules are applied"
+            f"{', without separations' if separations and not small else ''}, "
+            "and no twins are sought: what the rules leave is undecided"
+        )
+    reports = _Reports(names, rules, grounds, twins)
+    sought = len(names) <= limit
+    return Identification(
+        dag,
+        tuple(reports.of(*pair) for pair in pairs),
+        TwinScope(sought, nodes if sought and len(names) < nodes else 0),
+        model,
+        separations,
+        tuple(caveats),
+    )
 
 
-class _Reader:
-    """Applies Proposition 1, `bow-parent` and Lemma 4."""
+def questions(x: int, y: int) -> Iterator[Question]:
+    """All that can be asked of a pair."""
+    directed: tuple[Kind, ...] = ("edge", "ancestor", "mediator")
+    for kind in directed:
+        yield from (Question(kind, x, y), Question(kind, y, x))
+    yield Question("hidden cause", x, y)
 
-    def __init__(self, dag: LatentDAG) -> None:
-        self.admg = dag.project()
-        self.parents = {name: dag.observed_parents(name) for name in dag.observed}
-        self.ancestors = cache(dag.ancestors)
-        self.noises = cache(dag.noise_set)
-        # A fit on the true parents keeps N_i if that shares nothing with them, and any fit An(i).
-        self.least_fitted = {
-            i: self.noises(i) if self.noises(i).isdisjoint(dag.ancestors(*K)) else self.ancestors(i)
-            for i, K in self.parents.items()
-        }
-        self.visible_parents: dict[str, list[str]] = {name: [] for name in dag.observed}
-        for j, i in sorted(self.admg.visible_edges, key=lambda e: (not self.fit_reaches(*e), e)):
-            self.visible_parents[i].append(j)
 
-    def fit_reaches(self, x: str, y: str) -> bool:
-        """Whether consistent fits can make the two residuals independent."""
-        return self.least_fitted[x].isdisjoint(self.least_fitted[y])
+def _decide_the_rest(
+    dag: LatentDAG,
+    form: Blocks,
+    model: str,
+    separations: bool,
+    rules: Deduction,
+    grounds: dict[Question, Ground | None],
+    twins: dict[Question, LatentDAG],
+) -> Iterator[str]:
+    """Give each question without a ground a twin, or the solver as its ground. Yields caveats."""
+    from proofs_checks.identification.twins import Twins
 
-    def report(self, x: str, y: str) -> PairReport:
-        if frozenset((x, y)) not in self.admg.bidirected:
-            cause, effect = (y, x) if y in self.parents[x] else (x, y)
-            kind = "edge" if cause in self.parents[effect] else "non-edge"
-            return PairReport(
-                (x, y), (Finding(kind, cause, effect, "Proposition 1", self.fit_reaches(x, y)),)
-            )
+    settled = {question: ground.value for question, ground in grounds.items() if ground}
+    search = Twins(dag, form, MODELS[model], separations, rules, settled)
+    left = [question for question in grounds if question not in settled]
+    for question in sorted(left, key=lambda question: _TWIN_ORDER.index(question.kind)):
+        kind, x, y = question
+        try:
+            twin = search.differing_in(question)
+        except TimeoutError as error:
+            yield f"{error}: '{Feature(kind, dag.observed[x], dag.observed[y])}' is undecided"
+            continue
+        if twin:
+            twins[question] = twin
+        else:
+            grounds[question] = Ground(form.has(question), "solver", rules.fits.estimable)
 
-        findings = [Finding("invisible", x, y, "Proposition 1", regression=True)]
-        findings += [*self.read_through_parent(x, y), *self.read_through_parent(y, x)]
-        open_edges = []
-        for cause, effect in ((x, y), (y, x)):
-            if self.visible_parents[effect]:
-                continue
-            reverse = [f for f in findings if f.kind in ("edge", "ancestor") and f.cause == effect]
-            if reverse:
-                findings.append(
-                    Finding("no edge", cause, effect, "acyclicity", reverse[0].regression)
-                )
-            else:
-                open_edges.append(OpenEdge(cause, effect))
-        return PairReport((x, y), tuple(findings), tuple(open_edges))
 
-    def read_through_parent(self, k: str, i: str) -> Iterator[Finding]:
-        for j in self.visible_parents[i][:1]:
-            kind = "edge" if k in self.parents[i] else "no edge"
-            yield Finding(kind, k, i, "bow-parent", self.fit_reaches(i, j), j)
-        for j in self.visible_parents[i]:
-            if not self.kept_without(i, k).isdisjoint(self.kept_without(j, k)):
-                yield Finding("ancestor", k, i, "Lemma 4", self.fit_reaches(i, j), j)
-                return
+class _Reports:
+    def __init__(
+        self,
+        names: tuple[str, ...],
+        rules: Deduction,
+        grounds: Mapping[Question, Ground | None],
+        twins: Mapping[Question, LatentDAG],
+    ) -> None:
+        self.names, self.rules, self.grounds, self.twins = names, rules, grounds, twins
+        self.visible_paths = closure([rules.visible_parents(y) for y in range(len(names))])
 
-    def kept_without(self, i: str, k: str) -> frozenset[str]:
-        """The fewest noises that a residual of i keeps when k is left out."""
-        return self.ancestors(i) if k in self.parents[i] else self.noises(i)
+    def of(self, x: int, y: int) -> PairReport:
+        rules, pair = self.rules, (self.names[x], self.names[y])
+        listed = Question("edge", x, y) in self.grounds
+        features = tuple(map(self._feature, questions(x, y))) if listed else ()
+        if rules.invisible(x, y):
+            edges = [each for each in features if each.kind == "edge"]
+            settled = [each for each in edges if each.value is not None]
+            settled += [each for each in features if each.kind == "ancestor" and each.value]
+            settled.sort(key=lambda each: (each.by == "acyclicity", each.cause != pair[0]))
+            findings = [Finding("invisible", *pair, PATTERNS, True), *map(_finding, settled)]
+            left = [OpenEdge(*each[1:3], each.twin) for each in edges if each.value is None]
+            return PairReport(pair, tuple(findings), tuple(left), features)
+
+        cause, effect = (y, x) if rules.parents[x] >> y & 1 else (x, y)
+        kind = "edge" if rules.parents[effect] >> cause & 1 else "non-edge"
+        ends = self.names[cause], self.names[effect]
+        findings = [Finding(kind, *ends, PATTERNS, rules.fits.reach(x, y))]
+        for k, i in ((x, y), (y, x)):
+            if not self.visible_paths[i] >> k & 1 and (listed or rules.ancestors[i] >> k & 1):
+                ancestor = self._feature(Question("ancestor", k, i))
+                findings += [_finding(ancestor)] if ancestor.value else []
+        return PairReport(pair, tuple(findings), (), features)
+
+    def _feature(self, question: Question) -> Feature:
+        kind, x, y = question
+        names = self.names
+        ground = self.grounds[question] if question in self.grounds else self.rules.settle(question)
+        if ground is None:
+            return Feature(kind, names[x], names[y], twin=self.twins.get(question))
+        through = None if ground.through is None else names[ground.through]
+        return Feature(kind, names[x], names[y], *ground[:3], through)
+
+
+def _finding(feature: Feature) -> Finding:
+    kind = feature.kind if feature.value else "no edge"
+    return Finding(kind, *feature[1:3], str(feature.by), feature.regression, feature.through)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise, permutations
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from lsnmuv.files.drawing.limits import TooLargeToDraw, check_drawable
 from lsnmuv.files.drawing.panel import Edge, Panel
 from lsnmuv.files.drawing.saving import to_svg
 from lsnmuv.graph import ADMG, LatentDAG
-from lsnmuv.search import SearchResult
+from lsnmuv.search import Evidence, SearchResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +73,43 @@ def draw_twins(
     return _paint(panels, title)
 
 
+def draw_class(
+    dag: LatentDAG,
+    certain: Mapping[str, Collection[Edge]],
+    open_edges: Collection[Edge],
+    open_ancestors: Collection[Edge],
+    twin: LatentDAG | None = None,
+    title: str = "",
+) -> Figure:
+    """A graph beside what all graphs with its answers have in common, and perhaps one of them.
+
+    `certain` lists the pairs that are sure to have an "edge", an "ancestor" or a "hidden cause".
+    """
+    check_drawable(len(dag.nodes), len(dag.edges))
+    confounded = set(map(frozenset, certain["hidden cause"]))
+    either_way = {frozenset((x, y)) for x, y in open_edges if (y, x) in open_edges}
+    edges = {
+        "directed": certain["edge"],
+        "ancestor": certain["ancestor"],
+        "certain bidirected": _ordered(confounded),
+        "bidirected": _ordered(dag.project().bidirected - confounded),
+        "undecided": [edge for edge in open_edges if frozenset(edge) not in either_way],
+        "undecided bidirected": _ordered(either_way),
+        "open ancestor": open_ancestors,
+    }
+    legend = {
+        "directed": "certain edge",
+        "ancestor": "certain ancestor",
+        "certain bidirected": "certain hidden cause",
+        "bidirected": "some hidden path",
+        "undecided": "open edge",
+        "undecided bidirected": "open edge, either way",
+        "open ancestor": "open ancestor",
+    }
+    panels = [_dag_panel(dag, "The graph"), Panel("What its answers show", dag.observed, edges)]
+    return _paint(panels + ([_dag_panel(twin, "Its twin")] if twin else []), title, legend)
+
+
 def inline_svg(graph: LatentDAG | ADMG | SearchResult) -> str | None:
     """The picture for a notebook, or None for a graph that is too large to draw."""
     try:
@@ -104,12 +141,19 @@ def _result_panel(result: SearchResult) -> Panel:
     def decided(edges: Iterable[Edge]) -> Collection[Edge]:
         return [edge for edge in edges if frozenset(edge) not in unsure]
 
+    def inside(found: Mapping[Edge, Evidence]) -> Collection[Edge]:
+        """Along a path of drawn arrows, an ancestor needs no arrow of its own."""
+        kept = (
+            edge for edge, why in found.items() if why.step != "transitivity" and not why.tentative
+        )
+        return decided(kept)
+
     edges = {
         "directed": decided(result.directed),
         "bidirected": _ordered(result.invisible - unsure),
         # What is found within an invisible pair is no surer than the pair.
-        "bow": decided(result.bow_edges),
-        "ancestor": decided(result.ancestors.keys() - result.bow_edges.keys()),
+        "bow": inside(result.bow_edges),
+        "ancestor": {*inside(result.ancestors)} - {*inside(result.bow_edges)},
         "undecided": leaning,
         "undecided bidirected": _ordered(result.invisible & unsure),
         "undecided unlinked": _ordered(unsure - result.invisible - set(map(frozenset, leaning))),

@@ -21,8 +21,10 @@ _UNDECIDED = EdgeStyle("#6b6b6b", dashes=(0, (1.2, 1.4)), hollow=True, doubt=Tru
 EDGES = {
     "directed": EdgeStyle("#1c2fa8"),
     "bidirected": EdgeStyle("#b3202a", dashes=(0, (3.5, 2.2)), heads=2),
+    "certain bidirected": EdgeStyle("#b3202a", width=1.4, heads=2),
     "bow": EdgeStyle("#7a2c9e", width=1.7, hollow=True),
     "ancestor": EdgeStyle("#13774a", width=1.4, dashes=(0, (1, 1.6))),
+    "open ancestor": _UNDECIDED._replace(colour="#13774a"),
     "undecided": _UNDECIDED,
     "undecided bidirected": _UNDECIDED._replace(heads=2),
     "undecided unlinked": _UNDECIDED._replace(heads=0),

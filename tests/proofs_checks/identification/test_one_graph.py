@@ -1,17 +1,60 @@
 """`identify` takes polynomial short cuts. Here they meet the exponential definitions."""
 
-from itertools import permutations
+from functools import cache
+from itertools import combinations, permutations
 
+import numpy as np
 import pytest
 
 from lsnmuv import InputError, LatentDAG, search
 from lsnmuv.files import read_graph
+from lsnmuv.graph import Form
 from oracle import MODELS, ResidualOracle
 from proofs_checks import World, all_latent_dags, h, identify
 from proofs_checks.checking.answer_tables import answer_table
-from proofs_checks.identification.twin_search import answer_rules
+from proofs_checks.identification import one_graph, twin_solver, twins
+from proofs_checks.identification.blocks import Blocks
+from proofs_checks.identification.exploration.classes import Classes
+from proofs_checks.identification.exploration.form_arrays import FormArray
+from proofs_checks.language.world import subsets
 
-MODEL = MODELS["location-scale"]
+KINDS = ["edge", "ancestor", "mediator", "hidden cause"]
+SETTINGS = [(model, more) for model in ("location-scale", "additive") for more in (False, True)]
+
+
+@cache
+def brute_force(nodes, model, separations):
+    forms = FormArray.ordered(nodes, model == "additive")
+    return forms, Classes.of(forms, np.array([*map(forms.relation, KINDS)]), separations)
+
+
+def sample(forms, count):
+    return forms[np.random.default_rng(0).permutation(len(forms))[:count]]
+
+
+def expected(classes, place, kind, x, y):
+    at = KINDS.index(kind), x, y, place
+    return True if classes.always[at] else False if classes.never[at] else None
+
+
+def all_answers(dag, model, separations):
+    names = sorted(dag.observed)
+    separated = [
+        dag.d_separated(x, y, given)
+        for x, y in (combinations(names, 2) if separations else ())
+        for given in subsets({*names} - {x, y})
+    ]
+    return answer_table(dag, MODELS[model]).tobytes(), *separated
+
+
+def has(dag, kind, x, y):
+    form = Form.of(dag)
+    return {
+        "edge": (x, y) in form.direct,
+        "ancestor": x in dag.ancestors(y),
+        "mediator": (x, y) in form.mediated,
+        "hidden cause": {x, y} in form.confounded,
+    }[kind]
 
 
 def findings(found, *kinds):
@@ -25,7 +68,70 @@ def edges(found):
 @pytest.fixture(scope="module")
 def identified():
     graphs = [dag for dag in all_latent_dags(5) if len(dag.observed) > 2]
-    return [identify(dag, nodes=4) for dag in graphs[:150] + graphs[150::25]]
+    return [identify(dag) for dag in graphs[:100] + graphs[100::40]]
+
+
+@pytest.mark.parametrize(
+    ("nodes", "model", "separations"),
+    [*((3, *each) for each in SETTINGS), (4, *SETTINGS[0]), (4, *SETTINGS[1])],
+)
+def test_it_decides_every_feature_as_brute_force_does(nodes, model, separations):
+    every, classes = brute_force(nodes, model, separations)
+    for forms in (sample(classes.smallest, 20 if separations else 120), sample(every, 10)):
+        for row, place in enumerate(classes.places(forms)):
+            found = identify(forms.form(row, "abcd").graph(), model=model, separations=separations)
+            assert len(found.features) == 7 * nodes * (nodes - 1) // 2
+            for each in found.features:
+                x, y = map("abcd".index, (each.cause, each.effect))
+                assert each.value == expected(classes, place, each.kind, x, y)
+                assert each.verdict != "undecided"
+                assert separations or each.by != "solver"
+
+
+@pytest.mark.parametrize(("model", "separations"), SETTINGS)
+def test_the_solver_alone_agrees_with_brute_force(model, separations):
+    _, classes = brute_force(3, model, separations)
+    forms = sample(classes.smallest, 6)
+    for row, place in enumerate(classes.places(forms)):
+        form = Blocks.of(forms.form(row, "abc"))
+        solver = twin_solver.TwinSolver(form, MODELS[model], separations, {})
+        for pair in combinations(range(3), 2):
+            for question in one_graph.questions(*pair):
+                settled = expected(classes, place, *question) is not None
+                assert (solver.twin(question) is None) == settled
+
+
+@pytest.mark.parametrize(("model", "separations"), SETTINGS)
+def test_a_twin_gives_every_answer_alike_and_differs_in_its_feature(model, separations):
+    forms = FormArray.random(5, 6, False, np.random.default_rng(1))
+    seen = 0
+    for dag in (forms.form(row, "abcde").graph() for row in range(len(forms))):
+        found = identify(dag, model=model, separations=separations)
+        answers = all_answers(dag, model, separations)
+        assert all(all_answers(twin, model, separations) == answers for twin in found.twins[::4])
+        for each in found.features:
+            assert each.value in (None, has(dag, *each[:3]))
+            assert each.value is not None or has(each.twin, *each[:3]) != has(dag, *each[:3])
+        seen += len(found.twins)
+    assert seen > 10
+
+
+@pytest.mark.parametrize(("model", "separations"), SETTINGS)
+def test_the_short_comparison_of_answers_is_the_long_one(model, separations):
+    forms = sample(FormArray.ordered(3), 24)
+    graphs = [forms.form(row, "abc").graph() for row in range(len(forms))]
+    answers = {dag: all_answers(dag, model, separations) for dag in graphs}
+    outcomes = {
+        (answers[one] == answers[other], twins.same_answers(one, other, MODELS[model], separations))
+        for one, other in combinations(graphs, 2)
+    }
+    assert outcomes == {(True, True), (False, False)}
+
+
+def test_a_twin_that_the_oracle_tells_apart_is_never_reported(monkeypatch):
+    monkeypatch.setattr(twins.Twins, "_looks_alike", lambda self, twin: twin.is_acyclic())
+    with pytest.raises(AssertionError, match="the oracle tells"):
+        identify(read_graph("dag { u [latent] u -> a u -> b }"))
 
 
 def test_findings_are_what_the_three_stages_find(identified):
@@ -33,8 +139,12 @@ def test_findings_are_what_the_three_stages_find(identified):
         result = search(ResidualOracle(found.dag), "paper", stages=3)
         assert edges(findings(found, "edge")) == result.directed | result.bow_edges.keys()
         assert edges(findings(found, "ancestor")) == result.ancestors.keys()
+        assert edges(findings(found, "no edge")) == result.non_parents.keys()
         assert {*map(frozenset, edges(findings(found, "invisible")))} == result.invisible
-        assert edges(findings(found, "no edge")).isdisjoint(found.dag.edges)
+        for x, y in permutations(found.dag.observed, 2):
+            assert (x, y) not in result.non_ancestors or found.feature(
+                "ancestor", x, y
+            ).value is False
 
 
 def test_a_regression_reaches_a_visible_pair_just_when_some_sets_do(identified):
@@ -48,33 +158,8 @@ def test_a_regression_reaches_a_visible_pair_just_when_some_sets_do(identified):
     assert outcomes == {True, False}
 
 
-def test_a_twin_has_the_same_answers_and_differs_in_its_edge(identified):
-    twins = [(f.dag, e) for f in identified for pair in f.pairs for e in pair.open_edges if e.twin]
-    assert len(twins) > 100
-    for dag, each in twins:
-        assert (answer_table(dag, MODEL) == answer_table(each.twin, MODEL)).all()
-        assert (each.cause, each.effect) in {*dag.edges} ^ {*each.twin.edges}
-
-
-def test_the_rules_are_equal_just_when_the_answers_are():
-    graphs = [dag for dag in all_latent_dags(5) if len(dag.observed) == 3][::4]
-    labelled = [dag.renumbered(order) for dag in graphs for order in permutations(range(3))]
-    both = {
-        (
-            answer_table(dag, MODEL).tobytes(),
-            repr((meetings, {i: sorted(shown[i]) for i in sorted(shown)})),
-        )
-        for dag in labelled
-        for meetings, shown in [answer_rules(dag)]
-    }
-    assert len(both) == len({table for table, _ in both}) == len({rules for _, rules in both})
-
-
-def test_the_papers_example_3():
-    dag = read_graph(
-        "dag { u1 [latent] u2 [latent] u1 -> {x1 x2} {x1 x2 x5 u2} -> x3 -> x4 x5 -> u2 }"
-    )
-    (report,) = [pair for pair in identify(dag).pairs if {*pair.pair} == {"x3", "x5"}]
+def test_the_papers_example_3(overview_figure):
+    (report,) = [pair for pair in identify(overview_figure).pairs if {*pair.pair} == {"x3", "x5"}]
     assert {str(each): each.by for each in report.findings} == {
         "invisible": "Proposition 1",
         "x5 -> x3": "bow-parent",
@@ -83,21 +168,41 @@ def test_the_papers_example_3():
     }
 
 
-def test_a_twin_that_is_not_one_edge_away_comes_from_the_enumeration():
-    dag = LatentDAG([("u1", "h"), ("h", "y")], hidden={"h"})
-    assert [each.twin is None for each in identify(dag, nodes=2).pairs[0].open_edges] == [
-        False,
-        True,
-    ]
-    assert ("y", "u1") in identify(dag, nodes=3).pairs[0].open_edges[1].twin.edges
+@pytest.mark.parametrize(
+    ("edges", "feature", "value", "by"),
+    [
+        ("c -> b a <- u -> b", ("edge", "b", "a"), False, "parent-leaves-trace"),
+        ("c -> b a <- u -> b", ("ancestor", "b", "a"), False, "ancestor-leaves-trace"),
+        ("a -> c -> b c <- u -> b", ("edge", "c", "b"), True, "needed-regressor"),
+        ("a -> c -> b c <- u -> b", ("ancestor", "a", "b"), True, "transitivity"),
+        ("a -> c -> b c <- u -> b", ("mediator", "c", "b"), False, "mediator-leaves-trace"),
+        ("a -> c -> b c <- u -> b", ("hidden cause", "b", "c"), True, "hidden-cause-or-mediator"),
+        ("a -> b -> u -> c", ("ancestor", "b", "c"), True, "screening-ancestor"),
+        ("a -> b -> u -> c", ("edge", "a", "c"), False, "separation"),
+    ],
+)
+def test_each_rule_is_named(edges, feature, value, by):
+    found = identify(read_graph(f"dag {{ u [latent] {edges} }}"), separations=True)
+    assert found.feature(*feature)[3:5] == (value, by)
 
 
-def test_a_graph_far_beyond_enumeration_is_reported_on():
+def test_past_its_size_it_applies_the_rules_and_says_so():
     names = [f"x{at}" for at in range(80)]
     dense = [(x, y) for at, x in enumerate(names) for y in names[at + 1 : at + 30]]
     found = identify(LatentDAG(dense, hidden=names[5::10]))
     assert len(found.pairs) == 72 * 71 // 2
-    assert "not sought" in str(found.twin_scope)
+    assert not found.complete
+    assert "past 40 observed nodes only the rules" in found.caveats[0]
+    assert {each.verdict for each in found.features} == {"identifiable", "undecided"}
+
+
+def test_a_solver_that_runs_out_of_steps_leaves_the_feature_undecided(
+    monkeypatch, simulation_figure
+):
+    monkeypatch.setattr(twin_solver, "MOST_STEPS", 1)
+    found = identify(simulation_figure, separations=True)
+    assert "gave up" in found.caveats[0]
+    assert len(found.caveats) == sum(each.verdict == "undecided" for each in found.features)
 
 
 def test_limits_are_stated():
@@ -105,3 +210,5 @@ def test_limits_are_stated():
         identify(LatentDAG(nodes=map(str, range(1_001))))
     with pytest.raises(InputError, match="at most 6 nodes"):
         identify(LatentDAG(nodes=["a"]), nodes=7)
+    with pytest.raises(InputError, match="location-scale, additive"):
+        identify(LatentDAG(nodes=["a"]), model="regression")

@@ -1,0 +1,1 @@
+"""`explore`: a search for the rules that identify a feature."""

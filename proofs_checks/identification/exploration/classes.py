@@ -1,0 +1,71 @@
+"""Every form of some size, grouped by its answers: which features do the answers settle?"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, orders
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The labelled classes of forms with the same answers.
+
+    `smallest` has a member of each with the fewest links. `always` and `never` are indexed by
+    feature, by two nodes and by class. A feature is identifiable where one of them is true.
+    """
+
+    smallest: FormArray
+    always: Truth
+    never: Truth
+    separations: bool
+
+    @classmethod
+    def of(cls, forms: FormArray, features: Truth, separations: bool) -> Self:
+        """`forms` need only hold each form in one labelling. `features` is indexed as `always`."""
+        few = cls._grouped(forms, features, ~features, separations)
+        every = orders(forms.nodes)
+        always, never = (reordered(truth, every) for truth in (few.always, few.never))
+        return cls._grouped(few.smallest.reordered(every), always, never, separations)
+
+    @classmethod
+    def _grouped(cls, forms: FormArray, always: Truth, never: Truth, separations: bool) -> Self:
+        keys = np.unique(_keys(forms, separations), return_inverse=True)[1]
+        rows = np.lexsort((forms.sizes(), keys))
+        starts = np.flatnonzero(np.diff(keys[rows], prepend=-1))
+        always, never = (
+            np.logical_and.reduceat(truth[..., rows], starts, axis=-1) for truth in (always, never)
+        )
+        return cls(forms[rows[starts]], always, never, separations)
+
+    def __len__(self) -> int:
+        return len(self.smallest)
+
+    def places(self, forms: FormArray) -> NDArray[np.intp]:
+        """The class of each form."""
+        return np.searchsorted(self._keys, _keys(forms, self.separations))
+
+    @cached_property
+    def relabelled(self) -> dict[tuple[int, ...], NDArray[np.intp]]:
+        """For each order of the nodes, the class that it turns each class into."""
+        every = orders(self.smallest.nodes)
+        places = self.places(self.smallest.reordered(every))
+        return dict(zip(every, places.reshape(len(every), -1), strict=True))
+
+    @cached_property
+    def _keys(self) -> NDArray[np.void]:
+        return _keys(self.smallest, self.separations)
+
+
+def reordered(features: Truth, every: Iterable[Sequence[int]]) -> Truth:
+    """The features of `FormArray.reordered`."""
+    return np.concatenate([features[:, list(order)][:, :, list(order)] for order in every], axis=-1)
+
+
+def _keys(forms: FormArray, separations: bool) -> NDArray[np.void]:
+    packed = np.ascontiguousarray(np.packbits(list(forms.answers(separations)), axis=0).T)
+    return packed.view(f"V{packed.shape[1]}").ravel()
