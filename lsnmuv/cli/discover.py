@@ -174,10 +174,12 @@ def discover(
     elif oracle is not None and table is None:
         from lsnmuv.files import read_graph
         from oracle import ResidualOracle
+        from oracle.limits import check_searchable
 
         for_tables = testing | keeping | layout
         refuse("to an oracle", bootstrap=bootstrap, max_columns=max_columns, **for_tables)
         tests = ResidualOracle(read_graph(oracle), **given(model=model))
+        check_searchable(tests, method)
         known = _with_file(known, knowledge, tests.variables)
         result = search(tests, knowledge=known, **given(max_set_size=max_set_size, **settings))
         for message in result.warnings:
