@@ -62,10 +62,11 @@ def prove(
       lsnmuv prove --file conjectures.py
     """
     from proofs_checks.checking.selection import load_claims, select_claims
+    from proofs_checks.claims.steps import STEPS
     from proofs_checks.proving import prover
 
     own = load_claims(file) if file else []
-    chosen = select_claims(claims or own or None, own)
+    chosen = select_claims(claims or own or None, [*own, *STEPS])
     for claim in chosen if model and claims else ():
         if claim.model not in (None, model):
             refuse(f"to {claim.name}, which names its own model", model=model)
@@ -87,7 +88,9 @@ def prove(
             for proof in report:
                 _describe(proof)
         else:
-            say_table([["claim", "verdict", ""], *map(_row, report)])
+            say_table(
+                [["claim", "verdict", "grounds, counterexample or reason"], *map(_row, report)]
+            )
             say()
         if grounds := report.to_dict()["grounds"]:
             say("The proofs rest on z3, and on:")
@@ -107,6 +110,8 @@ def _describe(proof: Proof) -> None:
     _say_wrapped(f"Under {proof.model}, {proof.summary}.", "  ")
     for part in proof.parts:
         say("\n".join(f"    {line}" for line in str(part).splitlines()))
+    for step in proof.steps:
+        _say_wrapped(f"{step.name}, {step.verdict}: {step.statement}", "    ", "      ")
     for line in str(proof.counterexample or "").splitlines():
         if line.startswith("dag {"):  # on one line, so that it can be pasted into a command
             say(f"    {line}")
@@ -117,13 +122,11 @@ def _describe(proof: Proof) -> None:
 
 def _row(proof: Proof) -> list[str]:
     detail = proof.reason or ", ".join(proof.rests_on)
+    if proof.steps:
+        detail += f"; steps proved: {sum(map(bool, proof.steps))} of {len(proof.steps)}"
     if proof.counterexample:
-        detail = proof.counterexample.dagitty
-    return [proof.name, proof.verdict, detail if proof.counterexample else _short(detail)]
-
-
-def _short(text: str) -> str:
-    return textwrap.shorten(text, 58, placeholder=" ...")
+        return [proof.name, proof.verdict, proof.counterexample.dagitty]
+    return [proof.name, proof.verdict, textwrap.shorten(detail, 58, placeholder=" ...")]
 
 
 def _conclude(proofs: list[Proof], surprises: list[Proof]) -> None:

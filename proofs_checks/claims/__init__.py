@@ -4,16 +4,18 @@ from proofs_checks.claims import (
     ancestors,
     forms,
     patterns,
+    replay,
     rules,
     searches,
     sinks,
+    steps,
     subsets,
     variants,
 )
 from proofs_checks.claims.assumed import ASSUMED
-from proofs_checks.language.claim import Statement
+from proofs_checks.language.claim import Claim, Statement
 
-__all__ = ["ASSUMED", "CLAIMS"]
+__all__ = ["ASSUMED", "CLAIMS", "STEPS_OF"]
 
 CLAIMS: tuple[Statement, ...] = (
     patterns.residual_patterns,
@@ -31,6 +33,7 @@ CLAIMS: tuple[Statement, ...] = (
     searches.base_complete,
     searches.search_set_covers_parents,
     searches.printed_search_set,
+    replay.search_takes_the_steps,
     ancestors.ancestor_on_path,
     ancestors.bow_parent,
     ancestors.bow_parent_additive,
@@ -52,3 +55,11 @@ CLAIMS: tuple[Statement, ...] = (
     variants.estimable_complete,
     forms.forms_agree,
 )
+
+# The solver cannot follow a search. It proves the steps of an induction instead.
+STEPS_OF: dict[Statement, tuple[Claim, ...]] = {
+    searches.sound_complete: steps.STEPS,
+    variants.sound_complete_additive: steps.STEPS,
+    searches.base_sound: steps.STAGE_1,
+    searches.search_set_covers_parents: (*steps.STAGE_1, steps.q_from_s),
+}

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 
 from lsnmuv.search import Answer, Residual
 from proofs_checks.language.claim import Conclusion, Failure, claim, premise
+from proofs_checks.language.sets import VariablesAndSets
 from proofs_checks.language.world import World, h, subsets
 
 
@@ -14,7 +15,9 @@ def members(world: World) -> Iterator[tuple[frozenset[str], str]]:
 
 def can_be_cleared(world: World, K: Set[str], i: str) -> bool:
     """The first condition, with any regressions that the lemma allows."""
-    return all(world.ever_independent(h(i, {i}), h(j, K)) for j in sorted(K - {i}))
+    return world.forall(
+        lambda j: j == i or j not in K or world.ever_independent(h(i, {i}), h(j, K))
+    )
 
 
 def passing_answers(world: World, K: Set[str], i: str) -> list[Answer]:
@@ -61,9 +64,9 @@ def sink_test(world: World, K: Set[str], i: str) -> Conclusion:
     "Under the first condition of the sink test, no member of K is a child of i or invisible with "
     "it. So a false candidate is a visible non-edge, which Phase 2 is there to remove.",
     source="Lemma 8, cases A and B of its proof",
-    over=members,
+    over=VariablesAndSets(2, 1),
     random_nodes=7,
 )
-def sink_test_mended(world: World, K: Set[str], i: str) -> Conclusion:
-    premise(can_be_cleared(world, K, i))
-    return not any(world.parent(i, j) or world.invisible(i, j) for j in K - {i})
+def sink_test_mended(world: World, i: str, j: str, K: Set[str]) -> Conclusion:
+    premise(i in K and j in K and can_be_cleared(world, K, i))
+    return not world.parent(i, j) and not world.invisible(i, j)

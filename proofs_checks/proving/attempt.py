@@ -132,10 +132,10 @@ class _Attempt:
     ) -> dict[str, Goal]:
         """Try to rule out each goal for every size. Returns those that are left."""
         names = ["names"] if "before" in reading.asks else []
+        logic = AllForms(reading.variables, self.model)
         # Most proofs are short, once the axioms are the right ones.
         for steps, axioms in product((self.steps // 20 + 1, self.steps), ladder):
             for name, goal in goals.items():
-                logic = AllForms(reading.variables, self.model)
                 argument = rule_out(goal, logic, [*names, *axioms], steps)
                 self.obligations[name] = argument.smt
                 if argument.succeeded:

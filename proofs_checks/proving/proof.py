@@ -55,7 +55,8 @@ class Proof:
 
     SAT found no counterexample of up to `searched_observed` observed nodes, with any number of
     hidden ones. Where SAT could not follow the claim, the plain oracle found none of up to
-    `searched_nodes` nodes in all. `obligations` holds what the solver was asked, as SMT-LIB.
+    `searched_nodes` nodes in all. `steps` are those of an induction that stands behind a built-in
+    claim about a search. `obligations` holds what the solver was asked, as SMT-LIB.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Proof:
     reason: str | None = None
     searched_observed: int | None = None
     searched_nodes: int | None = None
+    steps: tuple["Proof", ...] = ()
     obligations: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     @property
@@ -91,6 +93,12 @@ class Proof:
                 text += "; no graph with fewer observed nodes refutes it"
             return text
         sentences = [f"unknown: {self.reason}"]
+        if self.steps:
+            sentences.append(
+                f"Of the {len(self.steps)} steps of its induction, {sum(map(bool, self.steps))} "
+                "are proved for every size. That the code takes just these steps is checked on "
+                "small graphs, by `lsnmuv verify search-takes-the-steps`"
+            )
         if self.searched_observed:
             sentences.append(
                 f"SAT found no counterexample of up to {self.searched_observed} observed nodes, "
@@ -114,6 +122,7 @@ class Proof:
             "rests_on": list(self.rests_on),
             "parts": [part.to_dict() for part in self.parts],
             "counterexample": self.counterexample and self.counterexample.to_dict(),
+            "steps": [step.to_dict() for step in self.steps],
             "summary": self.summary,
         }
 
@@ -122,6 +131,7 @@ class Proof:
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}", *(indent(str(part), "  ") for part in self.parts)]
+        lines += [f"  {step.name}: {step.verdict}" for step in self.steps]
         if self.counterexample:
             lines += [f"    {line}" for line in str(self.counterexample).splitlines()]
         return "\n".join(lines)
@@ -134,7 +144,9 @@ class Proofs:
     verdicts: tuple[Proof, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        used = {ground for proof in self for ground in proof.rests_on}
+        used = {
+            ground for each in self for proof in (each, *each.steps) for ground in proof.rests_on
+        }
         return {
             "format": 1,
             "claims": [proof.to_dict() for proof in self],

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
+from dataclasses import replace
+from functools import cache, partial
 from io import StringIO
 from pathlib import Path
 
@@ -11,8 +13,11 @@ from lsnmuv.errors import InputError, check_count
 from lsnmuv.files.atomic import write_file
 from oracle import NoiseModel
 from proofs_checks.checking.selection import select_claims
+from proofs_checks.claims import STEPS_OF
+from proofs_checks.claims.steps import STEPS
 from proofs_checks.language.claim import Statement, noise_model
 from proofs_checks.proving.attempt import settle
+from proofs_checks.proving.logic import is_encoded
 from proofs_checks.proving.proof import Proof, Proofs
 from proofs_checks.small_graphs.names import OBSERVED_NAMES
 
@@ -46,17 +51,23 @@ def prove(
         check_count(name, value, least=1)
         if value > most:
             raise InputError(f"{name} must be at most {most:,}, not {value:,}")
-    default, chosen = noise_model(model), select_claims(claims)
+    default, chosen = noise_model(model), select_claims(claims, STEPS)
     if smt is not None:
         _make_folder(Path(smt))
+    settled_step = cache(partial(settle, observed=observed, steps=int(steps)))
     proofs = []
     for claim in chosen:
+        own_model = noise_model(claim.model or default)
         with redirect_stdout(StringIO()):  # what a claim prints on imagined graphs is of no use
-            proofs.append(settle(claim, noise_model(claim.model or default), observed, int(steps)))
+            proof = settle(claim, own_model, observed, int(steps))
+        if proof.verdict == "unknown" and is_encoded(own_model):
+            induction = next((STEPS_OF[each] for each in STEPS_OF if each is claim), ())
+            proof = replace(proof, steps=tuple(settled_step(step, own_model) for step in induction))
+        proofs.append(proof)
         if progress:
             progress(len(proofs), len(chosen))
     if smt is not None:
-        _save(proofs, Path(smt))
+        _save([proof for each in proofs for proof in (each, *each.steps)], Path(smt))
     return Proofs(tuple(proofs))
 
 
@@ -70,12 +81,12 @@ def _make_folder(folder: Path) -> None:
 
 def _save(proofs: Iterable[Proof], folder: Path) -> None:
     taken: set[str] = set()
-    for proof in proofs:
+    for proof in {(proof.name, proof.model): proof for proof in proofs}.values():
         for part, text in proof.obligations.items():
-            title = " ".join(f"{proof.name} {part}".split())
+            title = " ".join(f"{proof.name} {part} under {proof.model}".split())
             stem = "-".join(re.findall("[a-z0-9]+", title.lower()))[:100] or "claim"
             while stem in taken:
                 stem += "+"
             taken.add(stem)
-            header = f"; {title}, under {proof.model}: unsat says that no form refutes it.\n"
+            header = f"; {title}: unsat says that no form refutes it.\n"
             write_file(folder / f"{stem}.smt2", header + text)

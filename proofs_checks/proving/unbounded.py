@@ -116,11 +116,15 @@ class Argument(NamedTuple):
 
 def rule_out(goal: Goal, logic: AllForms, axioms: Iterable[str], steps: int) -> Argument:
     """Try to show that the goal is true of no form, from these axioms and in so many steps."""
-    solver = z3.Solver(ctx=logic.context)
+    problem = z3.Solver(ctx=logic.context)
+    problem.add(*logic.definitions(), goal(logic))
+    for name in axioms:
+        problem.add(AXIOMS[name](logic))
+    text = problem.sexpr()
+    # Read afresh, the verdict depends on the saved text alone, and not on what was built before.
+    solver = z3.Solver(ctx=z3.Context())
     # Matching on patterns would follow the axioms on paths backwards without end.
     solver.set("smt.ematching", False, "rlimit", steps)
-    solver.add(*logic.definitions(), goal(logic))
-    for name in axioms:
-        solver.add(AXIOMS[name](logic))
-    smt = f"(set-option :smt.ematching false)\n{solver.sexpr()}(check-sat)\n"
+    solver.from_string(text)
+    smt = f"(set-option :smt.ematching false)\n{text}(check-sat)\n"
     return Argument(check(solver) == z3.unsat, smt)

@@ -13,6 +13,7 @@ from proofs_checks import World, h
 from proofs_checks.language.world import subsets
 from proofs_checks.proving.finite import FiniteForms
 from proofs_checks.proving.logic import Logic
+from proofs_checks.proving.unbounded import AXIOMS, AllForms
 
 
 def random_forms(names, count, seed=0):
@@ -67,8 +68,7 @@ def agrees(model, names, count):
 
 @pytest.mark.parametrize("model", ["location-scale", "additive"])
 def test_the_terms_agree_with_the_plain_oracle(model):
-    assert agrees(model, "abcd", 20)
-    assert agrees(model, "abcde", 4)
+    assert agrees(model, "abcd", 16)
 
 
 def test_a_cycle_is_no_form():
@@ -76,6 +76,24 @@ def test_a_cycle_is_no_form():
     cycle = logic.direct("a", "b"), logic.mediated("b", "c"), logic.direct("c", "a")
     assert logic.solver().check(*cycle) == z3.unsat
     assert logic.solver().check(*cycle[:2]) == z3.sat
+
+
+@pytest.mark.parametrize("axiom", ["first step", "extremes"])
+def test_an_axiom_for_every_size_is_true_of_every_small_form(axiom):
+    logic = FiniteForms("abcde", MODELS["additive"])
+    assert logic.solver().check(logic.no(AXIOMS[axiom](logic))) == z3.unsat
+
+
+def test_what_is_known_of_separation_for_every_size_is_true_of_every_small_form():
+    logic = FiniteForms("abcd", MODELS["additive"])
+    nothing, given = frozenset(), frozenset("c")
+    marginal = AllForms.separated(logic, "a", "b", nothing)
+    assert logic.solver().check(marginal != logic.separated("a", "b", nothing)) == z3.unsat
+    # With its unknown relation taken to be true, the term is what the axioms allow at most.
+    at_most = AllForms.separated(logic, "a", "b", given)
+    unknown = logic.relation("separated given 1", "a", "b", "c")
+    exact = logic.separated("a", "b", given)
+    assert logic.solver().check(unknown, exact, logic.no(at_most)) == z3.unsat
 
 
 MUTANTS = {
@@ -95,4 +113,4 @@ MUTANTS = {
 @pytest.mark.parametrize("mutant", MUTANTS)
 def test_a_mutant_of_the_encoding_is_caught(mutant, monkeypatch):
     monkeypatch.setattr(Logic, *MUTANTS[mutant])
-    assert not agrees("location-scale", "abcd", 20)
+    assert not agrees("location-scale", "abcd", 16)

@@ -1,0 +1,234 @@
+"""Claims that tempt the prover into a false proof. It follows them exactly, or says why not."""
+
+import itertools
+from functools import cache, partial
+
+import pytest
+
+import proofs_checks
+from lsnmuv import Residual
+from oracle import MODELS, NoiseModel
+from proofs_checks import ClaimError, Failure, claim, h, implies, premise, prove
+from proofs_checks.proving.audit import Opaque
+from proofs_checks.proving.reading import AnySize
+
+CALLS = []
+PLACES = {"x9": 1}
+
+
+def settled(function, **options):
+    (proof,) = prove(claim("...", name="awkward")(function), **{"observed": 3, **options})
+    return proof
+
+
+def counts_by_list(world):
+    seen = []
+    world.forall(lambda k: seen.append(k) or True)
+    return len(seen) < 10
+
+
+def counts_by_nonlocal(world):
+    count = 0
+
+    def tick(k):
+        nonlocal count
+        count += 1
+        return count < 10
+
+    return world.forall(tick)
+
+
+def counts_by_iterator(world):
+    numbers = iter(range(100))
+    return world.forall(lambda k: next(numbers) < 10)
+
+
+def counts_by_default(world):
+    return world.forall(lambda k, seen=[]: seen.append(k) or len(seen) < 10)
+
+
+def counts_by_recursion(world):
+    def more_than(chosen):
+        return len(chosen) == 12 or world.exists(
+            lambda k: k not in chosen and more_than([*chosen, k])
+        )
+
+    return not more_than([])
+
+
+def counts_by_match(world):
+    match world.variables:
+        case [_, _, _, _, _, _]:
+            return False
+    return True
+
+
+def remembers(world, i):
+    CALLS.append(i)
+    return len(CALLS) < 10**6
+
+
+def swallows(world):
+    try:
+        return len(world.variables) < 10
+    except BaseException:
+        return True
+
+
+def takes_a_set_apart(world, i, j):
+    premise(world.parent(i, j))
+    first, second = {i, j}
+    return world.parent(first, second)
+
+
+def premise_in_a_quantifier(world, i):
+    return world.forall(lambda k: premise(k == i))
+
+
+@cache
+def cached_parent(world, j, i):
+    return world.parent(j, i)
+
+
+def no_cycle(world, i, j):
+    return not (world.parent(i, j) and world.parent(j, i))
+
+
+# fmt: off
+UNKNOWN = [
+    (lambda w: len(w.variables) < 10, "counts or lists"),
+    (lambda w: sum(1 for _ in w.variables) < 10, "counts or lists"),
+    (lambda w: w.variables != tuple("abcdefg"), "counts or lists"),
+    (lambda w, i: len(h(i, w.variables)[1]) < 10, "looks inside a residual"),
+    (lambda w, i: h(i, w.variables) != h(i, {i}) or True, "looks inside a residual"),
+    (counts_by_list, "a quantifier that changes `seen`"),
+    (counts_by_nonlocal, "a quantifier that changes `count`"),
+    (counts_by_iterator, "uses `numbers`"),
+    (counts_by_default, "a quantifier that changes a default"),
+    (counts_by_recursion, "more than 9 variables"),
+    (counts_by_match, "match statement"),
+    (remembers, "changes `CALLS`"),
+    (swallows, "has a try"),
+    (lambda w, i: i != "x9", "reads the name"),
+    (lambda w, i: len(i) == 1, "reads the name"),
+    (lambda w, i: f"{i}" != "x9", "reads the name"),
+    (lambda w, i: i < "x9", "reads the name"),
+    (lambda w, i: i not in {"blood pressure"}, "fixed names"),
+    (lambda w, i: i not in set("xyz"), "fixed names"),
+    (lambda w, i: PLACES.get(i) is None, "fixed names"),
+    (lambda w, i, j: (i, j) not in {("p", "q")}, "fixed names"),
+    (lambda w, i, j: {i, j}.isdisjoint({"p", "q"}), "fixed names"),
+    (lambda w, i, j: i is not j, "`is`"),
+    (lambda w, i: hash(i) != 7, "uses `hash`"),
+    (lambda w, i: not isinstance(i, bytes), "uses `isinstance`"),
+    (lambda w, i: w._dag is not None, "uses `._dag`"),
+    (lambda w, i, j: not (cached_parent(w, i, j) and w.parent(j, i)), "uses `cached_parent`"),
+    (takes_a_set_apart, "walks through a set"),
+    (premise_in_a_quantifier, "premise inside a quantifier"),
+    (lambda w: len(w.dag.hidden) < 10, "opens `world.dag`"),
+    (lambda w: len(w.admg.directed) < 100, "`world.admg`"),
+    (lambda w: len(w.search().directed) < 100, "runs a search"),
+    (lambda w: w.random().random() < 2, "uses `world.random`"),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("function", "reason"), UNKNOWN, ids=[reason for _, reason in UNKNOWN])
+def test_what_cannot_be_followed_is_an_obstacle(function, reason):
+    """At the level of the reading, since a small counterexample would hide a fault in it."""
+    try:
+        general = AnySize(claim("...")(function), MODELS["location-scale"])
+        general.check_blind_to_hashes()
+        obstacles = general.reading.obstacles
+    except Opaque as obstacle:
+        obstacles = [str(obstacle)]
+    assert reason in obstacles[0]
+
+
+def test_a_claim_that_counts_is_unknown_until_sat_reaches_its_size():
+    proof = settled(lambda world: len(world.variables) < 10, observed=8)
+    assert (proof.verdict, proof.searched_observed) == ("unknown", 8)
+    assert "world.exists" in proof.reason
+    assert len(settled(swallows, observed=10).counterexample.dag.observed) == 10
+
+
+def test_a_claim_that_opens_the_graph_is_left_to_the_plain_oracle():
+    proof = settled(lambda world: len(world.dag.hidden) < 10)
+    assert (proof.verdict, proof.searched_observed, proof.searched_nodes) == ("unknown", None, 4)
+    assert settled(lambda world: not world.dag.hidden).verdict == "refuted"
+
+
+def test_a_claim_with_a_memory_is_not_searched():
+    proof = settled(remembers)
+    assert (proof.verdict, proof.searched_observed, proof.searched_nodes) == ("unknown", None, None)
+
+
+# fmt: off
+EXACT = {
+    "sets of variables": (lambda w, i, j: len({i, j, i} - {j}) == 1 and i in [j, i], "proved"),
+    "a bound variable may be a named one": (lambda w, i: w.forall(lambda k: k != i), "refuted"),
+    "two may coincide": (lambda w, i: w.exists(lambda k, m: len({i, k, m}) == 1), "proved"),
+    "there may be a third": (lambda w, i: w.forall(lambda k, m: len({i, k, m}) < 3), "refuted"),
+    "there may be no other": (lambda w, i: w.exists(lambda k: k != i), "refuted"),
+    "there may be none": (lambda w: w.exists(lambda k: True), "refuted"),
+    "a pair of one variable": (
+        lambda w, i: w.visible_non_edge(i, i) and not (w.invisible(i, i) or w.ancestor(i, i))
+        and w.always_dependent(h(i), h(i)), "proved"),
+    "names are in an order": (lambda w, i, j, k: implies(i < j < k, i < k) is not False, "proved"),
+    "but not in causal order": (lambda w, i, j: not w.parent(i, j) or i < j, "refuted"),
+    "sorting": (lambda w, i, j: sorted({i, j})[0] == min(j, i), "proved"),
+    "a message with names": (lambda w, i, j: no_cycle(w, i, j) or Failure(f"{i}!"), "proved"),
+    "and one that is reached": (lambda w, i, j: w.parent(i, j) or Failure(f"{i}!"), "refuted"),
+    "modules and partials": (
+        lambda w, i, j: all(map(partial(no_cycle, w, i), itertools.chain([j])))
+        and not proofs_checks.premise(True), "proved"),
+    "no regressor at all": (
+        lambda w, i, j: w.ever_independent(h(i, w.variables), h(j, w.variables))
+        == w.independent(Residual(i), Residual(j)) == w.separated(i, j), "proved"),
+    "separation": (lambda w, i, j, k: not (w.parent(i, j) and w.separated(i, j, [k])), "proved"),
+    "a collider": (lambda w, i, j, k: w.separated(i, j) <= w.separated(i, j, [k]), "refuted"),
+    "a loop over all": (lambda w, i: not any(w.parent(k, i) for k in w.variables), "refuted"),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize(("function", "verdict"), EXACT.values(), ids=EXACT)
+def test_the_rest_is_followed_exactly(function, verdict):
+    assert settled(function).verdict == verdict
+
+
+def test_a_model_without_rules_is_not_taken_for_one_with():
+    def keeps_all(dag, residual):
+        return dag.ancestors(residual.variable)
+
+    def reaches_independence(world, i, j):
+        return not world.visible_parent(j, i) or world.ever_independent(h(i), h(j))
+
+    impostor = NoiseModel("location-scale", keeps_all, monotone=True)
+    assert settled(reaches_independence).verdict == "proved"
+    assert settled(reaches_independence, model=impostor).verdict == "refuted"
+    assert settled(no_cycle, model=impostor).verdict == "proved"  # which asks it nothing
+    proof = prove("proposition-4", model="regression")["proposition-4"]
+    assert proof.verdict == "unknown"
+    assert "under the model regression" in proof.reason
+
+
+def test_a_premise_that_nothing_meets_proves_nothing():
+    proof = settled(lambda world, i, j: premise(not no_cycle(world, i, j)) or False)
+    assert proof.verdict == "unknown"
+    assert "vacuous" in proof.reason
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda world, i, j: world.parent(i, j) or None,
+        lambda world, i: world.parnet(i, i),
+        lambda world, i: world.parent(i, "nowhere"),
+        lambda world, i: world.forall(lambda k: world.separated(i, k)),
+        lambda world, i, j: world.ever_independent(Residual(i), j),
+    ],
+)
+def test_a_slip_in_a_claim_is_an_error_as_in_verify(function):
+    with pytest.raises(ClaimError, match="no refutation"):
+        settled(function)

@@ -1,0 +1,85 @@
+import json
+from itertools import combinations
+
+import pytest
+import z3
+
+from lsnmuv.errors import InputError
+from lsnmuv.files import read_graph
+from proofs_checks import check_graph, claim, premise, prove
+
+PROVED = [
+    "residual-patterns",
+    "bow-parent",
+    "ancestor-on-path",
+    "parent-in-regression",
+    "non-parent-removal-edge",
+    "non-parent-removal-non-edge",
+    "non-parent-by-inclusion",
+    "sink-test-mended",
+]
+
+
+@claim("No five variables form a ring of invisible pairs without a chord.")
+def no_ring(world, a, b, c, d, e):
+    ring = (a, b, c, d, e)
+    premise(all(world.invisible(ring[at - 1], ring[at]) for at in range(5)))
+    return any(world.invisible(ring[at - 2], ring[at]) for at in range(5))
+
+
+@claim("A visible ancestor has a child.")
+def has_a_child(world, k, i):
+    premise(world.ancestor(k, i) and not world.exists(lambda z: world.invisible(k, z)))
+    return world.exists(lambda z: world.parent(k, z))
+
+
+def test_the_papers_lemmas_are_proved():
+    report = prove(PROVED)
+    assert [proof.verdict for proof in report] == ["proved"] * len(PROVED)
+    assert report
+    first = report["proposition-1"]
+    assert first.rests_on == ("forms", "the oracle's rule", "monotonicity", "Lemma 2")
+    assert [part.by_definition for part in first.parts] == [True, False, False]
+    assert first.parts[0].example.project().bidirected
+    assert json.loads(json.dumps(report.to_dict()))["claims"][0]["verdict"] == "proved"
+
+
+def test_a_refutation_is_small_and_confirmed():
+    proof = prove("bow-parent-additive")["bow-parent-additive"]
+    assert (proof.verdict, proof.as_expected, proof.searched_observed) == ("refuted", True, 2)
+    assert proof.counterexample.dag == read_graph("dag { a -> c b -> c }")
+    with pytest.raises(AssertionError, match="no graph with fewer observed nodes"):
+        proof.assert_holds()
+
+
+def test_the_ring_that_bounded_checks_miss_is_refuted():
+    report = prove(no_ring)
+    dag = report["no-ring"].counterexample.dag
+    assert not report
+    assert sum(dag.unobserved_path(*pair) is not None for pair in combinations("abcde", 2)) == 5
+    assert len(dag.nodes) > 7
+    assert check_graph(no_ring, dag)
+
+
+def test_too_few_steps_give_unknown_and_no_error():
+    assert prove(has_a_child)["has-a-child"].rests_on == ("forms", "Lemma 2")
+    report = prove(has_a_child, steps=100, observed=3)
+    assert not report
+    assert "no proof in 100 steps" in report["has-a-child"].reason
+
+
+def test_saved_obligations_stand_alone(tmp_path):
+    prove("lemma-9", smt=tmp_path / "new" / "folder")
+    files = sorted((tmp_path / "new" / "folder").iterdir())
+    assert [file.suffix for file in files] == [".smt2"] * 2
+    for file in files:
+        context = z3.Context()
+        assert z3.Z3_eval_smtlib2_string(context.ref(), file.read_text()).strip() == "unsat"
+
+
+@pytest.mark.parametrize(
+    "options", [{"observed": 0}, {"observed": 13}, {"steps": 2**32}, {"model": "linear"}]
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        prove("bow-parent", **options)
