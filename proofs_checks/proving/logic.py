@@ -136,12 +136,11 @@ class Logic(ABC):
 
     def last_step_axiom(self) -> Term:
         """A path has a last step. On finitely many variables this leaves `ancestor` no freedom."""
+        return self.for_pairs(self.has_last_step)
 
-        def ends(x: str, y: str) -> Term:
-            last = self.exists(lambda z: self.every([self.step(z, y), self.reaches(x, z)]))
-            return self.implies(self.ancestor(x, y), last)
-
-        return self.for_pairs(ends)
+    def has_last_step(self, x: str, y: str) -> Term:
+        last = self.exists(lambda z: self.every([self.step(z, y), self.reaches(x, z)]))
+        return self.implies(self.ancestor(x, y), last)
 
     def before(self, x: str, y: str) -> Term:
         """The name of x sorts before that of y. Names are arbitrary, so any order may be theirs."""
@@ -195,14 +194,16 @@ class Logic(ABC):
     def keeps(self, regression: Regression, k: str) -> Term:
         """The residual keeps the block of k: the rules of `oracle.models`."""
         i = regression.variable
+        if not is_encoded(self.model):
+            raise InputError(f"the solver has no rule for the model {self.model.name!r}")
+        if not regression.regressors:  # both rules then give An(i), but it takes a proof to see it
+            return self.reaches(k, i)
         if self.model.keeps is location_scale:
             more = self.every([self.leaves_out_a_parent(regression), self.reaches(k, i)])
-        elif self.model.keeps is additive:
+        else:
             more = self.exists(
                 lambda j: self.every([self.left_out_parent(j, regression), self.reaches(k, j)])
             )
-        else:
-            raise InputError(f"the solver has no rule for the model {self.model.name!r}")
         return self.some([self.in_noise_set(k, i), more])
 
     @remembered

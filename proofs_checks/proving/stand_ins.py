@@ -98,8 +98,8 @@ class AllVariables(_Sealed):
         return bool(self._world._name(variable))
 
     def left_out_of(self, variable: object) -> Side:
-        regression = Regression(self._world._name(variable), Combined("-", ..., self._members))
-        return Side(self._world, H, regression)
+        rest = frozenset[str]() if self._members is ... else Combined("-", ..., self._members)
+        return Side(self._world, H, Regression(self._world._name(variable), rest))
 
 
 class AnySet(AllVariables):

@@ -28,6 +28,10 @@ class AllForms(Logic):
             self.for_pairs(lambda x, y: self.implies(self.confounded(x, y), self.confounded(y, x))),
         ]
 
+    def own_last_steps(self) -> Term:
+        """The axiom on last steps, for paths into the claim's own variables alone."""
+        return self.forall(lambda x: self.every(self.has_last_step(x, y) for y in self.variables))
+
     def first_step_axiom(self) -> Term:
         def starts(x: str, y: str) -> Term:
             first = self.exists(lambda z: self.every([self.step(x, z), self.reaches(z, y)]))
@@ -91,6 +95,7 @@ class AllForms(Logic):
 AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
     "names": AllForms.name_axioms,
     "order": AllForms.order_axioms,
+    "own last steps": AllForms.own_last_steps,
     "last step": AllForms.last_step_axiom,
     "first step": AllForms.first_step_axiom,
     "extremes": AllForms.extremes_axiom,
@@ -100,6 +105,7 @@ AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
 # The quick ones bring in no further variables.
 QUICK = ((), ("order",))
 THOROUGH = (
+    ("order", "own last steps"),
     ("order", "last step"),
     ("order", "first step"),
     ("order", "extremes"),
