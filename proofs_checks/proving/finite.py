@@ -1,7 +1,7 @@
 """Every form of some given observed nodes, as a problem for a SAT solver."""
 
 from collections.abc import Iterable
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import z3
 
@@ -66,33 +66,17 @@ class FiniteForms(Logic):
     def forall(self, condition: Condition) -> Term:
         return self.every(map(condition, self.variables))
 
-    def separated(self, x: str, y: str, given: Iterable[str]) -> Term:
-        return self.no(self._connected(x, frozenset(given))[y])
+    def avoiding(self, k: str, i: str, given: frozenset[str]) -> Term:
+        return self._paths_avoiding(given)[k, i]
 
     @remembered
-    def _connected(self, x: str, given: frozenset[str]) -> dict[str, Term]:
-        """For each variable outside `given`, whether an open path leads there from x.
-
-        A path is open if its colliders are in An(given), and its other nodes are outside `given`.
-        It arrives at a node by an arrow's head or by its tail, and each round adds an edge.
-        """
-        names = self.variables
-        opens = {v: self.some(self.reaches(v, z) for z in sorted(given)) for v in names}
-        by_head = dict.fromkeys(names, self.false)
-        by_tail = {**by_head, x: self.true}
-        for _ in names[1:]:
-            # Whether a walk can leave a node by the tail of an edge, and by a head.
-            down = {v: self.some([by_head[v], by_tail[v]]) for v in names if v not in given}
-            up = {
-                v: self.some(
-                    [self.false if v in given else by_tail[v], self.every([by_head[v], opens[v]])]
-                )
-                for v in names
-            }
-            for w in names:
-                forward = [self.every([down[v], self.step(v, w)]) for v in down]
-                across = [self.every([up[v], self.confounded(v, w)]) for v in names]
-                backward = [self.every([up[v], self.step(w, v)]) for v in names]
-                by_head[w] = self.some([by_head[w], *forward, *across])
-                by_tail[w] = self.some([by_tail[w], *backward])
-        return {v: self.some([by_head[v], by_tail[v]]) for v in names}
+    def _paths_avoiding(self, given: frozenset[str]) -> dict[tuple[str, str], Term]:
+        """Warshall's closure of the steps that start outside `given`."""
+        paths = {
+            (k, i): self.false if k in given else self.step(k, i)
+            for k, i in product(self.variables, repeat=2)
+        }
+        for via in self.variables:
+            for k, i in permutations(self.variables, 2):
+                paths[k, i] = self.some([paths[k, i], self.every([paths[k, via], paths[via, i]])])
+        return paths

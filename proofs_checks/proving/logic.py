@@ -8,6 +8,7 @@ blocks meet just when their nodes are the same or confounded.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import wraps
+from itertools import combinations
 from types import EllipsisType
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
@@ -96,8 +97,8 @@ class Logic(ABC):
     def exists(self, condition: Condition) -> Term: ...
 
     @abstractmethod
-    def separated(self, x: str, y: str, given: frozenset[str]) -> Term:
-        """d-separation, of two different variables outside `given`."""
+    def avoiding(self, k: str, i: str, given: frozenset[str]) -> Term:
+        """A directed path of one or more edges leads from k to i. Only i may lie in `given`."""
 
     def forall(self, condition: Condition) -> Term:
         return self.no(self.exists(lambda x: self.no(condition(x))))
@@ -252,6 +253,35 @@ class Logic(ABC):
             return self.every([self.direct(j, i), shared])
 
         return self.no(self.exists(lambda i: self.exists(lambda j: entangled(j, i))))
+
+    def separated(self, x: str, y: str, given: Iterable[str]) -> Term:
+        """d-separation, of two different variables outside `given`.
+
+        An open walk is a chain of treks that avoid `given`, and meet head to head in its members.
+        """
+        given = frozenset(given)
+        stops = [x, y, *sorted(given)]
+        linked = {frozenset(pair): self._trek(*pair, given) for pair in combinations(stops, 2)}
+        while len(stops) > 2:
+            collider = stops.pop()
+            for pair in combinations(stops, 2):
+                through = self.every(linked[frozenset((end, collider))] for end in pair)
+                linked[frozenset(pair)] = self.some([linked[frozenset(pair)], through])
+        return self.no(linked[frozenset(stops)])
+
+    @remembered
+    def _trek(self, x: str, y: str, given: frozenset[str]) -> Term:
+        def above(k: str, end: str) -> Term:
+            path = self.avoiding(k, end, given) if given else self.ancestor(k, end)
+            return self.some([self.same(k, end), path])
+
+        def top(a: str, b: str) -> Term:
+            one_node = self.every([self.same(a, b), self.no(self.member(a, given))])
+            return self.some([one_node, self.confounded(a, b)])
+
+        return self.exists(
+            lambda a: self.exists(lambda b: self.every([above(a, x), top(a, b), above(b, y)]))
+        )
 
     # Connectives. They fold constants, and skip the checks that make z3.And ten times slower.
 

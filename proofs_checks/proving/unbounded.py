@@ -5,6 +5,7 @@ The converse fails: a model may be infinite, and so be no graph.
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import z3
@@ -19,6 +20,7 @@ class AllForms(Logic):
         self.variables = tuple(variables)
         self._sort = z3.DeclareSort("Observed", self.context)
         self._depth = 0
+        self._avoided: set[int] = set()  # the sizes of the sets that paths were asked to avoid
 
     def definitions(self) -> list[Term]:
         """What needs no path: the claim's variables differ, and the relations join two nodes."""
@@ -56,6 +58,9 @@ class AllForms(Logic):
             ]
         )
 
+    def avoidance_axioms(self) -> list[Term]:
+        return [avoidance_axiom(self, size) for size in sorted(self._avoided)]
+
     def relation(self, name: str, *variables: str) -> Term:
         signature = [self._sort] * len(variables)
         function = z3.Function(name, *signature, z3.BoolSort(self.context))
@@ -72,13 +77,9 @@ class AllForms(Logic):
     def forall(self, condition: Condition) -> Term:
         return self._quantified(z3.ForAll, condition)
 
-    def separated(self, x: str, y: str, given: frozenset[str]) -> Term:
-        """Exact given nothing. Otherwise all that is known is that neighbours are not separated."""
-        if not given:
-            return self.no(self.meet(lambda k: self.reaches(k, x), lambda k: self.reaches(k, y)))
-        neighbours = self.some([self.step(x, y), self.step(y, x), self.confounded(x, y)])
-        unknown = self.relation(f"separated given {len(given)}", x, y, *sorted(given))
-        return self.every([unknown, self.no(neighbours)])
+    def avoiding(self, k: str, i: str, given: frozenset[str]) -> Term:
+        self._avoided.add(len(given))
+        return self.relation(f"avoiding {len(given)}", k, i, *sorted(given))
 
     def _quantified(self, quantifier: Callable[..., Term], condition: Condition) -> Term:
         # Named by its depth, a bound variable differs from all that are free in the body.
@@ -92,9 +93,34 @@ class AllForms(Logic):
         return z3.Const(name, self._sort)
 
 
+def avoidance_axiom(logic: Logic, size: int, chosen: tuple[str, ...] = ()) -> Term:
+    """What is true of the paths that avoid any set of this size."""
+    if len(chosen) < size:
+        return logic.forall(lambda z: avoidance_axiom(logic, size, (*chosen, z)))
+    given = frozenset(chosen)
+    avoiding, every, some = partial(logic.avoiding, given=given), logic.every, logic.some
+
+    def facts(x: str, y: str) -> Term:
+        free = logic.no(logic.member(x, given))
+        # A path that does not avoid the set has a first member of it.
+        first = some(
+            every([some([logic.same(x, z), avoiding(x, z)]), logic.ancestor(z, y)]) for z in chosen
+        )
+        onwards = logic.forall(lambda z: logic.implies(avoiding(y, z), avoiding(x, z)))
+        return every(
+            [
+                logic.implies(every([free, logic.step(x, y)]), avoiding(x, y)),
+                logic.implies(avoiding(x, y), every([free, logic.ancestor(x, y), onwards])),
+                logic.implies(logic.ancestor(x, y), some([avoiding(x, y), first])),
+            ]
+        )
+
+    return logic.for_pairs(facts)
+
+
 AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
     "names": AllForms.name_axioms,
-    "order": AllForms.order_axioms,
+    "order": lambda logic: [*logic.order_axioms(), *logic.avoidance_axioms()],
     "own last steps": AllForms.own_last_steps,
     "last step": AllForms.last_step_axiom,
     "first step": AllForms.first_step_axiom,

@@ -13,7 +13,7 @@ from proofs_checks import World, h
 from proofs_checks.language.world import subsets
 from proofs_checks.proving.finite import FiniteForms
 from proofs_checks.proving.logic import Logic
-from proofs_checks.proving.unbounded import AXIOMS, AllForms
+from proofs_checks.proving.unbounded import AXIOMS, avoidance_axiom
 
 
 def random_forms(names, count, seed=0):
@@ -84,16 +84,10 @@ def test_an_axiom_for_every_size_is_true_of_every_small_form(axiom):
     assert logic.solver().check(logic.no(AXIOMS[axiom](logic))) == z3.unsat
 
 
-def test_what_is_known_of_separation_for_every_size_is_true_of_every_small_form():
+@pytest.mark.parametrize("size", [1, 2])
+def test_so_is_the_axiom_on_paths_that_avoid_a_set(size):
     logic = FiniteForms("abcd", MODELS["additive"])
-    nothing, given = frozenset(), frozenset("c")
-    marginal = AllForms.separated(logic, "a", "b", nothing)
-    assert logic.solver().check(marginal != logic.separated("a", "b", nothing)) == z3.unsat
-    # With its unknown relation taken to be true, the term is what the axioms allow at most.
-    at_most = AllForms.separated(logic, "a", "b", given)
-    unknown = logic.relation("separated given 1", "a", "b", "c")
-    exact = logic.separated("a", "b", given)
-    assert logic.solver().check(unknown, exact, logic.no(at_most)) == z3.unsat
+    assert logic.solver().check(logic.no(avoidance_axiom(logic, size))) == z3.unsat
 
 
 MUTANTS = {
