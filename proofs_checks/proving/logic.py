@@ -269,19 +269,24 @@ class Logic(ABC):
                 linked[frozenset(pair)] = self.some([linked[frozenset(pair)], through])
         return self.no(linked[frozenset(stops)])
 
-    @remembered
     def _trek(self, x: str, y: str, given: frozenset[str]) -> Term:
-        def above(k: str, end: str) -> Term:
-            path = self.avoiding(k, end, given) if given else self.ancestor(k, end)
-            return self.some([self.same(k, end), path])
-
-        def top(a: str, b: str) -> Term:
-            one_node = self.every([self.same(a, b), self.no(self.member(a, given))])
-            return self.some([one_node, self.confounded(a, b)])
-
         return self.exists(
-            lambda a: self.exists(lambda b: self.every([above(a, x), top(a, b), above(b, y)]))
+            lambda a: self.every([self._above(a, x, given), self._tops(a, y, given)])
         )
+
+    @remembered
+    def _above(self, k: str, i: str, given: frozenset[str]) -> Term:
+        path = self.avoiding(k, i, given) if given else self.ancestor(k, i)
+        return self.some([self.same(k, i), path])
+
+    @remembered
+    def _tops(self, a: str, y: str, given: frozenset[str]) -> Term:
+        """A trek to y can turn at a, or at a hidden cause of it."""
+        at_a = self.every([self.no(self.member(a, given)), self._above(a, y, given)])
+        across = self.exists(
+            lambda b: self.every([self.confounded(a, b), self._above(b, y, given)])
+        )
+        return self.some([at_a, across])
 
     # Connectives. They fold constants, and skip the checks that make z3.And ten times slower.
 
