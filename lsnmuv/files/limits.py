@@ -5,6 +5,7 @@ from lsnmuv.errors import InputError
 TABLE_BYTES = 250_000_000
 GRAPH_BYTES = 50_000_000
 MARKUP_CHARACTERS = 20_000_000  # of GML or GraphML, which take far more memory to read
+MARKUP_EDGES = 100_000  # in GML or GraphML that is written
 CELLS = 20_000_000
 COLUMNS = 2_000
 NODES = 10_000

@@ -33,7 +33,17 @@ def to_networkx(graph: AnyGraph) -> nx.MultiDiGraph:
     A bidirected edge runs both ways, so a bow is three edges. An undecided pair is of the kind
     "undecided", and its "lean" is "directed" (along the edge), "bidirected" or "none".
     """
+    return _network(Diagram.of(graph))
+
+
+def _for_markup(graph: AnyGraph) -> nx.MultiDiGraph:
     diagram = Diagram.of(graph)
+    edges = sum(1 if line.arrow == "->" else 2 for line in diagram.lines())
+    limits.check_limit(edges, limits.MARKUP_EDGES, "edges for GML or GraphML", "use dagitty")
+    return _network(diagram)
+
+
+def _network(diagram: Diagram) -> nx.MultiDiGraph:
     result = nx.MultiDiGraph()
     result.graph = _Attributes({"projection": diagram.projection} if diagram.projection else {})
     result.add_nodes_from((node, {"hidden": hidden}) for node, hidden in diagram.nodes.items())
@@ -46,14 +56,14 @@ def to_networkx(graph: AnyGraph) -> nx.MultiDiGraph:
 
 
 def to_gml(graph: AnyGraph) -> str:
-    network = to_networkx(graph)
+    network = _for_markup(graph)
     # Not every reader takes a multigraph, and only a bow needs one.
     simple = nx.DiGraph(network)
     return "\n".join(nx.generate_gml(simple if simple.size() == network.size() else network))
 
 
 def to_graphml(graph: AnyGraph) -> str:
-    network, numbered = to_networkx(graph), nx.MultiDiGraph()
+    network, numbered = _for_markup(graph), nx.MultiDiGraph()
     for node in filter(_NOT_IN_XML.search, network):
         raise InputError(f"XML cannot hold the name {node!r}: rename it, or choose another format")
     # A key becomes an edge's id, which must be unique in the whole file.

@@ -16,6 +16,7 @@ CHAIN = "dag { " + " -> ".join(f"x{n}" for n in range(5_000)) + " }"
         (["project", STAR], "limit of 1,000,000 edges in its projection"),
         (["project", STAR, "--projection", "standard"], "limit of 1,000,000 edges"),
         (["project", CHAIN, "--format", "matrix"], "limit of 20,000,000 cells"),
+        (["discover", "--oracle", CHAIN], "limit for the method guided on an oracle is 250"),
         (["simulate", STAR, "-n", "2"], "limit of 1,000,000 edges in its projection"),
         (["simulate", "--json", "-n", "1000000"], "use --out"),
         (["simulate", "--variables", "100000"], "limit for a random graph is 2,000"),
