@@ -53,12 +53,12 @@ def _count_form(
     claims: Sequence[Claim], model: NoiseModel, form: Form, seed: int, totals: dict[str, Tally]
 ) -> None:
     def failures(claim: Claim, form: Form) -> dict[str, Witness]:
-        return _examine([claim], model, form.graph(), seed)[claim.name].failures
+        return _examine([claim], model, form.graph(), seed, fast=True)[claim.name].failures
 
     def fails(claim: Claim, part: str, form: Form) -> bool:
         return part in failures(claim, form)
 
-    tallies = _examine(claims, model, form.graph(), seed)
+    tallies = _examine(claims, model, form.graph(), seed, fast=True)
     for claim in claims:
         tally, total = tallies[claim.name], totals[claim.name]
         for part in sorted(tally.failures.keys() - total.failures.keys()):
@@ -111,10 +111,13 @@ def _draw_graphs(
 
 
 def _examine(
-    claims: Sequence[Claim], model: NoiseModel, dag: LatentDAG, seed: int
+    claims: Sequence[Claim], model: NoiseModel, dag: LatentDAG, seed: int, fast: bool = False
 ) -> dict[str, Tally]:
-    # Without monotony a search tries so many regression sets that networkx would take minutes.
-    world = World(dag, model) if model.monotone else World(MaskDAG.of(dag), model, fast=True)
+    # Random graphs run on networkx, so that they cover the code which the masks stand in for.
+    # Without monotony a search tries so many regression sets that this would take minutes.
+    fast = fast or not model.monotone
+    masked = fast and len(dag.nodes) <= MaskDAG.MOST_NODES
+    world = World(MaskDAG.of(dag) if masked else dag, model, fast)
     return examine(claims, dag, world, iter([(dag.observed, seed)]))[0]
 
 

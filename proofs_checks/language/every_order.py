@@ -5,24 +5,41 @@ Phase 1 runs in each order. What follows is a walk through few states, which the
 - If Phase 2 prunes nothing in one order, it asks the same queries in any other. So does Phase 3.
 - Stage 2 takes the invisible pairs one by one. What it makes of a pair depends on the edges and
   invisible pairs so far, and not on how they came about.
+- Stage 3 settles each pair from what Stage 2 left, by whether any variable bears witness.
 
 Each step is taken by the search's own functions. Only the evidence depends on the path, so there is
 none here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import NamedTuple, Self
 
 from lsnmuv.search import Residual, ResidualTests
+from lsnmuv.search.ancestors import orient_invisible
 from lsnmuv.search.base import detect_invisible, extract_candidates, prune_candidates
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Edge, Knowledge
 from lsnmuv.search.queries import Queries
 from lsnmuv.search.visible import reexamine_invisible
 
-Outcome = tuple[frozenset[Edge], frozenset[frozenset[str]]]  # the edges and the invisible pairs
+
+class Outcome(NamedTuple):
+    """What a search found, without its evidence."""
+
+    directed: frozenset[Edge]
+    invisible: frozenset[frozenset[str]]
+    ancestors: frozenset[Edge] = frozenset()
+    bow_edges: frozenset[Edge] = frozenset()
+    non_ancestors: frozenset[Edge] = frozenset()
+    non_parents: frozenset[Edge] = frozenset()
+
+    @classmethod
+    def of(cls, found: object) -> Self:
+        return cls._make(frozenset(getattr(found, name)) for name in cls._fields)
+
+
 Search = tuple[str, int]  # a method and its number of stages
 Order = tuple[str, ...]
 
@@ -38,9 +55,7 @@ class Outcomes:
         self._latest: dict[Search, tuple[Order, Outcome]] = {}
         self.shared: dict[Search, bool] = {}
 
-    def find(
-        self, key: Search, order: Order, whole: Callable[[Search, Order], Sequence[Any]]
-    ) -> Outcome:
+    def find(self, key: Search, order: Order, whole: Callable[[Search, Order], object]) -> Outcome:
         latest = self._latest.get(key)
         if latest and latest[0] == order:
             return latest[1]
@@ -53,8 +68,7 @@ class Outcomes:
         if self.shared.get(key):
             outcome = self._steps.search(order, stages)
         else:
-            found = whole(key, order)
-            outcome = found[0], found[1]
+            outcome = Outcome.of(whole(key, order))
         self._latest[key] = order, outcome
         return outcome
 
@@ -68,23 +82,26 @@ class _State:
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
-        self.invisible = {(x, y) for pair in outcome[1] for x in pair for y in pair if x != y}
+        self.invisible = {
+            (x, y) for pair in outcome.invisible for x in pair for y in pair if x != y
+        }
         self.after: dict[Edge, _State] = {}
+        self.oriented: Outcome | None = None
 
 
-class _OnePair(Findings):
-    """Findings that offer Stage 2 a single pair."""
+class _Restored(Findings):
+    """The findings of a state. With a `pair`, they offer Stage 2 that one alone."""
 
-    def __init__(self, variables: tuple[str, ...], state: _State, pair: Edge) -> None:
+    def __init__(self, variables: Order, state: _State, pair: Edge | None = None) -> None:
         super().__init__(variables)
         self._pair = pair
-        for cause, effect in state.outcome[0]:
+        for cause, effect in state.outcome.directed:
             self.parents[effect].add(cause)
         for x, y in state.invisible:
             self.invisible_with[x].add(y)
 
     def invisible_pairs(self) -> list[Edge]:
-        return [self._pair]
+        return [self._pair] if self._pair else super().invisible_pairs()
 
 
 class _Steps:
@@ -95,16 +112,22 @@ class _Steps:
         self._latest: tuple[tuple[str, ...], _State] | None = None
 
     def search(self, order: tuple[str, ...], stages: int) -> Outcome:
-        """What `search(tests, "paper", stages=stages)` finds in this order, for 1 or 2 stages."""
+        """What `search(tests, "paper", stages=stages)` finds in this order."""
         if self._latest is None or self._latest[0] != order:
             self._queries.variables = order
             self._latest = order, self._first_stage()
         state = self._latest[1]
-        if stages == 2 and (invisible := state.invisible):
+        if stages > 1 and (invisible := state.invisible):
             for pair in combinations(order, 2):
                 if pair in invisible:
                     state = state.after.get(pair) or self._examine(state, pair)
-        return state.outcome
+        if stages < 3:
+            return state.outcome
+        if state.oriented is None:
+            findings = _Restored(order, state)
+            orient_invisible(self._queries, _NO_KNOWLEDGE, findings, 4 ** len(order))
+            state.oriented = Outcome.of(findings.result())
+        return state.oriented
 
     def _first_stage(self) -> _State:
         queries = self._queries
@@ -122,7 +145,7 @@ class _Steps:
 
     def _examine(self, state: _State, pair: Edge) -> _State:
         variables = self._queries.variables
-        findings = _OnePair(variables, state, pair)
+        findings = _Restored(variables, state, pair)
         reexamine_invisible(self._queries, _NO_KNOWLEDGE, findings, 4 ** len(variables))
         state.after[pair] = self._state(findings) if findings.evidence else state
         return state.after[pair]
@@ -130,7 +153,7 @@ class _Steps:
     def _state(self, findings: Findings) -> _State:
         edges = [(x, y) for y, parents in findings.parents.items() for x in parents]
         pairs = [frozenset((x, y)) for y, ends in findings.invisible_with.items() for x in ends]
-        outcome = frozenset(edges), frozenset(pairs)
+        outcome = Outcome(frozenset(edges), frozenset(pairs))
         if outcome not in self._states:
             self._states[outcome] = _State(outcome)
         return self._states[outcome]

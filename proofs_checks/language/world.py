@@ -8,7 +8,7 @@ repeated in an order in which they find the same.
 """
 
 import inspect
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from functools import cached_property, partial
 from itertools import product
 from random import Random
@@ -198,17 +198,16 @@ class World:
     def search(self, method: str = "paper", stages: int = 2, **options: Any) -> Found:
         """Run `lsnmuv.search` on the oracle, with a budget that cuts nothing short."""
         key = method, stages
-        if options or stages not in (1, 2) or not self._fast:
+        if options or not self._fast:
             return self._result(key, self._order, **options)
         outcome = self.searches[key] = self.outcome(key)
-        return Found(*outcome, _Evidence(partial(self._evidence, key, self._order)))
+        whole = partial(self._result, key, self._order)
+        third = [_Evidence(whole, name, getattr(outcome, name)) for name in Outcome._fields[2:]]
+        return Found(outcome.directed, outcome.invisible, _Evidence(whole, "evidence"), *third)
 
     def outcome(self, key: Search) -> Outcome:
-        """The edges and the invisible pairs that a search finds in the present order."""
+        """What a search finds in the present order."""
         return self._outcomes.find(key, self._order, self._search)
-
-    def _evidence(self, key: Search, order: tuple[str, ...]) -> Mapping[frozenset[str], Evidence]:
-        return self._result(key, order).evidence
 
     def _result(self, key: Search, order: tuple[str, ...], **options: Any) -> Found:
         self.read_order_itself = True
@@ -281,20 +280,29 @@ class WatchedOracle:
         return self._oracle.shared_noise(residual, *others)
 
 
-class _Evidence(Mapping[frozenset[str], Evidence]):
-    """A search's evidence, which is worked out when it is read."""
+class _Evidence(Mapping[Any, Evidence]):
+    """A field of a search's result. The search runs whole once more than `keys` is read of it."""
 
-    def __init__(self, read: Callable[[], Mapping[frozenset[str], Evidence]]) -> None:
-        self._read = read
+    def __init__(
+        self, whole: Callable[[], Found], name: str, keys: Set[Edge] | None = None
+    ) -> None:
+        self._whole, self._name, self._keys = whole, name, keys
 
-    def __getitem__(self, pair: frozenset[str]) -> Evidence:
-        return self._read()[pair]
+    def __getitem__(self, key: Any) -> Evidence:
+        return self._field()[key]
 
-    def __iter__(self) -> Iterator[frozenset[str]]:
-        return iter(self._read())
+    def __contains__(self, key: object) -> bool:
+        return key in (self._field() if self._keys is None else self._keys)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._field() if self._keys is None else sorted(self._keys))
 
     def __len__(self) -> int:
-        return len(self._read())
+        return len(self._field() if self._keys is None else self._keys)
+
+    def _field(self) -> Mapping[Any, Evidence]:
+        field: Mapping[Any, Evidence] = getattr(self._whole(), self._name)
+        return field
 
 
 def arity(condition: Callable[..., object]) -> int:

@@ -8,6 +8,7 @@ import pytest
 from lsnmuv import LatentDAG, search
 from oracle import NoiseModel, ResidualOracle
 from proofs_checks import World, claim, verify
+from proofs_checks.language.every_order import Outcome
 
 
 def erratic(seed, monotone):
@@ -26,16 +27,17 @@ def test_each_order_gets_what_a_whole_search_finds(monotone):
     for seed in seeds:
         model = erratic(seed, monotone)
         world, oracle = World(dag, model, fast=True), ResidualOracle(dag, model)
-        for order, stages in product(permutations(dag.observed), (1, 2)):
+        for order, stages in product(permutations(dag.observed), (1, 2, 3)):
             if stages == 1:
                 world.reorder(order, 0)
                 oracle.variables = order
             whole, shared = search(oracle, "paper", stages=stages), world.search(stages=stages)
-            assert shared[:2] == (whole.directed, whole.invisible)
+            assert Outcome.of(shared) == Outcome.of(whole)
             outcomes.add((seed, stages, *shared[:2]))
         assert shared.evidence.keys() == whole.evidence.keys()
+        assert dict(shared.non_ancestors).keys() == whole.non_ancestors.keys()
         assert all(world._outcomes.shared.values())
-    assert len(outcomes) > 4 * len(seeds)  # so the order did matter
+    assert len(outcomes) > 6 * len(seeds)  # so the order did matter
 
 
 def test_a_claim_is_run_again_where_it_reads_more_of_the_order():

@@ -1,10 +1,11 @@
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 from lsnmuv import InputError, LatentDAG
-from proofs_checks.reports.html import HEAD, write_report
+from proofs_checks.reports.html import write_report
 from proofs_checks.reports.verdict import Assumption, Counterexample, Part, Report, Scope, Verdict
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -20,7 +21,7 @@ def page(tmp_path):
         write_report(Report(verdicts, assumed), tmp_path / "report.html")
         # But for its <meta> tags the page is XML, and a strict parser finds what is not escaped.
         html = (tmp_path / "report.html").read_text(encoding="utf-8")
-        return ElementTree.fromstring(html.replace(HEAD, ""))
+        return ElementTree.fromstring(re.sub(r"<meta [^<>]*>", "", html))
 
     return written
 
