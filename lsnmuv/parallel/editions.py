@@ -9,7 +9,15 @@ from collections.abc import Iterable, Mapping
 
 # A part is a command, or a method, regressor, test, claim or check by its name. One that is not
 # listed is of edition 1, which stands for lsnmuv 0.1.0.
-EDITIONS: dict[str, int] = {"third-stage": 2, "fitted": 2, "paper": 2, "calibrate": 2}
+EDITIONS: dict[str, int] = {
+    "third-stage": 2,
+    "fitted": 2,
+    "paper": 2,
+    "calibrate": 2,
+    "spline": 2,
+    "additive": 2,
+    "guided": 2,
+}
 
 
 def editions_of(parts: Iterable[object]) -> dict[str, int]:

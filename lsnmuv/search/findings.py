@@ -1,11 +1,11 @@
 """The working state that the stages of a search hand on: the paper's matrix A."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.queries import Answer
-from lsnmuv.search.result import Evidence, Pair, SearchResult
+from lsnmuv.search.result import Account, Evidence, Pair, SearchResult
 
 
 class Findings:
@@ -19,6 +19,7 @@ class Findings:
         self.bow_edges: dict[Edge, Evidence] = {}
         self.non_ancestors: dict[Edge, Evidence] = {}
         self.non_parents: dict[Edge, Evidence] = {}
+        self.support: dict[Pair, Mapping[Account, float]] = {}
         self.caveats: list[str] = []
 
     def admits(self, cause: str, effect: str) -> bool:
@@ -68,6 +69,7 @@ class Findings:
             non_ancestors=dict(self.non_ancestors),
             non_parents=dict(self.non_parents),
             trace=trace,
+            support=self.support,
             caveats=tuple(self.caveats),
         )
 

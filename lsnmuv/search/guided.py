@@ -4,57 +4,83 @@ Whatever the regression sets, independence without j shows that a pair is a visi
 independence with j but not without it shows a visible edge from j. So Stage 1 is sound for any
 proposal. A bad one only leaves too many pairs invisible, and checkVisible clears those.
 
-Statistical tests err both ways, so on data they do not overturn an edge that the proposal calls
-firm. The pair's evidence then says that the likelihood decided.
+Statistical tests err both ways. So on data a proposal may weigh every account of each pair itself,
+with those tests as a part of the evidence, and each pair then gets its best supported account.
 """
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
+from typing import NamedTuple
 
 from lsnmuv.errors import InputError
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Edge, Knowledge
 from lsnmuv.search.queries import Queries, Residual
-from lsnmuv.search.result import REQUIRED, Evidence
+from lsnmuv.search.result import INVISIBLE, NO_EDGE, REQUIRED, Account, Evidence, Pair
 
 TESTED = "residual test"
+WEIGHED = "likelihood"
 OVERRULED = "likelihood, against the test"
+
+
+class Weighed(NamedTuple):
+    """The shares of a pair's four accounts, and their grounds in words."""
+
+    support: Mapping[Account, float]
+    reason: str
 
 
 @dataclass(frozen=True)
 class Proposal:
     """A guess at the causal order, and at each variable's parents among the earlier ones.
 
-    `firm` holds the proposed edges that a likelihood prefers by a wide margin, both to no edge
-    and to a hidden path. An oracle pays it no heed.
+    On data, no test overturns an edge in `firm`, nor the best supported account of a pair in
+    `weighed`. An oracle pays neither any heed.
     """
 
     order: Sequence[str]
     parents: Mapping[str, Set[str]]
     firm: Set[Edge] = frozenset()
+    weighed: Mapping[Pair, Weighed] = field(default_factory=dict, repr=False)
 
 
 def decide_pairs(queries: Queries, knowledge: Knowledge, proposal: Proposal) -> Findings:
     """Stage 1. Every edge follows the proposed order, so there is no cycle."""
     residuals = _proposed_residuals(proposal, queries.variables, knowledge)
-    firm = proposal.firm if queries.statistical else frozenset()
+    firm, weighed = (proposal.firm, proposal.weighed) if queries.statistical else ((), {})
     findings = Findings(queries.variables, acyclic=True)
     for (early, of_early), (late, of_late) in combinations(residuals.items(), 2):
-        if (early, late) in knowledge.required:
+        edge, proposed = (early, late), early in of_late.given
+        own = weighed.get(frozenset(edge)) if weighed else None
+        if own:
+            findings.support[frozenset(edge)] = own.support
+        if edge in knowledge.required:
             findings.set_edge(early, late, REQUIRED)
             continue
-        without = queries.ask(Residual(late, of_late.given - {early}), of_early)
-        having = queries.ask(of_late, of_early)  # the same query if `early` is no proposed parent
-        if having.independent and not without.independent:
-            findings.set_edge(early, late, Evidence(TESTED, having))
-        elif early in of_late.given and (early, late) in firm:
-            contrary = without if having.independent else having
-            findings.set_edge(early, late, Evidence(OVERRULED, contrary))
-        elif without.independent:
-            findings.set_no_edge(early, late, Evidence(TESTED, without))
+        if not knowledge.allows_link(early, late):
+            findings.set_no_edge(early, late, REQUIRED)
+            continue
+
+        having = without = queries.ask(of_late, of_early)
+        if own and proposed:
+            findings.set_edge(early, late, Evidence(WEIGHED, having, own.reason))
+        elif own:
+            hidden = own.support[INVISIBLE] > own.support[NO_EDGE]
+            settle = findings.set_invisible if hidden else findings.set_no_edge
+            settle(early, late, Evidence(TESTED, having, own.reason))
         else:
-            findings.set_invisible(early, late, Evidence(TESTED, having))
+            if proposed:
+                without = queries.ask(Residual(late, of_late.given - {early}), of_early)
+            if having.independent and not without.independent:
+                findings.set_edge(early, late, Evidence(TESTED, having))
+            elif proposed and edge in firm:
+                contrary = without if having.independent else having
+                findings.set_edge(early, late, Evidence(OVERRULED, contrary))
+            elif without.independent:
+                findings.set_no_edge(early, late, Evidence(TESTED, without))
+            else:
+                findings.set_invisible(early, late, Evidence(TESTED, having))
     return findings
 
 
@@ -71,7 +97,7 @@ def _proposed_residuals(
 
     residuals: dict[str, Residual] = {}
     for child in knowledge.ordered(proposal.order):
-        proposed = residuals.keys() & proposal.parents.get(child, ())
-        allowed = {parent for parent in proposed if knowledge.allows(parent, child)}
+        proposed = proposal.parents.get(child, ())
+        allowed = {name for name in proposed if name in residuals and knowledge.allows(name, child)}
         residuals[child] = Residual(child, allowed | knowledge.required_parents(child))
     return residuals

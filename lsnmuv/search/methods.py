@@ -1,5 +1,7 @@
 """The one entry point to the three searches."""
 
+from dataclasses import replace
+
 from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.search.ancestors import orient_invisible
 from lsnmuv.search.base import run_base
@@ -28,6 +30,7 @@ def search(
     budget: int | None = None,
     knowledge: Knowledge | None = None,
     proposal: Proposal | None = None,
+    min_support: float = 0.9,
 ) -> SearchResult:
     """Classify each pair of variables as a visible edge, a visible non-edge or invisible.
 
@@ -43,10 +46,13 @@ def search(
         knowledge: forbidden edges, required edges and tiers.
         proposal: where "guided" starts. By default `tests` proposes, if it can; otherwise the
             search starts from the empty graph.
+        min_support: "guided" on data calls a pair undecided if its best estimate has less support.
     """
     check_choice("method", method, METHODS)
     if stages not in (1, 2, 3):
         raise InputError(f"stages must be 1, 2 or 3, not {stages!r}")
+    if not isinstance(min_support, int | float) or not 0 <= min_support <= 1:
+        raise InputError(f"min_support must lie between 0 and 1, not {min_support!r}")
     queries = Queries(tests)
     # The likelihood has weighed other regression sets already. Trying them until one passes a test
     # would only clear true invisible pairs, so there checkVisible runs on request alone.
@@ -54,7 +60,7 @@ def search(
     reexamine = stages >= 2 and not (proposes and queries.statistical and budget is None)
     if budget is None:
         budget = DATA_BUDGET if queries.statistical else ORACLE_BUDGET
-    check_count("the set size", max_set_size, least=2)
+    check_count("the set size", max_set_size, least=1)
     check_count("budget", budget, least=1)
     if knowledge is None:
         knowledge = _NO_KNOWLEDGE
@@ -62,6 +68,8 @@ def search(
         knowledge.check_names(queries.variables)
     else:
         raise InputError(f"knowledge takes a Knowledge, not {type(knowledge).__name__}")
+    if factors := getattr(tests, "factors", ()):
+        knowledge = knowledge.with_roots(factors, queries.variables)
 
     reference = method == "reference"
     if method == "guided":
@@ -77,7 +85,9 @@ def search(
     if queries.statistical:
         report_misfit(queries, findings)
     findings.caveats.extend(getattr(tests, "caveats", ()))
-    return findings.result(queries.trace)
+    found = findings.result(queries.trace)
+    doubtful = [p for p, shares in found.support.items() if shares[found.lean(*p)] < min_support]
+    return replace(found, undecided=frozenset(doubtful)) if doubtful else found
 
 
 def _propose(tests: ResidualTests, knowledge: Knowledge) -> Proposal:

@@ -45,6 +45,9 @@ class ResidualTests(Protocol):
       one rule that needs a varying scale.
     - `p_value(residual, *others)` and `alpha`: answers are statistical, and can be ranked.
     - `propose(knowledge)`: a `Proposal` for the guided search to start from.
+    - `data_order`: the variables in an order that the data set. The paper's search visits them in
+      it, so that the order of the columns does not matter.
+    - `factors`: variables that can only be causes.
     - `caveats`: warnings to pass on with the result.
     - `shared_memory`: a `Memory` that searches in different variable orders have in common. The
       trace of each then holds the queries of all so far.

@@ -99,9 +99,9 @@ class DataTests:
             return self._values(residual).copy()
 
     def propose(self, knowledge: Knowledge) -> Proposal:
-        """An order and parents from the spline likelihood, whichever regressor the tests use."""
+        """A graph and its support from the spline likelihood, whichever regressor the tests use."""
         with one_blas_thread():
-            return propose(self.splines, self.independent, knowledge)
+            return propose(self.splines.models, self.p_value, self.alpha, knowledge)
 
     @cached_property
     def data_order(self) -> tuple[str, ...]:
@@ -116,7 +116,7 @@ class DataTests:
     @cached_property
     def splines(self) -> SplineFits:
         """The table's spline regressions, each made once."""
-        return SplineFits(self._columns, self._regressor == "additive", self._count)
+        return SplineFits(self._columns, self._regressor == "additive", self._count, self.factors)
 
     def _count(self) -> None:
         self._regressions += 1

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import permutations
 
-from lsnmuv.search import Residual
-from lsnmuv.stats.proposal.parents import WORTH_ADDING, ParentSearch
+from lsnmuv.stats.proposal.parents import ParentSearch
+from lsnmuv.stats.regression.models import Inputs
 
 Order = tuple[str, ...]
 
@@ -25,10 +25,10 @@ def _first_order(search: ParentSearch, variables: Sequence[str]) -> list[str]:
     """Variables that explain more than they are explained come first. Column order has no say."""
     balance = dict.fromkeys(variables, 0.0)
     for cause, effect in permutations(variables, 2):
-        alone = Residual(effect)
-        gain = search.gains(alone)[cause]
-        if gain > WORTH_ADDING * search.strictness:
-            gain = search.score(Residual(effect, [cause])) - search.score(alone)
+        alone = Inputs(effect)
+        gain = search.models.gains(alone)[cause]
+        if gain > search.link_cost:
+            gain = search.score(Inputs(effect, frozenset([cause]))) - search.score(alone)
         else:
             gain *= NEGLIGIBLE  # only breaks ties
         balance[cause] -= gain

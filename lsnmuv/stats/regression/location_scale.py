@@ -1,140 +1,150 @@
-"""One joint fit of y = location(x) + scale(x) * noise, with additive location and log scale.
+"""One penalised likelihood of the paper's two levels, on a scale h:
 
-The fit maximises a penalised Student-t likelihood, which bounds what one outlier can do. It
-alternates a weighted least-squares step for the location with Fisher scoring for the log scale,
-and after each sets every term's ridge by the Fellner-Schall update.
+    h(x) = f(parents) + g(parents) * eta,    eta = m(ties) + s(ties) * noise
+
+Ties stand in for hidden parents. Without any, eta is a shifted noise, and the shift matters: where
+the noise is skewed, the centre of h(x) moves with g, which no sum of curves in f can follow.
+
+The fit assumes logistic noise, which bounds what one outlier can do and gives an interval's
+probability in closed form. It alternates a weighted least-squares step for f and m with Fisher
+scoring for log g and log s.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf, dtrtri
 
-from lsnmuv.errors import FitError
 from lsnmuv.stats.arrays import Array
-from lsnmuv.stats.regression.splines import SplineBasis
+from lsnmuv.stats.regression.responses import Response
+from lsnmuv.stats.regression.smooth import NOTHING, Design, Smooth, Sum
+from lsnmuv.stats.regression.terms import Term
 
-TAIL_DEGREES = 6.0  # of the t likelihood
-TOLERANCE = 1.0  # in log-likelihood
-MAX_ROUNDS = 40
-LOG_SCALE_RANGE = 4.0  # how far the log scale may stray from its mean
+TOLERANCE = 0.5  # in log-likelihood
+MAX_ROUNDS = 25
+PILOT_ROWS = 2**12
+LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
+MAX_STRETCH = 8.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
+LOCATION_INFORMATION, SCALE_INFORMATION = 1 / 3, (3 + math.pi**2) / 9  # of the logistic law
 
 
-class Smooth(NamedTuple):
-    """A sum of spline terms. The intercept is the first coefficient."""
-
-    coefficients: Array
-    ridges: Array
-    degrees_of_freedom: float
-    importance: Array  # for each term, about how much log-likelihood dropping it would lose
+class Terms(NamedTuple):
+    f: Sequence[Term] = ()
+    log_g: Sequence[Term] = ()
+    m: Sequence[Term] = ()
+    log_s: Sequence[Term] = ()
 
 
 class Fit(NamedTuple):
-    location: Smooth
-    log_scale: Smooth
-
-    def predict(
-        self, location_designs: Sequence[Array], scale_designs: Sequence[Array], rows: int
-    ) -> tuple[Array, Array]:
-        """The location and the scale, from each basis's `design`."""
-        location = self.location.coefficients @ stack(location_designs, rows)
-        log_scale = _log_scale(self.log_scale.coefficients, stack(scale_designs, rows))
-        return location, np.exp(log_scale)
+    f: Sum
+    log_g: Sum
+    m: Sum
+    log_s: Sum
+    cost: float  # of its freedom, in log-likelihood
+    worth: Mapping[Term, float]  # about how much log-likelihood dropping each term would lose
 
 
-def fit_location_scale(
-    y: Array,
-    location_bases: Sequence[SplineBasis],
-    scale_bases: Sequence[SplineBasis],
-    start: Fit | None = None,
-) -> Fit:
-    """Fit a standardised `y`. `start` is a fit on a prefix of each list of bases."""
-    nu, rows = TAIL_DEGREES, len(y)
-    location = _Terms(location_bases, rows, start.location if start else None)
-    scale = _Terms(scale_bases, rows, start.log_scale if start else None)
-    scale_information = 2 * nu / (nu + 3) * (scale.design @ scale.design.T)
-    error = y - location.coefficients @ location.design
-    variance = np.exp(2 * _log_scale(scale.coefficients, scale.design))
-    weighted = np.empty_like(location.design)
-    previous = -math.inf
-    for _ in range(MAX_ROUNDS):
-        root_weight = np.sqrt((nu + 1) / (nu * variance + error * error))
-        np.multiply(location.design, root_weight, out=weighted)
-        location.step(weighted @ weighted.T, weighted @ (root_weight * error))
-        error = y - location.coefficients @ location.design
-        square = error * error
+class Levels:
+    """The model on the first `rows` of a table, at a start and then while it is fitted."""
 
-        # Fisher scoring lowers the scale slowly, so its overall level is set directly.
-        level = (nu + 1) * (square / (nu * variance + square)).sum() / rows
-        shift = max(math.log(level + 1e-300) / 2, MIN_LOG_SCALE - scale.coefficients[0])
-        scale.coefficients[0] += shift
-        pull = (nu + 1) * square / (nu * math.exp(2 * shift) * variance + square)
-        scale.step(scale_information, scale.design @ (pull - 1))
-        log_scale = _log_scale(scale.coefficients, scale.design)
-        variance = np.exp(2 * log_scale)
+    location: Array
+    g: Array
+    scale: Array  # g times s
 
-        likelihood = nu * log_scale.sum() - (nu + 1) / 2 * np.log(nu * variance + square).sum()
-        if abs(likelihood - previous) < TOLERANCE:
-            break
-        previous = likelihood
-    return Fit(location.smooth(), scale.smooth())
+    def __init__(self, response: Response, terms: Terms, rows: int, start: Fit | None) -> None:
+        self._response, self._rows = response, slice(rows)
+        if not response.has_scale:
+            terms = terms._replace(log_g=(), log_s=())
+        sums = start[:4] if start else [NOTHING, Sum(math.log(0.55), {}), NOTHING, NOTHING]
+        self.f, self.log_g = Design(terms.f, rows, sums[0]), Design(terms.log_g, rows, sums[1])
+        shifted = terms.m or len(terms.log_g) > 1
+        self.m = Design(terms.m, rows, sums[2]) if shifted else None
+        self.log_s = Design(terms.log_s, rows, sums[3]) if terms.log_s else None
+        self.locations = Smooth(*filter(None, (self.f, self.m)))
+        self.scales = Smooth(*filter(None, (self.log_g, self.log_s)))
+        self._update_scale()
+        self._update_location()
+
+    def fit(self, rounds: int) -> Fit:
+        ones = np.ones(len(self.scale))
+        scale_information = SCALE_INFORMATION * self.scales.gram(ones, ones)
+        for _ in range(rounds):
+            gain = self._step_location()
+            gain += self._step_scale(scale_information)
+            if gain < TOLERANCE:
+                break
+        m, log_s = (part.sum() if part else NOTHING for part in (self.m, self.log_s))
+        cost = self.locations.cost() + self.scales.cost()
+        worth = self.locations.worth() | self.scales.worth()
+        return Fit(self.f.sum(), self.log_g.sum(), m, log_s, cost, worth)
+
+    def uncertainty(self) -> tuple[Array, Array]:
+        """Roots of the posterior covariances of the location's and the log scale's coefficients."""
+        self.fit(rounds=1)
+        return self.locations.inverse_root, self.scales.inverse_root
+
+    def pulls(self) -> tuple[Array, Array, Array]:
+        pull, weight, stretch = self._response.pulls(self._rows, self.location, self.scale)
+        return pull, weight, np.minimum(stretch, MAX_STRETCH)
+
+    def _step_location(self) -> float:
+        pull, weight, _ = self.pulls()
+        root, score = np.sqrt(weight) / self.scale, pull / self.scale
+        information = self.locations.gram(root, root * self.g)
+        gain = self.locations.step(information, score, score * self.g)
+        self._update_location()
+        return gain
+
+    def _step_scale(self, information: Array) -> float:
+        if not self._response.has_scale:
+            return self.scales.step(information, np.zeros(len(self.scale)))
+        # Fisher scoring lowers a scale slowly, so its overall level is set directly.
+        level = float(self.pulls()[2].sum()) / len(self.scale)
+        shift = math.log(max(level, 1e-4)) / (SCALE_INFORMATION if level > 0.7 else 2)
+        shift = max(shift, MIN_LOG_SCALE - self.log_g.coefficients[0])
+        self.log_g.coefficients[0] += shift
+        self.scale = self.scale * math.exp(shift)
+        pull, _, stretch = self.pulls()
+        score = outer = stretch - 1
+        if self.m:  # g multiplies m too
+            self.m.coefficients *= math.exp(-shift)
+            lever = self._shift / self.scale
+            outer, size = score + pull * lever, len(self.log_g.coefficients)
+            information = information.copy()
+            leverage = LOCATION_INFORMATION * float(lever @ lever) / len(lever)
+            information[:size, :size] *= 1 + leverage / SCALE_INFORMATION
+        gain = self.scales.step(information, outer, score)
+        self._update_scale()
+        if self.m:
+            self._update_location()
+        return gain + len(score) * shift**2 * SCALE_INFORMATION / 2
+
+    def _update_location(self) -> None:
+        self.location = self.f.values()
+        if self.m:
+            self._shift = self.g * self.m.values()
+            self.location += self._shift
+
+    def _update_scale(self) -> None:
+        self.g = bounded_exp(self.log_g.values(), self.log_g.coefficients[0])
+        self.scale = self.g
+        if self.log_s:
+            self.scale = self.g * bounded_exp(self.log_s.values(), self.log_s.coefficients[0])
 
 
-def stack(designs: Sequence[Array], rows: int) -> Array:
-    """The designs under a row of ones."""
-    return np.concatenate([np.ones((1, rows)), *designs])
+def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tuple[Fit, Levels]:
+    """The rows must be in random order: a long table is fitted on its first ones, then polished."""
+    rows, rounds = len(response.centres), MAX_ROUNDS
+    if rows > 2 * PILOT_ROWS:
+        start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), 4
+    levels = Levels(response, terms, rows, start)
+    return levels.fit(rounds), levels
 
 
-def _log_scale(coefficients: Array, design: Array) -> Array:
-    mean = float(coefficients[0])
-    values: Array = coefficients @ design
-    return np.minimum(np.maximum(values, mean - LOG_SCALE_RANGE), mean + LOG_SCALE_RANGE)
-
-
-class _Terms:
-    """The location or the log scale while it is being fitted. Term 0 is the intercept."""
-
-    def __init__(self, bases: Sequence[SplineBasis], rows: int, start: Smooth | None) -> None:
-        self.design = stack([basis.design for basis in bases], rows)
-        self._sizes = np.array([1, *(len(basis.design) for basis in bases)])
-        self._firsts = self._sizes.cumsum() - self._sizes
-        self.coefficients = np.zeros(len(self.design))
-        # Each ridge is a share of its term's information, so it carries over to another fit.
-        self._ridges = np.full(len(self._sizes), 1 / 500)
-        self._freedom = np.ones(1)
-        if start:
-            self.coefficients[: len(start.coefficients)] = start.coefficients
-            self._ridges[: len(start.ridges)] = start.ridges
-
-    def step(self, information: Array, gradient: Array) -> None:
-        """One penalised Newton step, and one update of the ridges."""
-        weights = np.add.reduceat(information.diagonal(), self._firsts)
-        penalty = (self._ridges * weights).repeat(self._sizes)
-        penalty[0] = 0
-        root, failed = dpotrf(information + np.diag(penalty), overwrite_a=True)
-        if failed:
-            raise FitError("the spline fit met a singular system")
-        inverse_root = dtrtri(root, overwrite_c=True)[0]
-        self.coefficients += inverse_root @ (
-            (gradient - penalty * self.coefficients) @ inverse_root
-        )
-
-        self._inverse_root = inverse_root
-        self._freedom = 1 - penalty * np.einsum("ij,ij->i", inverse_root, inverse_root)
-        sizes = np.add.reduceat(self.coefficients**2, self._firsts) * weights
-        ridges = np.add.reduceat(self._freedom, self._firsts) / (sizes + 1e-300)
-        # Within these limits the system stays well conditioned, and a shrunken term can recover.
-        self._ridges = np.minimum(np.maximum(ridges, 1e-10), 1)
-
-    def smooth(self) -> Smooth:
-        wald = []
-        for first, size in zip(self._firsts[1:], self._sizes[1:], strict=True):
-            root, own = (
-                self._inverse_root[first : first + size],
-                self.coefficients[first : first + size],
-            )
-            wald.append(own @ dposv(root @ root.T, own)[1] / 2)
-        return Smooth(self.coefficients, self._ridges, float(self._freedom.sum()), np.array(wald))
+def bounded_exp(log_scale: Array, mean: float) -> Array:
+    result: Array = np.exp(
+        np.minimum(np.maximum(log_scale, mean - LOG_SCALE_RANGE), mean + LOG_SCALE_RANGE)
+    )
+    return result

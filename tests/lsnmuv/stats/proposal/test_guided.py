@@ -52,11 +52,11 @@ def test_a_hidden_cause_is_not_taken_for_an_edge():
     assert graph_of(data) == ({("a", "b"), ("a", "c")}, {frozenset("bc")})
 
 
-def test_an_interaction_is_warned_of_and_not_taken_for_confounding():
+def test_an_interaction_is_fitted_and_not_taken_for_confounding():
     a, b, noise = normal_columns(3)
     found = search(DataTests(pd.DataFrame({"a": a, "b": b, "c": a**2 + b**2 + a * b + noise})))
     assert (found.directed, found.invisible) == ({("a", "c"), ("b", "c")}, set())
-    assert [warning.split(" (")[0] for warning in found.warnings] == ["the model fits c badly"]
+    assert not found.warnings
 
 
 def test_independent_columns_give_no_edge_and_no_warning():

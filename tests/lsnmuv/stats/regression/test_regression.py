@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from lsnmuv import Residual
-from lsnmuv.stats.proposal.screening import Screen
-from lsnmuv.stats.proposal.shape import shape_gain
 from lsnmuv.stats.reference import pygam_residual
-from lsnmuv.stats.regression.entropy import entropy
+from lsnmuv.stats.regression.models import Inputs
+from lsnmuv.stats.regression.noise_law import best_law
 from lsnmuv.stats.regression.spline_fits import SplineFits
+from lsnmuv.stats.regression.terms import Surface
 
 ON_A, ON_BOTH = Residual("y", {"a"}), Residual("y", {"a", "b"})
 
@@ -19,8 +19,16 @@ def known_model(noise, seed=0):
     return {"a": a, "b": b, "idle": idle, "y": np.sin(2 * a) + b**2 + scale * noise}, scale
 
 
+def normal_columns(count, rows=1000):
+    return np.random.default_rng(0).normal(size=(count, rows))
+
+
 def correlation(x, y):
     return stats.spearmanr(x, y).statistic
+
+
+def model_of(columns, residual):
+    return SplineFits(columns).models.best(Inputs(*residual))
 
 
 @pytest.mark.parametrize("law", [stats.norm(), stats.t(2), stats.uniform(-2, 4), stats.expon(-1)])
@@ -32,19 +40,68 @@ def test_known_functions_are_recovered(law):
     assert np.log(scale / true_scale).std() < 0.12
 
 
+def test_a_long_table_is_fitted_through_bins_as_closely():
+    noise = stats.norm.rvs(size=20_000, random_state=1)
+    columns, _ = known_model(noise)
+    columns["y"] += np.tanh(columns["a"]) * np.tanh(columns["b"])
+    assert correlation(SplineFits(columns)(ON_BOTH), noise) > 0.995
+
+
 def test_it_agrees_with_pygam():
     columns, _ = known_model(stats.norm.rvs(size=1000, random_state=1))
     theirs = pygam_residual(columns["y"], np.column_stack([columns["a"], columns["b"]]))
     assert correlation(SplineFits(columns)(ON_BOTH), theirs) > 0.97
 
 
-def test_smoothness_follows_the_data():
-    a, noise = np.random.default_rng(0).normal(size=(2, 1000))
-    degrees = [
-        SplineFits({"a": a, "y": curve + noise / 2}).scored(ON_A).fit.location.degrees_of_freedom
-        for curve in (0 * a, a / 4, np.sin(3 * a))
-    ]
-    assert degrees[0] < degrees[1] < degrees[2] / 2
+def test_a_constant_costs_less_than_a_line_and_a_line_less_than_a_curve():
+    a, noise = normal_columns(2)
+    constant, line, curve = (
+        model_of({"a": a, "y": curve + noise / 2}, ON_A).fit.cost
+        for curve in (0 * a, a, np.sin(3 * a))
+    )
+    assert constant + 2 < line < curve / 2
+
+
+@pytest.mark.parametrize("weight", [0, 1])
+def test_parents_interact_only_where_the_data_ask_for_it(weight):
+    a, b, noise = normal_columns(3)
+    columns = {"a": a, "b": b, "y": np.sin(a) + b + weight * np.tanh(a) * np.tanh(b) + noise / 4}
+    assert sum(isinstance(t, Surface) for t in model_of(columns, ON_BOTH).fit.f.terms) == weight
+    assert correlation(SplineFits(columns)(ON_BOTH), noise) > 0.98
+
+
+def test_a_variable_recorded_on_another_scale_is_transformed_back():
+    a, b, noise = normal_columns(3)
+    y = np.tanh(2 * a) + b / 2 + noise / 2
+    assert model_of({"a": a, "b": b, "y": y}, ON_BOTH).response.name == "identity"
+    columns = {"a": a, "b": b, "y": np.exp(y)}
+    assert model_of(columns, ON_BOTH).response.name != "identity"
+    assert correlation(SplineFits(columns)(ON_BOTH), noise) > 0.98
+
+
+@pytest.mark.parametrize(
+    "record",
+    [np.sign, np.round, lambda y: np.maximum(y, 0), lambda y: np.where(abs(y) < 0.5, 0, y)],
+    ids=["binary", "ordinal", "censored", "heap"],
+)
+def test_a_tied_value_earns_no_more_than_the_value_that_it_hides(record):
+    a, noise = normal_columns(2)
+    gains = []
+    for y in (a + noise, record(a + noise)):
+        columns = {"a": a, "y": y}
+        gains.append(model_of(columns, ON_A).score - model_of(columns, Residual("y")).score)
+    assert gains[0] / 2 < gains[1] < gains[0] + 5
+    left = SplineFits(columns)(ON_A)
+    assert len(np.unique(left)) == len(left)
+    assert abs(correlation(left, a)) < 0.08
+
+
+def test_a_factor_has_a_location_and_a_scale_for_each_level():
+    rng = np.random.default_rng(0)
+    level, noise = rng.integers(0, 20, 2000), rng.normal(size=2000)
+    y = 3 * rng.normal(size=20)[level] + np.exp(rng.normal(size=20) / 2)[level] * noise
+    fits = SplineFits({"a": level.astype(float), "y": y}, factors={"a"})
+    assert correlation(fits(ON_A), noise) > 0.98
 
 
 def test_an_additive_fit_leaves_the_scale_in():
@@ -79,10 +136,10 @@ def test_a_line_with_little_noise_on_awkward_input(draw):
 
 
 def test_an_exact_function_gives_a_finite_fit():
-    a, b = np.random.default_rng(0).normal(size=(2, 200))
-    fits = SplineFits({"a": a, "b": b, "y": a + b})
-    assert np.isfinite(fits(ON_BOTH)).all()
-    assert fits.scored(ON_A).likelihood + 500 < fits.scored(ON_BOTH).likelihood < np.inf
+    a, b = normal_columns(2, 200)
+    columns = {"a": a, "b": b, "y": a + b}
+    assert np.isfinite(SplineFits(columns)(ON_BOTH)).all()
+    assert model_of(columns, ON_A).score + 500 < model_of(columns, ON_BOTH).score < np.inf
 
 
 def test_a_fit_does_not_depend_on_what_was_fitted_before():
@@ -92,21 +149,40 @@ def test_a_fit_does_not_depend_on_what_was_fitted_before():
     np.testing.assert_array_equal(used(ON_BOTH), SplineFits(columns)(ON_BOTH))
 
 
+def test_the_draws_for_tied_values_do_not_depend_on_the_order_of_rows_or_on_units():
+    a, noise = normal_columns(2, 300)
+    y, order = np.round(np.exp(a / 2 + noise / 2)), np.random.default_rng(0).permutation(300)
+    changed = SplineFits({"y": 7 - 3 * y[order], "a": -a[order]})(ON_A)
+    np.testing.assert_allclose(-changed, SplineFits({"a": a, "y": y})(ON_A)[order], atol=1e-6)
+
+
 def test_the_screen_tells_a_missing_parent_from_an_idle_column():
     columns, _ = known_model(stats.norm.rvs(size=1000, random_state=1))
-    gains = Screen(SplineFits(columns)).gains(ON_A)
+    gains = SplineFits(columns).models.gains(Inputs(*ON_A))
     assert list(gains) == ["b", "idle"]
     assert gains["idle"] < 12 < 100 < gains["b"]
 
 
-@pytest.mark.parametrize("law", [stats.norm(3, 2), stats.laplace(), stats.t(3), stats.gamma(3)])
-def test_entropy(law):
-    assert entropy(law.rvs(20_000, random_state=0)) == pytest.approx(law.entropy(), abs=0.02)
+@pytest.mark.parametrize(
+    "law", [stats.norm(3, 2), stats.laplace(), stats.t(3), stats.uniform(), stats.expon()]
+)
+def test_the_noise_law_matches_the_true_one(law):
+    values = law.rvs(5000, random_state=0)
+    assert best_law(values)[0].mean() == pytest.approx(law.logpdf(values).mean(), abs=0.01)
 
 
-def test_shape_gain_sees_changing_skew_only():
-    rng = np.random.default_rng(0)
-    fixed = [shape_gain(*rng.gamma(2, size=(2, 300))) for _ in range(300)]
-    assert np.mean(fixed) == pytest.approx(2, abs=0.3)
-    x = rng.normal(size=1000)
-    assert shape_gain(np.sign(x) * (rng.exponential(size=1000) - 1), x) > 20
+def test_a_curve_is_in_the_tables_own_units():
+    a, b, noise = normal_columns(3, 2000)
+    y = 100 - 10 * (a**2 + np.tanh(b)) + 5 * np.exp(a / 3) * noise
+    curve = SplineFits({"a": 50 - 2 * a, "b": b, "y": y}).curve(ON_BOTH, "a")
+    at = (50 - curve.cause) / 2
+    np.testing.assert_allclose(curve.location, 100 - 10 * at**2, atol=2)
+    np.testing.assert_allclose(curve.scale, 5 * np.exp(at / 3), rtol=0.15)
+    for values, (low, high) in (curve[2:4], curve[4:]):
+        assert ((values - 2 < low) & (low < values) & (values < high)).all()
+
+
+def test_the_curve_of_a_binary_effect_is_its_probability():
+    a, noise = normal_columns(2, 2000)
+    curve = SplineFits({"a": a, "y": 1.0 * (a > noise)}).curve(ON_A, "a")
+    np.testing.assert_allclose(curve.location, stats.norm.cdf(curve.cause), atol=0.07)

@@ -1,0 +1,162 @@
+"""The support for each account of each pair: a -> b, b -> a, a hidden path, or no link.
+
+An account weighs as much as the best rival graph that gives it. Rivals come from taking an edge
+out, putting a hidden path in its place, or turning it round. Where a turned edge fits about as
+well, its neighbours are turned too, so that an equivalence class is seen whole.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from math import inf, log
+
+import numpy as np
+from scipy.special import softmax
+
+from lsnmuv.search import Residual
+from lsnmuv.search.guided import Weighed
+from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Pair
+from lsnmuv.stats.proposal.climb import Climb
+from lsnmuv.stats.proposal.comparison import Lead, gain, lead, reversed_lead
+from lsnmuv.stats.proposal.graphs import Graph, changed, edges, free_causes, removal, reversal
+from lsnmuv.stats.proposal.order import NEGLIGIBLE
+
+PValue = Callable[[Residual, Residual], float]
+
+CLOSE = log(1 / 10)  # the log odds from which a rival's own rivals are tried
+RIVALS_PER_EDGE = 3
+
+
+class Accounts:
+    def __init__(self, climb: Climb, p_value: PValue, alpha: float) -> None:
+        self._climb, self._search, self._graph = climb, climb.search, climb.graph
+        self._p_value = p_value
+        pairs = len(self._graph) * (len(self._graph) - 1) / 2
+        links = sum(len(inputs.linked) for inputs in self._graph.values())
+        # The fewer pairs are linked, the less one small p-value says: an empirical Bayes prior.
+        self._level = alpha * min(1.0, (links + 1) / (pairs - links + 1))
+        self._rivals: dict[Pair, dict[Account, Lead]] = defaultdict(dict)
+        for rival, ahead in self._other_graphs():
+            self._credit(rival, ahead)
+
+    def weigh(self) -> dict[Pair, Weighed]:
+        return {frozenset(pair): self._weigh(*pair) for pair in combinations(self._graph, 2)}
+
+    def _other_graphs(self) -> Iterator[tuple[Graph, Lead]]:
+        search, graph = self._search, self._graph
+        free = [edge for edge in edges(graph) if edge not in search.knowledge.required]
+        for edge in free:
+            less = removal(search, graph, *edge)
+            yield less, lead(search, less, graph)
+            self._note(frozenset(edge), INVISIBLE, self._climb.path(graph, *edge)[1])
+
+        waiting, seen = [(graph, edge) for edge in free], {frozenset(graph.values())}
+        for count, (start, edge) in enumerate(waiting):
+            if count == RIVALS_PER_EDGE * len(free):
+                break
+            rival = reversal(search, start, *edge)
+            if rival is None:
+                continue
+            ahead = reversed_lead(search, rival, graph, start, *edge)
+            if start is graph:  # even if the turned edge then proved needless
+                self._note(frozenset(edge), (edge[1], edge[0]), ahead)
+            if frozenset(rival.values()) not in seen:
+                seen.add(frozenset(rival.values()))
+                yield rival, ahead
+                if ahead.log_odds > CLOSE:
+                    moved, kept = set(changed(start, rival)), set(free)
+                    waiting += [(rival, e) for e in edges(rival) if e in kept and moved & set(e)]
+
+    def _credit(self, rival: Graph, ahead: Lead) -> None:
+        for name in changed(self._graph, rival):
+            old, new = self._graph[name].parents, rival[name].parents
+            for cause in new - old:
+                if self._search.knowledge.allows(cause, name):
+                    self._note(frozenset((cause, name)), (cause, name), ahead)
+            for cause in old - new:
+                if name not in rival[cause].parents:
+                    self._note(frozenset((cause, name)), NO_EDGE, ahead)
+
+    def _note(self, pair: Pair, account: Account, ahead: Lead) -> None:
+        known = self._rivals[pair]
+        if account not in known or known[account].z < ahead.z:
+            known[account] = ahead
+
+    def _weigh(self, early: str, late: str) -> Weighed:
+        knowledge, pair = self._search.knowledge, frozenset((early, late))
+        if not knowledge.allows_link(early, late):
+            return _weighed(early, late, {NO_EDGE: 0.0}, "")
+        if (early, late) in knowledge.required:
+            return _weighed(early, late, {(early, late): 0.0}, "")
+        rivals = self._rivals[pair]
+        if early in self._graph[late].parents:
+            weights = {account: ahead.log_odds for account, ahead in rivals.items()}
+            nats = gain(self._search, self._graph, early, late)
+            strength = f"{early} raises the log-likelihood of {late} by {nats:,.0f}"
+            return _weighed(early, late, {(early, late): 0.0} | weights, strength, rivals)
+
+        p_value = self._p_value(*(Residual(n, self._graph[n].parents) for n in (early, late)))
+        dependence = log(self._level / max(p_value, 1e-300))
+        top = max(dependence, 0.0)
+        weights = {INVISIBLE: dependence - top, NO_EDGE: -top}
+        weights = dict(sorted(weights.items(), key=lambda item: -item[1]))
+        rivals = rivals | self._untied(pair)
+        for edge in (early, late), (late, early):
+            weights[edge] = self._screened(*edge) - top
+            if edge in rivals:
+                weights[edge] = max(weights[edge], rivals[edge].log_odds)
+        found = "are dependent" if dependence > 0 else "show no dependence"
+        strength = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
+        return _weighed(early, late, weights, strength, rivals)
+
+    def _untied(self, pair: Pair) -> dict[Account, Lead]:
+        """The leads of the two edges over the hidden path that has replaced them."""
+        x, y = pair
+        if x not in self._graph[y].linked and y not in self._graph[x].linked:
+            return {}
+        graph, edge = self._climb.before[pair]
+        path = self._climb.path(graph, *edge)[1]
+        leads: dict[Account, Lead] = {}
+        if self._search.knowledge.allows(*edge):
+            leads[edge] = Lead(-path.score, path.error)
+        if rival := reversal(self._search, graph, *edge):
+            back = reversed_lead(self._search, rival, graph, graph, *edge)
+            leads[edge[1], edge[0]] = Lead(
+                min(back.score, 0) - path.score, np.hypot(back.error, path.error)
+            )
+        return leads
+
+    def _screened(self, cause: str, effect: str) -> float:
+        """The log odds of a weak edge over no link, with no fit made."""
+        if not self._search.knowledge.allows(cause, effect):
+            return -inf
+        if cause not in free_causes(self._graph, effect):
+            return -inf
+        screened = self._search.models.gains(self._graph[effect])[cause]
+        return screened / 2 - self._search.link_cost - 2
+
+
+def _weighed(
+    early: str,
+    late: str,
+    weights: dict[Account, float],
+    strength: str,
+    rivals: dict[Account, Lead] | None = None,
+) -> Weighed:
+    """The first account is the best estimate. The search ranked it first, so none may pass it."""
+    best = next(iter(weights))
+    accounts: list[Account] = [(early, late), (late, early), INVISIBLE, NO_EDGE]
+    logs = [0.0 if a == best else min(weights.get(a, -inf), -NEGLIGIBLE) for a in accounts]
+    support = dict(zip(accounts, map(float, softmax(logs)), strict=True))
+    against = [
+        f"{_named(account)} trails by {max(0.0, -rivals[account].z):.1f}"
+        for account in accounts
+        if rivals and account in rivals and account != best
+    ]
+    reason = f"{strength}; in standard errors, {', '.join(against)}" if against else strength
+    return Weighed(support, reason)
+
+
+def _named(account: Account) -> str:
+    names = {INVISIBLE: "a hidden path", NO_EDGE: "no link"}
+    return names[account] if isinstance(account, str) else " -> ".join(account)

@@ -1,0 +1,60 @@
+"""The law of a residual, estimated so that a likelihood need not assume it.
+
+A law is the normal one, bent: a broken line through some of the residual's order statistics and
+their normal scores. The slopes come from the spacings between those, which are close in the tails,
+so a hard bound or a skew is seen as it is. Each bend costs one unit of log-likelihood, as in AIC.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.columns import Index
+
+PIECES = (10, 24, 60)  # of the broken lines that are tried at 1,000 rows
+_LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
+
+
+def logistic_log_density(values: Array) -> Array:
+    size = np.abs(values)
+    result: Array = -size - 2 * np.log1p(np.exp(-size))
+    return result
+
+
+def best_law(residual: Array) -> tuple[Array, int]:
+    """Each row's log density under the best law, and the number of that law's bends.
+
+    The normal law and the logistic, under which the residual was fitted, have none.
+    """
+    order = residual.argsort()
+    rising = residual[order]
+    spread = rising.std() + 1e-300
+    scores = (rising - rising.mean()) / spread
+    laws = [(-scores * scores / 2 - np.log(spread) - _LOG_ROOT_TWO_PI, 0)]
+    laws.append((logistic_log_density(rising), 0))
+    laws += [_bent(rising, spread, *_knots(len(rising), pieces)) for pieces in PIECES]
+    densities, bends = max(laws, key=lambda law: law[0].sum() - law[1])
+    by_row = np.empty_like(densities)
+    by_row[order] = densities
+    return by_row, bends
+
+
+def _bent(rising: Array, spread: float, ranks: Index, scores: Array) -> tuple[Array, int]:
+    # Equal rows give equal residuals, and those must not make a spike.
+    knots = rising[ranks] + 1e-3 * spread * scores
+    rows = ranks[1:] - ranks[:-1]
+    rows[-1] += 1
+    log_slopes = np.log((scores[1:] - scores[:-1]) / (knots[1:] - knots[:-1])) - _LOG_ROOT_TWO_PI
+    bent = np.interp(rising, rising[ranks], scores)
+    return log_slopes.repeat(rows) - bent * bent / 2, len(ranks)
+
+
+@lru_cache(maxsize=4 * len(PIECES))
+def _knots(rows: int, pieces: int) -> tuple[Index, Array]:
+    """Ranks at even steps of the normal score, the first and the last among them."""
+    reach = -ndtri(1 / (rows + 1))
+    steps = np.linspace(-reach, reach, round(pieces * (rows / 1000) ** (1 / 4)) + 1)
+    ranks = np.unique(np.rint(ndtr(steps) * (rows + 1)).astype(np.intp)) - 1
+    return ranks, ndtri((ranks + 1) / (rows + 1))

@@ -1,0 +1,146 @@
+"""A column as an effect: its values on a scale h, each a point or an interval.
+
+In a column with ties a value stands for all that lies nearer to it than to its neighbours, and a
+tie at either end for all beyond, as at a detection limit. Its likelihood is then a probability,
+which no fit can raise above 1.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import expit, logit, ndtr, ndtri
+
+from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.columns import Column
+from lsnmuv.stats.regression.noise_law import logistic_log_density
+
+IDENTITY = "identity"
+TIED_SHARE = 0.02  # of the rows; fewer ties than that arise from storing floats, and earn nothing
+FAR = 1e4  # an open end, in standard deviations
+LOG_OFFSETS = (0.02, 0.15, 1.0)  # of a logarithm's origin below the least value, in lower ranges
+SCORE_KNOTS = 9
+
+Transformation = Callable[[Array], tuple[Array, Array]]  # to h and its slope
+
+
+class Points:
+    """A column without ties."""
+
+    def __init__(self, name: str, column: Column, h: Transformation) -> None:
+        self.name, self._column = name, column
+        self._distinct, slopes = h(column.distinct)
+        self._log_slope: Array = np.log(slopes)[column.level]
+        self.centres: Array = self._distinct[column.level]
+        self.has_scale = True
+
+    def pulls(self, rows: slice, location: Array, scale: Array) -> tuple[Array, Array, Array]:
+        """The logistic law's score for the location, a safe weight, and 1 + the scale's score."""
+        r = (self.centres[rows] - location) / scale
+        pull = np.tanh(r / 2)
+        return pull, (pull * r + 1e-12) / (r * r + 2e-12), pull * r
+
+    def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
+        """The residual, and what turns its log density into that of the row."""
+        return (self.centres - location) / scale, self._log_slope - np.log(scale)
+
+    def back(self, values: Array) -> Array:
+        """The inverse of h."""
+        if self.name == IDENTITY:
+            return values
+        return np.interp(values, self._distinct, self._column.distinct)
+
+
+class Intervals:
+    """A column with ties. Its methods mean what those of `Points` do."""
+
+    def __init__(self, name: str, column: Column, h: Transformation) -> None:
+        self.name, self._column, self._draws = name, column, column.draws()
+        self._cuts = h(_midpoints(column.distinct))[0]
+        ends = h(column.distinct[[0, -1]])[0]
+        inner = np.concatenate([ends[:1], self._cuts, ends[1:]])
+        self.centres: Array = _midpoints(inner)[column.level]
+        ends = np.where(column.counts[[0, -1]] > 1, [-FAR, FAR], 2 * ends - self._cuts[[0, -1]])
+        bounds = np.concatenate([ends[:1], self._cuts, ends[1:]])
+        self._low, self._high = bounds[column.level], bounds[column.level + 1]
+        self.has_scale = len(column.distinct) > 2  # one cut cannot tell a scale from a location
+
+    def pulls(self, rows: slice, location: Array, scale: Array) -> tuple[Array, Array, Array]:
+        low, high, width = self._standardised(rows, location, scale)
+        below, above = expit(low), expit(-high)
+        # Newton's weights, but no less than reweighted least squares would give a row far outside.
+        weight = below * np.maximum(1 - below, 1 / (2 + np.abs(low)))
+        weight += above * np.maximum(1 - above, 1 / (2 + np.abs(high)))
+        stretch = low * below - high * above + 1 - width * np.exp(-width) / -np.expm1(-width)
+        return below - above, weight + 1e-6, stretch
+
+    def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
+        """Drawn from the fitted law within the interval, so that it is continuous."""
+        low, high, width = self._standardised(slice(None), location, scale)
+        log_mass = np.log(-np.expm1(-width)) - np.logaddexp(0, low) - np.logaddexp(0, -high)
+        # The lower tail keeps its digits, so an interval in the upper one is mirrored.
+        side = np.where(low + high > 0, -1.0, 1.0)
+        near, far = np.minimum(side * low, side * high), np.maximum(side * low, side * high)
+        shift = np.minimum(far + 30, 0)  # beyond that the tail is exponential
+        start, end = expit(near - shift), expit(far - shift)
+        draws = (1 - side) / 2 + side * self._draws
+        residual = side * (logit(start + draws * (end - start)) + shift)
+        return residual, log_mass - logistic_log_density(residual)
+
+    def back(self, values: Array) -> Array:
+        result: Array = self._column.distinct[np.searchsorted(self._cuts, values)]
+        return result
+
+    def _standardised(
+        self, rows: slice, location: Array, scale: Array
+    ) -> tuple[Array, Array, Array]:
+        low, high = (self._low[rows] - location) / scale, (self._high[rows] - location) / scale
+        return low, high, high - low + 1e-12
+
+
+Response = Points | Intervals
+
+
+def responses(column: Column) -> Iterator[Response]:
+    """The column as it is, and then on each other scale that is worth a try."""
+    tied = len(column.distinct) < (1 - TIED_SHARE) * len(column.values)
+    for name, h in _transformations(column):
+        yield (Intervals if tied else Points)(name, column, h)
+
+
+def _transformations(column: Column) -> Iterator[tuple[str, Transformation]]:
+    yield IDENTITY, lambda values: (values, np.ones_like(values))
+    if len(column.distinct) < 3:
+        return
+    yield "normal scores", _normal_scores(column)
+    low, median, high = np.quantile(column.values, [0.01, 0.5, 0.99])
+    least = column.distinct[0]
+    if high - median > 1.5 * (median - low) > 0:
+        for offset in LOG_OFFSETS:
+            yield "logarithm", _logarithm(column, least - offset * (median - least))
+
+
+def _logarithm(column: Column, origin: float) -> Transformation:
+    logs = np.log(column.values - origin)
+    mean, spread = logs.mean(), logs.std()
+    return lambda x: ((np.log(x - origin) - mean) / spread, 1 / ((x - origin) * spread))
+
+
+def _normal_scores(column: Column) -> Transformation:
+    """Smooth, as ranks would add their own noise. A heap keeps both its cuts, and so its mass."""
+    below = np.cumsum(column.counts)[:-1] / len(column.values)
+    reach = -ndtri(min(0.05, 5 / len(column.values)))
+    after = np.searchsorted(below, ndtr(np.linspace(-reach, reach, SCORE_KNOTS)) + 1e-9)
+    heavy = np.flatnonzero(column.counts > TIED_SHARE * len(column.values) + 1)
+    chosen = np.unique(np.clip([*after, *heavy, *(heavy - 1)], 0, len(below) - 1))
+    knots = np.concatenate(
+        [column.distinct[:1], _midpoints(column.distinct)[chosen], column.distinct[-1:]]
+    )
+    scores = ndtri(np.concatenate([column.shares[:1], below[chosen], column.shares[-1:]]))
+    # A little of the identity keeps the slope from vanishing at the ends.
+    curve = PchipInterpolator(knots, scores + 0.02 * knots)
+    return lambda x: (curve(x) + 0.01 * x, np.maximum(curve(x, 1), 0) + 0.01)
+
+
+def _midpoints(values: Array) -> Array:
+    return (values[1:] + values[:-1]) / 2

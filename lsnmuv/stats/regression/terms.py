@@ -1,0 +1,162 @@
+"""The terms of a location or a log scale: a curve in one regressor, or a surface in two.
+
+Each term is a set of functions whose coefficients have a plain ridge as their penalty. Nothing
+goes unpenalised, so a term that is not needed shrinks to nothing. Functions are tabulated on a
+regressor's distinct values, or on bins if there are very many, so that they cost little to store
+and to apply however long the table is.
+"""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.interpolate import BSpline
+
+from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.columns import Column, Index
+
+BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
+DEGREE = 3
+# Splines of a curve and of a coarse one. Past 1,000 rows they grow as the seventh root of the rows.
+LOCATION_SPLINES, SCALE_SPLINES = (13, 9), (9, 6)
+LENGTH_SCALE = 0.45  # of a curve's prior, as a share of the knots
+POLYNOMIALS = 5
+
+
+class Term(Protocol):
+    """Functions of one or two regressors. A regressor's rows are given by its `codes`."""
+
+    regressors: tuple["Regressor", ...]
+    sizes: tuple[int, ...]  # of the groups of functions that have a ridge each
+
+    def at(self, *codes: Index) -> Array:
+        """One row for each function, and one column for each code."""
+
+    def combine(self, coefficients: Array, *codes: Index) -> Array:
+        """`coefficients @ at(...)`, without the matrix."""
+
+    def project(self, values: Array, *codes: Index) -> Array:
+        """`at(...) @ values`, without the matrix."""
+
+
+class Regressor:
+    """A column as a cause: its bins, and its terms."""
+
+    def __init__(self, column: Column, coarse: bool = False) -> None:
+        self.column, self._coarse = column, coarse
+        # Far tails count as a few spreads only, or one outlier would draw half of the knots.
+        values, median = column.distinct, np.median(column.values)
+        squashed = np.arcsinh((values - median) / (3 * np.median(np.abs(values - median))))
+        position = (_unit(column.shares) + _unit(squashed)) / 2
+        bins = np.arange(len(values))
+        if len(values) > BINS and not column.factor:
+            bins = np.unique(np.rint(position * BINS), return_inverse=True)[1]
+        self.codes: Index = bins[column.level]
+        counts = np.bincount(bins, column.counts)
+        self.values: Array = np.bincount(bins, column.counts * values) / counts
+        self._position = np.bincount(bins, column.counts * position) / counts
+        self._squashed = np.bincount(bins, column.counts * squashed) / counts
+        self._weights = counts / len(self.codes)
+
+    @cached_property
+    def location(self) -> "Curve":
+        """A straight line and a smooth curve, each with its own ridge: a line costs little."""
+        if self.column.factor or len(self.values) == 2:
+            return Curve(self, self._levels())
+        line = self.values - self._weights @ self.values
+        return Curve(self, line[None], self._splines(LOCATION_SPLINES))
+
+    @cached_property
+    def scale(self) -> "Curve":
+        """No line, as a log scale should level off in a long tail."""
+        return Curve(self, self._levels() if self.column.factor else self._splines(SCALE_SPLINES))
+
+    @cached_property
+    def polynomials(self) -> Array:
+        """Orthonormal, bounded functions, smoothest first. Few values leave the last ones zero."""
+        count = min(POLYNOMIALS, len(self.values) - 1)
+        if self.column.factor:
+            raw = self._levels()[np.argsort(-self._weights, kind="stable")[:count]].T
+        else:
+            raw = np.asarray(legvander(2 * self._position - 1, count)[:, 1:], dtype=float)
+        root = np.sqrt(self._weights)[:, None]
+        functions = np.linalg.qr(root * (raw - self._weights @ raw))[0] / root
+        return np.pad(functions.T, ((0, POLYNOMIALS - count), (0, 0)))
+
+    def _levels(self) -> Array:
+        return np.eye(len(self.values)) - self._weights[:, None]
+
+    def _splines(self, sizes: tuple[int, int]) -> Array:
+        """Cubic B-splines, mixed so that a ridge is a Matérn prior along the knots.
+
+        They are smooth in the column's values, as a cause acts. Ranks would add their own noise.
+        """
+        values = self._squashed
+        size = round(sizes[self._coarse] * max(1, len(self.codes) / 1000) ** (1 / 7))
+        along = np.linspace(0, 1, min(size - DEGREE, len(values) - 1) + 1)
+        knots = np.pad(np.interp(along, _unit(self._position), values), DEGREE, mode="edge")
+        splines = BSpline.design_matrix(values, knots, DEGREE, extrapolate=True).toarray()
+        splines -= self._weights @ splines
+
+        peaks = np.convolve(np.pad(along, DEGREE - 1, mode="edge"), np.ones(DEGREE), "valid")
+        distance = np.sqrt(5) * np.abs(peaks[:, None] - peaks) / DEGREE / LENGTH_SCALE
+        prior = splines @ np.linalg.cholesky((1 + distance + distance**2 / 3) * np.exp(-distance))
+        variances, directions = np.linalg.eigh((prior.T * self._weights) @ prior)
+        kept = variances > 1e-10 * variances[-1]  # a column with few values supports few functions
+        functions: Array = (prior @ directions[:, kept]).T / np.sqrt(variances.sum())
+        return functions
+
+
+class Curve:
+    def __init__(self, regressor: Regressor, *groups: Array) -> None:
+        self.regressors: tuple[Regressor, ...] = (regressor,)
+        self.sizes = tuple(map(len, groups))
+        self._table = np.concatenate(groups)
+
+    def at(self, *codes: Index) -> Array:
+        return self._table.take(codes[0], axis=1)
+
+    def combine(self, coefficients: Array, *codes: Index) -> Array:
+        result: Array = (coefficients @ self._table)[codes[0]]
+        return result
+
+    def project(self, values: Array, *codes: Index) -> Array:
+        return self._table @ np.bincount(codes[0], values, self._table.shape[1])
+
+
+class Surface:
+    """The products of two regressors' polynomials, up to a total degree. Rough ones weigh less."""
+
+    def __init__(self, first: Regressor, second: Regressor, degree: int) -> None:
+        self.regressors: tuple[Regressor, ...] = (first, second)
+        self._first, self._second = first.polynomials, second.polynomials
+        i, j = np.indices((POLYNOMIALS, POLYNOMIALS)) + 1
+        exists = np.outer(self._first.any(axis=1), self._second.any(axis=1))
+        self._used = np.nonzero(exists & (i + j <= degree))
+        weights = 1 / (i * i + j * j)[self._used]
+        self._weights = weights / np.linalg.norm(weights)
+        self.sizes: tuple[int, ...] = (len(weights),)
+
+    def at(self, *codes: Index) -> Array:
+        i, j = self._used
+        first, second = self._first.take(codes[0], axis=1), self._second.take(codes[1], axis=1)
+        result: Array = self._weights[:, None] * first[i] * second[j]
+        return result
+
+    def combine(self, coefficients: Array, *codes: Index) -> Array:
+        mixing = np.zeros((POLYNOMIALS, POLYNOMIALS))
+        mixing[self._used] = coefficients * self._weights
+        pairs = zip(self._first, mixing @ self._second, strict=True)
+        return sum((a[codes[0]] * b[codes[1]] for a, b in pairs), np.zeros(len(codes[0])))
+
+    def project(self, values: Array, *codes: Index) -> Array:
+        bins = self._second.shape[1]
+        sums = np.array([np.bincount(codes[1], a[codes[0]] * values, bins) for a in self._first])
+        result: Array = (sums @ self._second.T)[self._used] * self._weights
+        return result
+
+
+def _unit(increasing: Array) -> Array:
+    result: Array = (increasing - increasing[0]) / (increasing[-1] - increasing[0])
+    return result
