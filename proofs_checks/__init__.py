@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from proofs_checks.checking.own_search import check_algorithm
     from proofs_checks.checking.runner import check_graph, verify
     from proofs_checks.checking.selection import load_claims
+    from proofs_checks.identification.exploration.run import explore
     from proofs_checks.identification.features import identifiability
     from proofs_checks.proving.prover import prove
     from proofs_checks.small_graphs import all_latent_dags
@@ -30,6 +31,7 @@ __all__ = [
     "check_algorithm",
     "check_graph",
     "claim",
+    "explore",
     "h",
     "identifiability",
     "identify",
@@ -45,6 +47,7 @@ __all__ = [
 # These bring in numba, Hypothesis or z3, so they load on first use.
 _HOMES = {
     "checking.own_search": ("check_algorithm",),
+    "identification.exploration.run": ("explore",),
     "identification.features": ("identifiability",),
     "checking.runner": ("check_graph", "verify"),
     "checking.selection": ("load_claims",),

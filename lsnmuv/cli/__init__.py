@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from lsnmuv.cli import calibrate, discover, experiment, identify, project, prove, simulate, verify
+from lsnmuv.cli import (
+    calibrate,
+    discover,
+    experiment,
+    explore,
+    identify,
+    project,
+    prove,
+    simulate,
+    verify,
+)
 from lsnmuv.cli.common import guarded, say
 
 app = typer.Typer(
@@ -51,6 +61,7 @@ for _command in (
     project.project,
     discover.discover,
     identify.identify,
+    explore.explore,
     simulate.simulate,
     calibrate.calibrate,
     experiment.experiment,

@@ -130,7 +130,7 @@ class FormArray:
         missing = self.links[0, node] & _mask(without)
         if self.additive:
             return np.asarray(self._noises[node] | self._union(self.ancestors, missing))
-        return np.where(missing > 0, self.ancestors[node], self._noises[node])
+        return np.asarray(np.where(missing > 0, self.ancestors[node], self._noises[node]))
 
     @cached_property
     def _noises(self) -> Masks:

@@ -10,7 +10,7 @@ from lsnmuv import InputError, LatentDAG, search
 from lsnmuv.files import read_graph
 from lsnmuv.graph import Form
 from oracle import MODELS, ResidualOracle
-from proofs_checks import World, all_latent_dags, h, identify
+from proofs_checks import World, h, identify
 from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.identification import one_graph, twin_solver, twins
 from proofs_checks.identification.blocks import Blocks
@@ -67,8 +67,9 @@ def edges(found):
 
 @pytest.fixture(scope="module")
 def identified():
-    graphs = [dag for dag in all_latent_dags(5) if len(dag.observed) > 2]
-    return [identify(dag) for dag in graphs[:100] + graphs[100::40]]
+    rng = np.random.default_rng(0)
+    arrays = [FormArray.random(nodes, 60, False, rng) for nodes in (3, 4, 5)]
+    return [identify(forms.form(row, "cadbe").graph()) for forms in arrays for row in range(60)]
 
 
 @pytest.mark.parametrize(
@@ -86,6 +87,11 @@ def test_it_decides_every_feature_as_brute_force_does(nodes, model, separations)
                 assert each.value == expected(classes, place, each.kind, x, y)
                 assert each.verdict != "undecided"
                 assert separations or each.by != "solver"
+
+
+def test_the_number_of_classes():
+    counts = [len(brute_force(nodes, *each)[1]) for nodes in (3, 4) for each in SETTINGS[:2]]
+    assert counts == [113, 122, 20_496, 25_108]
 
 
 @pytest.mark.parametrize(("model", "separations"), SETTINGS)

@@ -1,0 +1,136 @@
+"""What `explore` returns, and the file of claims that it writes."""
+
+import inspect
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lsnmuv.errors import InputError
+from lsnmuv.files.atomic import check_writable, write_file
+from lsnmuv.graph import LatentDAG
+from proofs_checks.language.claim import Claim
+from proofs_checks.reports.verdict import graph_to_dict
+
+IMPORTS = "from proofs_checks import claim, h, premise"
+_HEADING = '"""Rules found by `lsnmuv explore`'
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoundRule(Claim):
+    """A claim, with the `verdict` of `prove` and its `reason` if that is "unknown".
+
+    `gives` counts the facts in scope that no rule before it gives. `needed_in` is a graph with the
+    fewest links that has such a fact, and its nodes are named as the rule's variables. The rule is
+    `new` if Proposition 1, Lemma 4 and `bow-parent` do not imply it.
+    """
+
+    code: str
+    verdict: str
+    rests_on: tuple[str, ...]
+    reason: str | None
+    new: bool
+    gives: int
+    needed_in: LatentDAG
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("name", "statement", "verdict", "reason", "new", "gives", "code")
+        return {
+            **{key: getattr(self, key) for key in keys},
+            "rests_on": list(self.rests_on),
+            "needed_in": graph_to_dict(self.needed_in),
+        }
+
+
+class Coverage(NamedTuple):
+    """How many facts of a kind are `identifiable`, over all classes and choices of variables.
+
+    Known rules give `before` of them, with the proved rules `proved`, and with the unproved ones
+    too `after`. `left` is a smallest graph in which no rule gives the identifiable `fact`.
+    """
+
+    kind: str
+    fact: str
+    identifiable: int
+    before: int
+    proved: int
+    after: int
+    left: LatentDAG | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self._asdict(), "left": self.left and graph_to_dict(self.left)}
+
+
+@dataclass(frozen=True)
+class Exploration:
+    """The rules, simplest first. `verify` and `prove` take it as it is.
+
+    `known` maps each known rule to found ones that give all that it gives in scope, if some do.
+    `refuted` states the rules that held in scope, but that `prove` refuted on a larger graph.
+    """
+
+    rules: tuple[FoundRule, ...]
+    coverage: tuple[Coverage, ...]
+    known: Mapping[str, tuple[str, ...]]
+    refuted: tuple[str, ...]
+    observed: int
+    classes: int
+    model: str
+    separations: bool
+    own: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __iter__(self) -> Iterator[FoundRule]:
+        return iter(self.rules)
+
+    def __len__(self) -> int:
+        return len(self.rules)
+
+    def __getitem__(self, at: int) -> FoundRule:
+        return self.rules[at]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            **{key: getattr(self, key) for key in ("observed", "model", "separations", "classes")},
+            "rules": [rule.to_dict() for rule in self.rules],
+            "known": {name: list(rules) for name, rules in self.known.items()},
+            "coverage": [each.to_dict() for each in self.coverage],
+            "refuted": list(self.refuted),
+        }
+
+    def write_claims(self, path: str | os.PathLike[str]) -> None:
+        """Save the rules for `--file`. It loads a feature or class of your own from their file."""
+        check_replaceable(path)
+        loads = [_load_line(role, function, Path(path)) for role, function in self.own.items()]
+        head = f'{_HEADING} on {self.observed} observed nodes."""\n\n'
+        if loads:
+            head += "from pathlib import Path\nfrom runpy import run_path\n\n"
+        head += "\n".join([IMPORTS, *[""] * bool(loads), *loads])
+        claims = [f"# The prover's verdict: {rule.verdict}.\n{rule.code}" for rule in self.rules]
+        write_file(path, "\n\n\n".join([head, *claims]) + "\n")
+
+
+def check_replaceable(path: str | os.PathLike[str]) -> None:
+    """Refuse to write over a file of the user's own, such as their conjectures."""
+    check_writable(path)
+    file = Path(path)
+    if (
+        file.is_file()
+        and file.stat().st_size
+        and not file.read_bytes().startswith(_HEADING.encode())
+    ):
+        raise InputError(f"{path} was not written by explore: name another file")
+
+
+def _load_line(role: str, function: Any, destination: Path) -> str:
+    names = getattr(inspect.unwrap(function), "__globals__", {})
+    name = next((name for name, value in names.items() if value is function), None)
+    file = function.__code__.co_filename if hasattr(function, "__code__") else ""
+    if name is None or not os.path.isfile(file):
+        raise InputError(
+            f"the claims could not load your {role}: define it at the top level of a Python file"
+        )
+    relative = Path(os.path.relpath(Path(file).resolve(), destination.resolve().parent)).as_posix()
+    return f'{role} = run_path(str(Path(__file__).parent / {json.dumps(relative)}))["{name}"]'
