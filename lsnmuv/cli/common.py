@@ -128,48 +128,6 @@ def _spread_groups(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _family(flag: str, role: str, default: str) -> Any:
-    families = "rbf, tanh, softplus, log, sine, linear or constant"
-    return typer.Option(flag, metavar="FAMILY", help=f"{role}: {families}.  [default: {default}]")
-
-
-def _setting(flag: str, metavar: str, text: str, default: object) -> Any:
-    return typer.Option(flag, metavar=metavar, help=f"{text}  [default: {default}]")
-
-
-Location = Annotated[str | None, _family("--location", "f1, of observed parents", "rbf")]
-Scale = Annotated[str | None, _family("--scale", "log g1, of observed parents", "tanh")]
-HiddenLocation = Annotated[
-    str | None, _family("--hidden-location", "f2, of hidden parents", "softplus")
-]
-HiddenScale = Annotated[str | None, _family("--hidden-scale", "log g2, of hidden parents", "log")]
-Noise = Annotated[
-    str | None, _setting("--noise", "LAW", "gaussian, laplace, uniform or skewed.", "gaussian")
-]
-Form = Annotated[
-    str | None,
-    _setting(
-        "--form", "FORM", "location-scale, additive, linear or interacting.", "location-scale"
-    ),
-]
-Variables = Annotated[
-    int | None, _setting("--variables", "N", "Observed variables in a random graph.", 10)
-]
-Density = Annotated[
-    float | None, _setting("--density", "P", "The chance of an edge in a random graph.", 0.3)
-]
-Causes = Annotated[
-    int | None, _setting("--causes", "N", "Hidden common causes in a random graph.", 2)
-]
-Mediators = Annotated[
-    int | None, _setting("--mediators", "N", "Hidden mediators in a random graph.", 2)
-]
-Only = Annotated[
-    str | None,
-    _setting("--only", "CLASS", "Draw graphs of this class: any, bow-free or estimable.", "any"),
-]
-
-
 def given(**options: Any) -> dict[str, Any]:
     """The options that the user gave, as in `random_graph(seed, **given(density=density))`."""
     return {name: value for name, value in options.items() if value is not None}

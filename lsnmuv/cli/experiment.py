@@ -48,17 +48,9 @@ def experiment(
     batches: Batches = None,
     alpha: Alpha = None,
     seed: FirstSeed = None,
-    variables: common.Variables = None,
-    density: common.Density = None,
-    causes: common.Causes = None,
-    mediators: common.Mediators = None,
-    only: common.Only = None,
-    location: common.Location = None,
-    scale: common.Scale = None,
-    hidden_location: common.HiddenLocation = None,
-    hidden_scale: common.HiddenScale = None,
-    noise: common.Noise = None,
-    form: common.Form = None,
+    *,
+    graphs: common.RandomGraphs,
+    functions: common.Functions,
     jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
@@ -80,18 +72,7 @@ def experiment(
     from lsnmuv.files.drawing import check_figure_path, save_figure
 
     extent = common.given(trials=trials, sizes=_sizes(sizes), batches=batches, seed=seed)
-    graphs = common.given(
-        variables=variables, density=density, causes=causes, mediators=mediators, only=only
-    )
     settings = extent | graphs | common.given(alpha=alpha)
-    functions = {
-        "location": location,
-        "scale": scale,
-        "hidden_location": hidden_location,
-        "hidden_scale": hidden_scale,
-        "noise": noise,
-        "form": form,
-    }
     if plot:
         check_figure_path(plot)
     if runs:

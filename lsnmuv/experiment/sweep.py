@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from lsnmuv.errors import InputError
 from lsnmuv.experiment.figure import draw_study
-from lsnmuv.experiment.methods import Ceiling, Method, by_name, parts_used, require
+from lsnmuv.experiment.methods import BUILT_IN, Ceiling, Method, by_name, parts_used, require
 from lsnmuv.experiment.study import SCORES, Study, run_trial
 from lsnmuv.experiment.summary import summarise
 from lsnmuv.files.atomic import StrPath, write_file
@@ -90,12 +91,30 @@ def read_trials(*folders: StrPath) -> pd.DataFrame:
                     f"the runs cannot be shown together: {key} is {value!r} in {folders[0]}, "
                     f"but {settings.get(key)!r} in {folder}"
                 )
+    _check_same_editions([Path(folder) for folder in folders])
     trials = pd.concat([table for _, table in runs], ignore_index=True)
     for row in trials[trials.duplicated(["method", "n", "seed"])].head(1).itertuples():
         raise InputError(
             f"two runs hold {row.method} at n = {row.n} with seed {row.seed}: leave one out"
         )
     return trials
+
+
+def _check_same_editions(folders: list[Path]) -> None:
+    """One method's scores from two versions of it must not be averaged."""
+    for (one, first), (other, second) in permutations([(f, read_run(f)) for f in folders], 2):
+        shared = first["settings"]["methods"].keys() & second["settings"]["methods"].keys()
+        parts = {part for name in shared & BUILT_IN.keys() for part in parts_used(name)}
+        changed = [
+            part
+            for part, edition in second["editions"].items()
+            if part in parts and first["editions"].get(part, 1) != edition
+        ]
+        if changed:
+            raise InputError(
+                f"the runs cannot be shown together: {one} and {other} come from versions of "
+                f"lsnmuv that differ in {', '.join(changed)}"
+            )
 
 
 # Loading a method is no part of the time of its first fit.

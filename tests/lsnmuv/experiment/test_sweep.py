@@ -185,3 +185,14 @@ def test_bad_settings_are_refused(settings, message):
 def test_bad_methods_are_refused(methods, message):
     with pytest.raises(InputError, match=message):
         run_study(SMALL, methods)
+
+
+def test_two_editions_of_a_method_are_not_joined(tmp_path, monkeypatch):
+    monkeypatch.setattr("lsnmuv.files.drawing.save_figure", lambda figure, path: None)
+    monkeypatch.setattr("lsnmuv.experiment.sweep.draw_study", lambda *_, **__: None)
+    for seed in (0, 1):
+        monkeypatch.setattr("lsnmuv.parallel.editions.EDITIONS", {"paper": 1 + seed})
+        study = Study(trials=1, sizes=[50], variables=4, causes=0, mediators=0, seed=seed)
+        run_study(study, ["paper"], out=tmp_path / str(seed))
+    with pytest.raises(InputError, match="differ in paper"):
+        read_trials(tmp_path / "0", tmp_path / "1")
