@@ -133,7 +133,7 @@ class Accounts:
         if cause not in free_causes(self._graph, effect):
             return -inf
         screened = self._search.models.gains(self._graph[effect])[cause]
-        return screened / 2 - self._search.link_cost - 2
+        return screened / 2 - self._search.link_cost
 
 
 def _weighed(

@@ -1,6 +1,6 @@
 """The likelihood search behind the guided method on data.
 
-Coarse models find a causal order and parents as if nothing were hidden. The full models then put
+A sketch of the models finds a causal order and parents as if nothing were hidden. The full models then put
 hidden paths in place of the edges that those explain better, and weigh every account of each pair.
 """
 
@@ -13,9 +13,9 @@ from lsnmuv.stats.regression.models import Models
 
 
 def propose(models: Models, p_value: PValue, alpha: float, knowledge: Knowledge) -> Proposal:
-    coarse = ParentSearch(models.coarse(), knowledge)
-    order = find_order(coarse, list(models.columns))
-    first = {name: coarse.best(name, frozenset(order[:at])) for at, name in enumerate(order)}
+    sketch = ParentSearch(models.sketch(), knowledge)
+    order = find_order(sketch, list(models.columns))
+    first = {name: sketch.best(name, frozenset(order[:at])) for at, name in enumerate(order)}
     climb = Climb(ParentSearch(models, knowledge), first)
     climb.run()
     parents = {name: inputs.parents for name, inputs in climb.graph.items()}

@@ -36,7 +36,7 @@ def effect_curve(
 ) -> EffectCurve:
     """`causes` and `effects` are the two columns in their own units, in the models' row order."""
     model, regressor = models.best(inputs), models.regressor(Residual(cause))
-    levels = Levels(model.response, model.terms, models.rows, model.fit)
+    levels = Levels(model.response, model.fit.terms, models.rows, model.fit)
     location_root, scale_root = levels.uncertainty()
     chosen, weight = _grid(causes, points)
 

@@ -21,7 +21,9 @@ from lsnmuv.stats.regression.responses import Response
 from lsnmuv.stats.regression.smooth import NOTHING, Design, Smooth, Sum
 from lsnmuv.stats.regression.terms import Term
 
-TOLERANCE = 0.5  # in log-likelihood
+# In log-likelihood. Each round gains about a third of the one before, so less than 1 is left.
+TOLERANCE = 2.0
+SETTLED = 20.0  # after a round that gains less, the weights and the scale's level hardly move
 MAX_ROUNDS = 25
 PILOT_ROWS = 2**12
 LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean
@@ -36,6 +38,10 @@ class Terms(NamedTuple):
     m: Sequence[Term] = ()
     log_s: Sequence[Term] = ()
 
+    @property
+    def surfaces(self) -> int:
+        return sum(len(term.regressors) > 1 for term in (*self.f, *self.log_g))
+
 
 class Fit(NamedTuple):
     f: Sum
@@ -44,6 +50,10 @@ class Fit(NamedTuple):
     log_s: Sum
     cost: float  # of its freedom, in log-likelihood
     worth: Mapping[Term, float]  # about how much log-likelihood dropping each term would lose
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(*(list(part.terms) for part in self[:4]))
 
 
 class Levels:
@@ -70,9 +80,11 @@ class Levels:
     def fit(self, rounds: int) -> Fit:
         ones = np.ones(len(self.scale))
         scale_information = SCALE_INFORMATION * self.scales.gram(ones, ones)
+        gain = math.inf
         for _ in range(rounds):
-            gain = self._step_location()
-            gain += self._step_scale(scale_information)
+            settled = gain < SETTLED
+            gain = self._step_location(settled)
+            gain += self._step_scale(scale_information, settled)
             if gain < TOLERANCE:
                 break
         m, log_s = (part.sum() if part else NOTHING for part in (self.m, self.log_s))
@@ -89,27 +101,23 @@ class Levels:
         pull, weight, stretch = self._response.pulls(self._rows, self.location, self.scale)
         return pull, weight, np.minimum(stretch, MAX_STRETCH)
 
-    def _step_location(self) -> float:
+    def _step_location(self, settled: bool) -> float:
         pull, weight, _ = self.pulls()
-        root, score = np.sqrt(weight) / self.scale, pull / self.scale
-        information = self.locations.gram(root, root * self.g)
-        gain = self.locations.step(information, score, score * self.g)
+        if not settled:
+            root = np.sqrt(weight) / self.scale
+            self._information = self.locations.gram(root, root * self.g)
+        score = pull / self.scale
+        gain = self.locations.step(self._information, score, score * self.g)
         self._update_location()
         return gain
 
-    def _step_scale(self, information: Array) -> float:
+    def _step_scale(self, information: Array, settled: bool) -> float:
         if not self._response.has_scale:
             return self.scales.step(information, np.zeros(len(self.scale)))
-        # Fisher scoring lowers a scale slowly, so its overall level is set directly.
-        level = float(self.pulls()[2].sum()) / len(self.scale)
-        shift = math.log(max(level, 1e-4)) / (SCALE_INFORMATION if level > 0.7 else 2)
-        shift = max(shift, MIN_LOG_SCALE - self.log_g.coefficients[0])
-        self.log_g.coefficients[0] += shift
-        self.scale = self.scale * math.exp(shift)
+        shift = 0.0 if settled else self._set_level()
         pull, _, stretch = self.pulls()
         score = outer = stretch - 1
         if self.m:  # g multiplies m too
-            self.m.coefficients *= math.exp(-shift)
             lever = self._shift / self.scale
             outer, size = score + pull * lever, len(self.log_g.coefficients)
             information = information.copy()
@@ -120,6 +128,17 @@ class Levels:
         if self.m:
             self._update_location()
         return gain + len(score) * shift**2 * SCALE_INFORMATION / 2
+
+    def _set_level(self) -> float:
+        """Fisher scoring lowers a scale slowly, so its overall level is set directly."""
+        level = float(self.pulls()[2].sum()) / len(self.scale)
+        shift = math.log(max(level, 1e-4)) / (SCALE_INFORMATION if level > 0.7 else 2)
+        shift = max(shift, MIN_LOG_SCALE - float(self.log_g.coefficients[0]))
+        self.log_g.coefficients[0] += shift
+        self.scale = self.scale * math.exp(shift)
+        if self.m:
+            self.m.coefficients *= math.exp(-shift)
+        return shift
 
     def _update_location(self) -> None:
         self.location = self.f.values()

@@ -38,10 +38,10 @@ class Scores:
         """For each two regressors: what their products add to the location, and to the scale."""
         first, second = np.array(list(combinations(range(len(functions)), 2))).T
         products = functions[first[:, None], PRODUCTS[0]] * functions[second[:, None], PRODUCTS[1]]
-        ones, fixed = np.ones(len(self._pull)), functions[:, :3].reshape(-1, len(self._pull))
+        fixed = np.concatenate([np.ones((1, len(self._pull))), *functions[:, :3]])
         return (
-            _beyond(products * self._weight, np.vstack([ones, fixed]) * self._weight, self._pull),
-            _beyond(products[:, :3], np.vstack([ones, fixed]), self._stretch),
+            _beyond(products * self._weight, fixed * self._weight, self._pull),
+            _beyond(products[:, :3], fixed, self._stretch),
         )
 
 
@@ -56,7 +56,7 @@ def _gains(functions: Array, weight: Array, score: Array, present: Sequence[int]
 
 
 def _beyond(candidates: Array, fixed: Array, score: Array) -> Array:
-    """Half the score statistic of each candidate's functions, beyond the fixed ones."""
+    """Half the score statistic of each candidate, beyond the fixed functions, less its mean."""
     count, size, rows = candidates.shape
     gram = fixed @ fixed.T
     inverse = np.linalg.inv(gram + 1e-8 * gram[0, 0] * np.eye(len(gram)))
@@ -67,4 +67,4 @@ def _beyond(candidates: Array, fixed: Array, score: Array) -> Array:
     gradient = (candidates @ score)[..., None]
     step = np.linalg.solve(information + 1e-6 * gram[0, 0] * np.eye(size), gradient)
     result: Array = (gradient * step).sum(axis=(1, 2)) * rows / (2 * score @ score + 1e-300)
-    return result
+    return result - size / 2

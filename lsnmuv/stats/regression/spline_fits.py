@@ -8,6 +8,7 @@ from lsnmuv.search import Residual
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column, shuffled
 from lsnmuv.stats.regression.curves import EffectCurve, effect_curve
+from lsnmuv.stats.regression.fitter import Fitter
 from lsnmuv.stats.regression.models import Inputs, Models
 
 
@@ -28,7 +29,7 @@ class SplineFits:
         neutral = {name: Column.of(values, name in factors) for name, values in columns.items()}
         self._order = shuffled(neutral.values())
         shuffled_columns = {name: column.rows(self._order) for name, column in neutral.items()}
-        self.models = Models(shuffled_columns, additive, after_fit)
+        self.models = Models(Fitter(shuffled_columns, additive, after_fit))
 
     def __call__(self, residual: Residual) -> Array:
         """The residual's values. With no regressors, those are the standardised column."""

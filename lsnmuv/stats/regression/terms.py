@@ -18,8 +18,8 @@ from lsnmuv.stats.regression.columns import Column, Index
 
 BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
 DEGREE = 3
-# Splines of a curve and of a coarse one. Past 1,000 rows they grow as the seventh root of the rows.
-LOCATION_SPLINES, SCALE_SPLINES = (13, 9), (9, 6)
+# Splines of a curve. Past 1,000 rows they grow as the seventh root of the rows.
+LOCATION_SPLINES, SCALE_SPLINES = 12, 8
 LENGTH_SCALE = 0.45  # of a curve's prior, as a share of the knots
 POLYNOMIALS = 5
 
@@ -43,8 +43,8 @@ class Term(Protocol):
 class Regressor:
     """A column as a cause: its bins, and its terms."""
 
-    def __init__(self, column: Column, coarse: bool = False) -> None:
-        self.column, self._coarse = column, coarse
+    def __init__(self, column: Column) -> None:
+        self.column = column
         # Far tails count as a few spreads only, or one outlier would draw half of the knots.
         values, median = column.distinct, np.median(column.values)
         squashed = np.arcsinh((values - median) / (3 * np.median(np.abs(values - median))))
@@ -87,13 +87,13 @@ class Regressor:
     def _levels(self) -> Array:
         return np.eye(len(self.values)) - self._weights[:, None]
 
-    def _splines(self, sizes: tuple[int, int]) -> Array:
+    def _splines(self, size: int) -> Array:
         """Cubic B-splines, mixed so that a ridge is a Matérn prior along the knots.
 
         They are smooth in the column's values, as a cause acts. Ranks would add their own noise.
         """
         values = self._squashed
-        size = round(sizes[self._coarse] * max(1, len(self.codes) / 1000) ** (1 / 7))
+        size = round(size * max(1, len(self.codes) / 1000) ** (1 / 7))
         along = np.linspace(0, 1, min(size - DEGREE, len(values) - 1) + 1)
         knots = np.pad(np.interp(along, _unit(self._position), values), DEGREE, mode="edge")
         splines = BSpline.design_matrix(values, knots, DEGREE, extrapolate=True).toarray()

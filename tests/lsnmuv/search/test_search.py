@@ -155,7 +155,7 @@ def test_knowledge_that_contradicts_itself_is_refused(knowledge, message):
         ({"method": "pc"}, "choose from guided"),
         ({"stages": 4}, "stages"),
         ({"budget": 0}, "budget"),
-        ({"max_set_size": 1}, "set size"),
+        ({"max_set_size": 0}, "set size"),
         ({"knowledge": Knowledge(forbidden=[("a", "z")])}, "'z'"),
         ({"proposal": Proposal("abc", {})}, "each variable once"),
         ({"proposal": Proposal("abce", {"a": {"b"}})}, "before it"),

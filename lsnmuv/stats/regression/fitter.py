@@ -1,0 +1,144 @@
+"""The fits of one table whose terms are curves alone, each made once.
+
+A fit starts from the one without its weakest parent. That start depends on the parents alone, so
+no answer depends on what was asked before.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lsnmuv.errors import FitError
+from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.columns import Column
+from lsnmuv.stats.regression.location_scale import Fit, Levels, Terms, fit_levels
+from lsnmuv.stats.regression.noise_law import best_law
+from lsnmuv.stats.regression.responses import IDENTITY, Response, responses
+from lsnmuv.stats.regression.screening import Scores, functions_of
+from lsnmuv.stats.regression.terms import Regressor
+
+# In log-likelihood, for a surface or a transformation: chance gives that much 1 time in 150.
+COST_OF_A_CHOICE = 4.0
+CACHE_BYTES = 2**27  # for what fits leave, row by row
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`score` is the logarithm of the marginal likelihood."""
+
+    response: Response
+    fit: Fit
+    score: float
+
+
+class Rows(NamedTuple):
+    """What a model leaves, row by row."""
+
+    residual: Array
+    scale: Array
+    likelihood: Array
+
+
+class Fitter:
+    """The rows must be in an order that looks random. With `additive`, the scale is constant."""
+
+    def __init__(
+        self, columns: Mapping[str, Column], additive: bool, after_fit: Callable[[], None]
+    ) -> None:
+        self.columns, self.additive, self.after_fit = columns, additive, after_fit
+        self.rows = len(next(iter(columns.values())).values)
+        self._kept: dict[Model, tuple[Rows, Scores]] = {}
+        self._capacity = max(2, CACHE_BYTES // (4 * 8 * self.rows))
+        self.regressor = cache(lambda name: Regressor(columns[name]))
+        self.alone = cache(self._alone)
+        self.responses = cache(self._responses)
+        self.on_parents = cache(self._on_parents)
+        self.gains = cache(self._gains)
+
+    def fit(self, response: Response, terms: Terms, start: Fit | None = None) -> Model:
+        if self.additive:
+            terms = terms._replace(log_g=(), log_s=())
+        fit, levels = fit_levels(response, terms, start)
+        rows, bends = _rows(response, levels)
+        choices = fit.terms.surfaces + (response.name != IDENTITY)
+        score = float(rows.likelihood.sum()) - fit.cost - bends - COST_OF_A_CHOICE * choices
+        if not np.isfinite(score):
+            raise FitError("a spline fit is not finite")
+        model = Model(response, fit, score)
+        self._keep(model, rows, levels)
+        self.after_fit()
+        return model
+
+    def left(self, model: Model) -> tuple[Rows, Scores]:
+        if model not in self._kept:
+            levels = Levels(model.response, model.fit.terms, self.rows, model.fit)
+            self._keep(model, _rows(model.response, levels)[0], levels)
+        return self._kept[model]
+
+    def regressors(self, names: Iterable[str]) -> list[Regressor]:
+        return [self.regressor(name) for name in sorted(names)]
+
+    def _keep(self, model: Model, rows: Rows, levels: Levels) -> None:
+        if len(self._kept) >= self._capacity:
+            del self._kept[next(iter(self._kept))]
+        self._kept[model] = rows, Scores(levels)
+
+    def _alone(self, variable: str) -> Model:
+        """The variable's own law. Normal scores give each heap its share, which a bend may not."""
+        tried = islice(responses(self.columns[variable]), 2)
+        return max((self.fit(response, Terms()) for response in tried), key=by_score)
+
+    def _responses(self, variable: str) -> list[Response]:
+        """The scale on which its strongest predictor fits the variable best, and the identity."""
+        plain, *others = responses(self.columns[variable])
+        strongest = frozenset(islice(self._strengths(variable), 1))
+        if self.additive or not strongest:
+            return [plain]
+        best = unchanged = self.on_parents(variable, strongest, plain)
+        for other in others:
+            model = self.on_parents(variable, strongest, other)
+            best = max(best, model, key=by_score)
+            if model.score < unchanged.score - 0.02 * self.rows:
+                break
+        if best is unchanged:
+            return [plain]
+        clear = best.score > unchanged.score + 0.02 * self.rows
+        return [best.response, plain] if clear else [plain, best.response]
+
+    def _on_parents(self, variable: str, parents: frozenset[str], response: Response) -> Model:
+        start = None
+        if len(parents) > 1:
+            weakest = min(parents, key=self._strengths(variable).__getitem__)
+            start = self.on_parents(variable, parents - {weakest}, response).fit
+        regressors = self.regressors(parents)
+        terms = Terms([r.location for r in regressors], [r.scale for r in regressors])
+        return self.fit(response, terms, start)
+
+    def _strengths(self, variable: str) -> dict[str, float]:
+        return self.gains(self.alone(variable), variable, frozenset())
+
+    def _gains(self, model: Model, variable: str, parents: frozenset[str]) -> dict[str, float]:
+        """About how much log-likelihood each further parent would add, largest first."""
+        names = list(self.columns)
+        present = [at for at, name in enumerate(names) if name in parents]
+        gains = self.left(model)[1].gains(self._functions, present)
+        ranked = ((names[at], float(gains[at])) for at in np.argsort(-gains))
+        return {name: gain for name, gain in ranked if name != variable and name not in parents}
+
+    @cached_property
+    def _functions(self) -> Array:
+        return functions_of([self.regressor(name) for name in self.columns])
+
+
+def by_score(model: Model) -> float:
+    return model.score
+
+
+def _rows(response: Response, levels: Levels) -> tuple[Rows, int]:
+    residual, rest = response.residual(levels.location, levels.scale)
+    densities, bends = best_law(residual)
+    return Rows(residual, levels.scale, densities + rest), bends
