@@ -43,7 +43,9 @@ def load_claims(path: str | PathLike[str]) -> list[Statement]:
 
 def fingerprint(claim: Statement, model: NoiseModel) -> str:
     """Changes when a user's claim or model does, so that a resumed run never mixes two versions."""
-    functions = filter(callable, [*vars(claim).values(), model.keeps])
+    # A built-in claim goes by its name and edition, so that rewriting it shuts nobody out of a run.
+    own = () if claim in CLAIMS else vars(claim).values()
+    functions = filter(callable, [*own, model.keeps])
     also = " with separations" if getattr(claim, "separations", False) else ""
     return f"{model.name}{also}, code {code_digest(*functions, whole_files=True)[:12]}"
 
