@@ -24,6 +24,7 @@ from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 if TYPE_CHECKING:
     import pandas as pd
 
+    from lsnmuv.stats.estimator import LSNMUV
     from lsnmuv.stats.stability import Stability
 
 
@@ -90,6 +91,9 @@ def discover(
     format: Format = None,
     export: Export = None,
     plot: common.Plot = None,
+    report: Annotated[
+        Path | None, _option("FILE", "Also write a web page, with each edge's curves.")
+    ] = None,
     min_support: Annotated[
         float | None, _option("SHARE", "A pair with less support is undecided.  [default: 0.9]")
     ] = None,
@@ -115,7 +119,7 @@ def discover(
 
     \b
     Examples:
-      lsnmuv discover data.csv --exclude time --plot graph.png
+      lsnmuv discover data.csv --exclude time --report result.html
       lsnmuv discover data.csv --forbid 'weight->age' --bootstrap 100 --jobs 2
       lsnmuv discover --oracle 'dag { u [latent] u -> a u -> b a -> c }' --method paper
     """
@@ -143,8 +147,10 @@ def discover(
     settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(table or oracle)
-    if knowledge:
-        check_destinations(outputs.exports, str(knowledge))
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"the report is a web page, so end its name in .html, not {report}")
+    for read in filter(None, (table or oracle, knowledge)):
+        check_destinations([*outputs.exports, *filter(None, [report])], str(read))
 
     stability = None
     if table is not None and oracle is None:
@@ -177,7 +183,13 @@ def discover(
         from oracle.limits import check_searchable
 
         for_tables = testing | keeping | layout
-        refuse("to an oracle", bootstrap=bootstrap, max_columns=max_columns, **for_tables)
+        refuse(
+            "to an oracle",
+            bootstrap=bootstrap,
+            max_columns=max_columns,
+            report=report,
+            **for_tables,
+        )
         tests = ResidualOracle(read_graph(oracle), **given(model=model))
         check_searchable(tests, method)
         known = _with_file(known, knowledge, tests.variables)
@@ -194,12 +206,33 @@ def discover(
     shown = _without_leans(result) if abstain else result
     if abstain:  # the evidence and the support still tell how each pair leans
         extra |= {key: shown.to_dict()[key] for key in ("directed", "invisible", "effects")}
-    outputs.deliver(
-        shown,
-        document=lambda: result.to_dict() | extra,
-        describe=partial(describe, result, f"{title}, method {method}", stages, stability),
-        picture=partial(draw, result),
-    )
+    try:
+        if report and table:
+            _write_report(
+                report, table, estimator, result, stability, keeping | layout | given(seed=seed)
+            )
+    finally:  # a report that fails costs no result
+        outputs.deliver(
+            shown,
+            document=lambda: result.to_dict() | extra,
+            describe=partial(describe, result, f"{title}, method {method}", stages, stability),
+            picture=partial(draw, result),
+        )
+
+
+def _write_report(
+    path: Path,
+    table: str,
+    model: LSNMUV,
+    result: SearchResult,
+    stability: Stability | None,
+    options: dict[str, Any],
+) -> None:
+    from lsnmuv.files.atomic import write_file
+    from lsnmuv.report import report_page
+
+    name = "standard input" if table == "-" else Path(table).name
+    write_file(path, report_page(name, model, result, stability, options))
 
 
 def _without_leans(result: SearchResult) -> SearchResult:

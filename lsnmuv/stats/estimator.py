@@ -9,7 +9,9 @@ from os import PathLike
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
 
 from lsnmuv.errors import DiscoveryWarning, InputError
 from lsnmuv.parallel import Progress, RunFolder
@@ -20,6 +22,7 @@ from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.diagnostics import diagnose
 from lsnmuv.stats.diagnostics.dependence import Dependence
 from lsnmuv.stats.diagnostics.mending import UNSEEN, prewhitened, unseen_pairs, with_doubts
+from lsnmuv.stats.effects import POINTS, Effects, bias_note, summaries
 from lsnmuv.stats.groups import Codes, index_labels, split_subjects
 from lsnmuv.stats.stability import Stability, stability
 from lsnmuv.stats.table import Table, checked_table
@@ -93,6 +96,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         """
         table, subjects = self._prepare(X, groups)
         self.result_ = self._search(table, subjects, {} if self.prewhiten else index_labels(X))
+        self._effects = Effects(table, self.result_, additive=self.regressor == "additive")
         self.adjacency_matrix_ = self.result_.to_matrix(self.abstain)
         self.n_features_in_ = len(self.result_.variables)
         if hasattr(X, "columns"):
@@ -105,6 +109,21 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         ):
             warnings.warn(message, DiscoveryWarning, stacklevel=2)
         return self
+
+    def effect(self, cause: str | int, effect: str | int, points: int = POINTS) -> pd.DataFrame:
+        """How the effect moves with the cause, its other parents averaged over.
+
+        A row holds a value of the `cause`, and there the effect's mean (`location`) and standard
+        deviation (`scale`), in the table's units. Each has a 95% band, as `location_low` and
+        `location_high`. The pair must be an edge, invisible or undecided. A warning says if a
+        hidden path may bias the curve.
+        """
+        check_is_fitted(self, "result_")
+        names = [_column_name(column, self.result_.variables) for column in (cause, effect)]
+        curve = self._effects.curve(names[0], names[1], points)
+        if note := bias_note(self.result_, *names):
+            warnings.warn(note, DiscoveryWarning, stacklevel=2)
+        return curve
 
     def bootstrap(
         self,
@@ -185,7 +204,10 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         if dependence:
             result = with_doubts(result, dependence, tests.residual_values, tests.alpha)
         return replace(
-            result, diagnostics=diagnostics, caveats=(*result.caveats, *_undecided(result))
+            result,
+            diagnostics=diagnostics,
+            effects=summaries(table, result, tests.splines),
+            caveats=(*result.caveats, *_undecided(result)),
         )
 
     def _search_half(self, table: Table, subjects: Codes | None) -> SearchResult:
@@ -209,7 +231,8 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             stages=self.stages,
             max_set_size=self.num_explanatory_vals,
             budget=self.budget,
-            knowledge=known.with_roots(table.factors, tests.variables) | Knowledge(unlinked=unseen),
+            knowledge=known | Knowledge(unlinked=unseen),
+            min_support=self.min_support,
         )
         return replace(result, evidence={**result.evidence, **dict.fromkeys(unseen, UNSEEN)})
 
@@ -225,23 +248,6 @@ def _undecided(result: SearchResult, most: int = 5) -> list[str]:
 def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowledge:
     if prior is None or isinstance(prior, Knowledge):
         return prior or Knowledge()
-
-    def name(column: object) -> str:
-        if isinstance(column, str):
-            return column
-        if not isinstance(column, Integral) or not 0 <= int(column) < len(variables):
-            raise InputError(
-                f"prior_knowledge names column {column!r}: use a name, as text, or an index from "
-                f"0 to {len(variables) - 1}"
-            )
-        found = variables[int(column)]
-        if str(column) in variables and str(column) != found:
-            raise InputError(
-                f"in prior_knowledge, {column} could be a column's name or its position: write "
-                f"'{column}' for the column of that name, or {found!r} for the one at that position"
-            )
-        return found
-
     if isinstance(prior, str | PathLike) or not isinstance(prior, Iterable):
         raise InputError(
             f"prior_knowledge takes a Knowledge or a list of pairs, not {prior!r}: for a file, use "
@@ -252,4 +258,23 @@ def _knowledge(prior: PriorKnowledge | None, variables: Sequence[str]) -> Knowle
         raise InputError(
             "prior_knowledge takes a Knowledge, or a list of (cause, effect) to forbid"
         )
+    name = partial(_column_name, variables=variables)
     return Knowledge(forbidden=[(name(cause), name(effect)) for cause, effect in pairs])
+
+
+def _column_name(column: object, variables: Sequence[str]) -> str:
+    """Of a column that is given by its name, or by its position."""
+    if isinstance(column, str):
+        return column
+    if not isinstance(column, Integral) or not 0 <= int(column) < len(variables):
+        raise InputError(
+            f"there is no column {column!r}: use a name, as text, or an index from 0 to "
+            f"{len(variables) - 1}"
+        )
+    found = variables[int(column)]
+    if str(column) in variables and str(column) != found:
+        raise InputError(
+            f"{column} could be a column's name or its position: write '{column}' for the column "
+            f"of that name, or {found!r} for the one at that position"
+        )
+    return found

@@ -167,7 +167,7 @@ def _numbers(name: str, column: pd.Series) -> Array:
         _refuse_cells(name, column, words, f"is not a number: {mend}")
     _refuse_cells(name, column, missing, _MISSING)
     _refuse_cells(name, column, np.isinf(values), "is infinite: mend it, or drop the row")
-    return np.ascontiguousarray(values)
+    return values.copy()  # a fitted model keeps it
 
 
 def _refuse_cells(name: str, column: pd.Series, rows: NDArray[np.bool_], problem: str) -> None:

@@ -6,8 +6,10 @@ import pytest
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
-from lsnmuv import LSNMUV, DataTests, DiscoveryWarning, FitError, InputError, Residual
+from lsnmuv import LSNMUV, DataTests, DiscoveryWarning, FitError, InputError, Knowledge, Residual
+from tests import ordinary
 
 
 @pytest.fixture
@@ -46,6 +48,80 @@ def test_lingams_arguments(data, method):
         assert (("a", "b") in model.fit(data).result_.directed) == kept
     with pytest.raises(InputError, match="0 to 2"):
         LSNMUV(prior_knowledge=[(0, 3)]).fit(data)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_scikit_learns_own_checks():
+    expected = {
+        "check_estimators_nan_inf": "it ends with a fit on 10 rows, and the tests need 20",
+        "check_n_features_in_after_fitting": "it fits 15 rows",
+    }
+    results = check_estimator(LSNMUV(), expected_failed_checks=expected)
+    assert {each["check_name"] for each in results if each["status"] == "xfail"} == set(expected)
+
+
+@pytest.mark.parametrize("method", ["guided", "paper"])
+def test_a_cam_uv_script_runs(data, method):
+    model = LSNMUV(0.01, 2, "hsic", 0.5, [(0, 1)], method=method)
+    assert model.fit(data).result_.directed == {("a", "b")}
+    assert ("a", "b") not in model.set_params(prior_knowledge=[(1, 0)]).fit(data).result_.directed
+    found = LSNMUV(num_explanatory_vals=1, method=method).fit(data).result_
+    assert {*map(frozenset, found.directed), *found.invisible} == {frozenset("ab")}
+    with pytest.raises(InputError, match="no F-correlation"):
+        LSNMUV(independence="fcorr").fit(data)
+
+
+def test_an_iterator_of_knowledge_serves_every_fit(data):
+    model = LSNMUV(prior_knowledge=iter([("a", "b")]))
+    for _ in range(2):
+        assert ("a", "b") not in model.fit(data).result_.directed
+
+
+def test_an_integer_that_could_be_a_name_or_a_position_is_refused(data):
+    numbered = data.set_axis([1, 2, 3], axis=1)
+    with pytest.raises(InputError, match="write '2' for the column of that name, or '3' for"):
+        LSNMUV(prior_knowledge=[(2, 1)]).fit(numbered)
+    with pytest.raises(InputError, match="names are text, so write '1'"):
+        LSNMUV(prior_knowledge=Knowledge([(2, 1)])).fit(numbered)
+    for frame, pair in ((numbered, ("2", "1")), (data.set_axis(range(3), axis=1), (1, 0))):
+        found = LSNMUV(prior_knowledge=[pair]).fit(frame).result_
+        assert tuple(map(str, pair)) not in found.directed
+
+
+@pytest.mark.parametrize("method", ["guided", "paper"])
+def test_no_link_at_all(data, method):
+    found = (
+        LSNMUV(prior_knowledge=Knowledge(unlinked=[("b", "a")]), method=method).fit(data).result_
+    )
+    assert not found.directed | found.invisible | found.undecided
+
+
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
+def test_forbidding_both_edges_of_a_pair_invents_no_other():
+    table, _ = ordinary.chain(np.random.default_rng(0))
+    found = LSNMUV(prior_knowledge=[("b", "c"), ("c", "b")]).fit(table).result_
+    assert (found.directed, found.lean("b", "c")) == ({("a", "b")}, "invisible")
+
+
+def test_an_undecided_pair_is_warned_of_and_may_be_left_open():
+    x, noise = np.random.default_rng(1).normal(size=(2, 300))
+    line = np.column_stack([x, x + noise])
+    with pytest.warns(DiscoveryWarning, match=r"undecided \(x0, x1\)"):
+        leaning, abstaining = (LSNMUV(abstain=choice).fit(line) for choice in (False, True))
+    assert leaning.result_ == abstaining.result_
+    assert leaning.adjacency_matrix_.sum() == 1
+    np.testing.assert_array_equal(abstaining.adjacency_matrix_, [[0, np.nan], [np.nan, 0]])
+
+
+def test_labels_are_variables_and_unordered_ones_only_causes():
+    rng = np.random.default_rng(0)
+    site, (x, y, z) = rng.integers(3, size=400), rng.normal(size=(3, 400))
+    shift = np.array([0, 3, -2])[site]
+    frame = pd.DataFrame({"site": np.array([*"nes"])[site], "x": x + shift, "y": y - shift})
+    found = LSNMUV().fit(frame.assign(flag=z > 0)).result_
+    assert (found.directed, found.invisible) == ({("site", "x"), ("site", "y")}, set())
+    with pytest.raises(InputError, match="can only be a cause"):
+        LSNMUV(prior_knowledge=Knowledge(required=[("x", "site")])).fit(frame)
 
 
 def test_a_fitted_model_can_be_pickled(data):
@@ -89,6 +165,9 @@ def test_a_failure_is_reported_and_not_replaced(data, options, message):
         (lambda d: d.assign(c=7), "'c' is constant"),
         (lambda d: d.assign(c=32 - 1.8 * d["a"]), "'c' is a copy of 'a'"),
         (lambda d: d.set_axis(["a", "a", "c"], axis=1), "two columns are named 'a'"),
+        (lambda d: d.assign(c=["x", "y", None] * 100), "'c', row 2: '(nan|None)' is missing"),
+        (lambda d: d.assign(c=[f"s{k // 2}" for k in range(300)]), "subjects go in groups="),
+        (lambda d: d[:30].T.corr(), "symmetric matrix"),
         (lambda d: d[:10], "too few rows"),
         (lambda d: d[["a"]], "2 to 1,000 variables"),
         (lambda d: d["a"].to_numpy(), "2-D array"),

@@ -1,0 +1,139 @@
+import html
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from lsnmuv.cli import app
+from tests import ordinary
+
+QUICK = ("--method", "paper", "--max-set-size", 1, "--stages", 1)
+CHAIN = [["a", "b"], ["b", "c"]]
+
+
+def run(*arguments, code=0):
+    result = CliRunner().invoke(app, ["discover", *map(str, arguments)], catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def document(*arguments):
+    return json.loads(run(*arguments, "--json").stdout)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def saved(case, columns=None):
+    case(np.random.default_rng(1))[0].to_csv("data.csv", index=False, columns=columns)
+    return "data.csv"
+
+
+@pytest.mark.parametrize(
+    ("case", "kind", "edges"),
+    [
+        (ordinary.time_series, "dependent-rows", []),
+        (ordinary.panel, "dependent-rows", []),
+        (ordinary.derived_columns, "derived-column", CHAIN),
+        (ordinary.rounded_copy, "derived-column", CHAIN),
+        (ordinary.missing_code, "missing-code", CHAIN),
+        (ordinary.mean_filled, "point-mass", CHAIN),
+    ],
+)
+def test_the_option_that_a_diagnostic_names_mends_the_table(case, kind, edges):
+    path = saved(case, ["x0", "x1", "x2"] if case is ordinary.time_series else None)
+    diagnostics = document(path, *QUICK)["diagnostics"]
+    assert {found["kind"] for found in diagnostics} == {kind}
+    pattern = r"--prewhiten|--\w+ \S+"
+    mends = [re.search(pattern, found["message"])[0] for found in diagnostics]
+    mended = document(path, *shlex.split(" ".join(mends)))
+    assert (mended["diagnostics"], mended["directed"], mended["invisible"]) == ([], edges, [])
+
+
+def test_dropping_repeats_gives_the_clean_tables_result():
+    path = saved(ordinary.repeated_rows)
+    assert document(path, *QUICK)["diagnostics"][0]["message"].endswith("--drop-repeats")
+    mended = document(path, "--drop-repeats")
+    pd.read_csv(path, dtype=str).drop_duplicates().to_csv("clean.csv", index=False)
+    assert mended["warnings"].pop(0) == "dropped 800 of 1,000 rows, which repeat earlier ones"
+    assert mended == document("clean.csv")
+
+
+def test_a_text_column_is_a_variable():
+    found = document(saved(ordinary.text_cause))
+    assert (found["directed"], found["invisible"]) == ([["sex", "height"], ["sex", "pitch"]], [])
+
+
+def test_an_undecided_pair_is_never_shown_as_a_plain_link():
+    path = saved(ordinary.time_series, ["x0", "x1", "x2"])
+    found, result = document(path), run(path)
+    links = [*found["directed"], *found["invisible"]]
+    assert links
+    assert all(sorted(link) in found["undecided"] for link in links)
+    assert "Visible edges: 0\n\nInvisible pairs: 0\n" in result.stdout
+    x, y = found["undecided"][0]
+    assert f"{x} ? {y}  undecided, leans to " in result.stdout
+    assert f"warning: the data leave undecided ({x}, {y})" in result.stderr
+    abstaining = document(path, "--abstain")
+    assert (abstaining["directed"], abstaining["invisible"]) == ([], [])
+    assert abstaining["undecided"] == found["undecided"]
+
+
+def test_min_support_sets_which_pairs_are_undecided():
+    x, noise = np.random.default_rng(1).normal(size=(2, 300))
+    pd.DataFrame({"x": x, "y": x + noise}).to_csv("line.csv", index=False)
+    found = document("line.csv")
+    [shares] = found["support"]
+    assert found["undecided"] == [["x", "y"]]
+    assert f"support {shares[shares['lean']]:.2f} for " in run("line.csv").stdout
+    assert document("line.csv", "--min-support", 0.2)["undecided"] == []
+
+
+def test_the_report_is_one_page_in_which_names_stay_text():
+    table = ordinary.text_cause(np.random.default_rng(1))[0][:200]
+    table.loc[:9, "pitch"] = -999
+    names = ["<script>sex", "$\\frac$ & height", "pitch"]
+    table.set_axis(names, axis=1).replace("M", "<i>").to_csv("<b>.csv", index=False)
+    options = ("--bootstrap", 2, "--jobs", 1, "--require", f"{names[0]}->{names[1]}")
+    found = document("<b>.csv", "--report", "page.html", *options)
+    page = Path("page.html").read_text("utf-8")
+    assert not re.search(r"<(script|b|i)>|(src|href)=\"(?!#|data:)", page)
+    assert page.count("<svg") == 1 + len(found["directed"])
+    for words in (f"{names[0]} → {names[1]}", found["diagnostics"][0]["message"], "Stability"):
+        assert html.escape(words) in page
+    assert f"strength {found['effects'][0]['strength']:.2f}" in page
+    assert "<td>alpha</td><td>0.01</td>" in page
+
+
+def test_knowledge_from_a_file_and_from_options():
+    Path("known.txt").write_text("/knowledge\naddtemporal\n1 a\n2 b c\nrequiredirect\na c\n")
+    graph = ("--oracle", "dag { a -> b u [latent] u -> {b d} c }")
+    assert document(*graph)["invisible"] == [["b", "d"]]
+    found = document(*graph, "--knowledge", "known.txt", "--no-link", "b,d", "--tier", "d")
+    assert (found["directed"], found["invisible"]) == ([["a", "b"], ["a", "c"]], [])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--max-columns", 3], "4 variables, more than the limit of 3"),
+        (["--group", "person"], "there is no column 'person'"),
+        (["--missing", "e=0"], "there is no column 'e'"),
+        (["--min-support", 2], "between 0 and 1"),
+        (["--report", "data.csv"], "end its name in .html"),
+        (["--report", "absent/page.html"], "its folder does not exist"),
+        (["--no-link", "a"], "two names or more"),
+        (["--no-link", "a,b", "--require", "a->b"], "required, but also ruled out"),
+        (["--knowledge", "data.csv"], "data.csv: line 1: expected one of"),
+        (["--method", "paper", "--min-support", 0.5], "--min-support does not apply"),
+    ],
+)
+def test_bad_options_are_refused(arguments, message):
+    assert message in run(saved(ordinary.chain), *arguments, code=2).stderr

@@ -1,0 +1,91 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.exceptions import NotFittedError
+
+from lsnmuv import LSNMUV, DiscoveryWarning, InputError, Knowledge, SearchResult
+from lsnmuv.stats.effects import bias_note
+
+pytestmark = pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
+X, Z, NOISE = np.random.default_rng(0).normal(size=(3, 800))
+
+
+def fitted(**columns):
+    """With an edge from each of the other columns to y."""
+    known = Knowledge(required=[(name, "y") for name in columns if name != "y"])
+    return LSNMUV(prior_knowledge=known).fit(pd.DataFrame(columns))
+
+
+def test_the_curves_are_the_true_ones_in_the_tables_units():
+    model = fitted(x=50 + 10 * X, z=Z, y=100 * (np.tanh(X) + Z**2 + 0.4 * np.exp(X / 2) * NOISE))
+    curve = pickle.loads(pickle.dumps(model)).effect("x", "y")
+    x = (curve["cause"] - 50) / 10
+    assert np.ptp(x) > 4
+    # The other parent's share is an average over some of its rows, so it is a little off.
+    offset = np.median(curve.location - 100 * np.tanh(x))
+    assert offset == pytest.approx(100, abs=20)
+    for name, truth in (("location", offset + 100 * np.tanh(x)), ("scale", 40 * np.exp(x / 2))):
+        low, high = curve[f"{name}_low"], curve[f"{name}_high"]
+        assert ((low < truth) & (truth < high)).mean() > 0.8
+        assert (high - low).median() < 20
+
+
+@pytest.mark.parametrize(
+    ("y", "shape", "strength"),
+    [
+        (X + NOISE, "rising", 0.71),
+        (NOISE - 0.3 * X, "falling", 0.29),
+        (np.maximum(X, 0) + 0.1 * NOISE, "rising", 0.99),
+        (np.abs(X) + 0.6 * NOISE, "neither", 0.71),
+        (np.exp(X / 2) * NOISE, "spread only", 0.47),
+        (1e100 * (X + NOISE), "rising", 0.71),
+    ],
+)
+def test_strength_and_shape(y, shape, strength):
+    effect = fitted(x=X, y=y).result_.effects["x", "y"]
+    assert (effect.shape, effect.note) == (shape, "")
+    assert effect.strength == pytest.approx(strength, abs=0.07)
+
+
+def test_a_factor_has_a_row_for_each_level():
+    site = pd.cut(X, [-9, -0.5, 0.5, 9], labels=["west", "east", "north"], ordered=False)
+    model = fitted(site=site, y=np.array(site.map({"west": 1, "east": 5, "north": 2})) + NOISE)
+    location = model.effect("site", "y").set_index("cause")["location"]
+    assert location.to_dict() == pytest.approx({"west": 1, "east": 5, "north": 2}, abs=0.2)
+    assert model.result_.effects["site", "y"].shape == "neither"
+
+
+def test_only_a_link_has_a_curve():
+    with pytest.raises(NotFittedError):
+        LSNMUV().effect("x", "y")
+    model = LSNMUV().fit(np.column_stack([X, X**2 + NOISE / 2, Z]))
+    pd.testing.assert_frame_equal(model.effect(0, 1), model.effect("x0", "x1"))
+    for pair, message in (((1, 0), "but x0 -> x1"), ((0, 2), "no edge"), ((0, "w"), "unknown")):
+        with pytest.raises(InputError, match=message):
+            model.effect(*pair)
+
+
+def test_the_curve_of_an_invisible_pair_comes_with_a_warning():
+    model = LSNMUV(prior_knowledge=[(0, 1), (1, 0)]).fit(np.column_stack([X, X + NOISE]))
+    with pytest.warns(DiscoveryWarning, match="a hidden path joins x0 and x1"):
+        model.effect(0, 1)
+
+
+@pytest.mark.parametrize(
+    ("directed", "invisible", "biased"),
+    [
+        (["zx"], ["zy"], True),
+        (["xz"], ["zy"], True),  # the hidden path may hide an edge from z to y
+        ([], ["zy", "zx"], True),
+        ([], ["zy"], False),
+        ([], ["zx"], False),
+    ],
+)
+def test_a_hidden_path_is_noted_if_it_can_reach_the_cause(directed, invisible, biased):
+    edges = frozenset(map(tuple, ["xy", *directed]))
+    result = SearchResult(tuple("xyz"), edges, frozenset(map(frozenset, invisible)))
+    assert (
+        bias_note(result, "x", "y") == "a hidden path between y and z may bias the curve" * biased
+    )
