@@ -20,7 +20,7 @@ from proofs_checks.proving.logic import Goal
 from proofs_checks.proving.paths import TooManyPaths
 from proofs_checks.proving.proof import GROUNDS, Proof, ProofPart
 from proofs_checks.proving.reading import AnySize, Reading, read_on
-from proofs_checks.proving.unbounded import QUICK, THOROUGH, AllForms, rule_out
+from proofs_checks.proving.unbounded import QUICK, THOROUGH, AllForms, Tactic, rule_out
 from proofs_checks.reports.verdict import Counterexample
 from proofs_checks.small_graphs.names import node_names
 
@@ -94,7 +94,7 @@ class _Attempt:
             goals["paths that cannot be followed"] = reading.is_unsure
         least = len(reading.variables)
         if not least:  # first-order logic takes for granted that there is some variable
-            self._search(reading, [0])
+            self._outcomes_on(LatentDAG())
 
         # Most claims fall to the first or the second of these, which cost the least.
         small = min(least + 2, self.observed)
@@ -128,15 +128,15 @@ class _Attempt:
         return f"SAT found no graph of up to {most} observed nodes that meets its premise"
 
     def _argue(
-        self, reading: Reading, goals: dict[str, Goal], ladder: Iterable[Sequence[str]]
+        self, reading: Reading, goals: dict[str, Goal], tactics: Iterable[Tactic]
     ) -> dict[str, Goal]:
         """Try to rule out each goal for every size. Returns those that are left."""
         names = ["names"] if "before" in reading.asks else []
         logic = AllForms(reading.variables, self.model)
         # Most proofs are short, once the axioms are the right ones.
-        for steps, axioms in product((self.steps // 20 + 1, self.steps), ladder):
+        for steps, (axioms, matching) in product((self.steps // 20 + 1, self.steps), tactics):
             for name, goal in goals.items():
-                argument = rule_out(goal, logic, [*names, *axioms], steps)
+                argument = rule_out(goal, logic, Tactic((*names, *axioms), matching), steps)
                 self.obligations[name] = argument.smt
                 if argument.succeeded:
                     self._axioms_needed[name] = axioms

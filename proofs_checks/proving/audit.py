@@ -10,10 +10,11 @@ import builtins
 import dis
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
 from operator import is_
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 from lsnmuv.search import Residual
 from proofs_checks.language.claim import Claim, Failure
@@ -63,6 +64,7 @@ class Audit:
 
     def __init__(self, function: Callable[..., object]) -> None:
         self.texts: set[str] = set()
+        self.builds_text = False  # it may make further texts out of those
         self._seen: dict[int, object] = {}
         self._containers: list[tuple[Any, list[object], str]] = []
         self._visit(function, "its function")
@@ -104,6 +106,7 @@ class Audit:
     def _visit_function(self, function: FunctionType) -> None:
         code = function.__code__
         reads = _reads(code)
+        self.builds_text |= reads.builds_text
         self._visit_all(reads.constants, "a constant of an unusual type")
         defaults = [function.__defaults__, function.__kwdefaults__]
         self._visit_all(defaults, f"a default of {function.__name__}")
@@ -139,9 +142,11 @@ def _contents(container: Any) -> list[object]:
     return [*container, *container.values()] if isinstance(container, dict) else [*container]
 
 
-class _Reads(NamedTuple):
+@dataclass
+class _Reads:
     globals: list[tuple[str, ...]]  # each name, with the attributes that are taken of it at once
     constants: list[object]
+    builds_text: bool = False
 
 
 @lru_cache(maxsize=1024)
@@ -152,6 +157,7 @@ def _reads(code: CodeType) -> _Reads:
         steps = [step for step in dis.get_instructions(inner) if step.opname != "EXTENDED_ARG"]
         for at, step in enumerate(steps):
             _check(step, steps[at - 1], code.co_freevars)
+            reads.builds_text |= _may_build_text(step)
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 attributes = itertools.takewhile(_takes_attribute, steps[at + 1 :])
                 reads.globals.append((step.argval, *(each.argval for each in attributes)))
@@ -171,6 +177,14 @@ def _takes_attribute(step: dis.Instruction) -> bool:
     return step.opname in ("LOAD_ATTR", "LOAD_METHOD")
 
 
+def _may_build_text(step: dis.Instruction) -> bool:
+    if _takes_attribute(step):
+        return hasattr("", step.argval) and not hasattr((), step.argval)
+    if step.opname == "BINARY_OP":
+        return step.argrepr.startswith(("+", "*", "%"))
+    return "FORMAT" in step.opname or "SLICE" in step.opname or type(step.argval) is slice
+
+
 def _check(step: dis.Instruction, previous: dis.Instruction, outside: tuple[str, ...]) -> None:
     for prefix, reason in _REFUSED_STEPS.items():
         if step.opname.startswith(prefix):
@@ -182,5 +196,6 @@ def _check(step: dis.Instruction, previous: dis.Instruction, outside: tuple[str,
         raise Opaque(f"uses `.{step.argval}`")
     if step.opname == "IS_OP":
         plain = previous.opname == "LOAD_CONST" and type(previous.argval) in (bool, type(None))
-        if step.is_jump_target or not plain:
+        # Python 3.14 itself asks whether `all` or `any` is the built-in one.
+        if step.is_jump_target or not (plain or previous.opname == "LOAD_COMMON_CONSTANT"):
             raise Opaque("compares with `is` (write ==)")

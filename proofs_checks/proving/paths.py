@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 from proofs_checks.proving.audit import Audit, Opaque, Stateful
 
-# These keep the tracing of one claim to a few seconds, and its trees within Python's stack.
-MOST_RUNS = 20_000
-MOST_QUESTIONS = 150
+MOST_WORK = 100_000  # runs and answers for one reading, which take about a second
+MOST_QUESTIONS = 150  # on one path, so that the trees stay within Python's stack
 
 Question = tuple[Any, ...]  # the name of a method of `Logic`, and its arguments
 
@@ -45,11 +44,12 @@ class _Run:
 
 class Tracer:
     def __init__(self) -> None:
-        self.runs = 0
+        self.work = 0
         self._stack: list[_Run] = []
 
     def answer(self, question: Callable[[], Question]) -> bool:
         """The answer on the present path. The question is worked out only where it is new."""
+        self._count()
         run = self._stack[-1]
         if run.position == len(run.script):
             asked = question()
@@ -82,10 +82,13 @@ class Tracer:
 
         return from_script([])
 
-    def _end_of(self, run: _Run, function: Callable[[], Tree]) -> Tree:
-        self.runs += 1
-        if self.runs > MOST_RUNS:
+    def _count(self) -> None:
+        self.work += 1
+        if self.work > MOST_WORK:
             raise TooManyPaths
+
+    def _end_of(self, run: _Run, function: Callable[[], Tree]) -> Tree:
+        self._count()
         self._stack.append(run)
         try:
             end = function()
@@ -97,7 +100,7 @@ class Tracer:
             end = Unsure(f"raises {type(error).__name__} ({error})")
         finally:
             self._stack.pop()
-        if len(run.known) > MOST_QUESTIONS:
+        if len(run.known) > MOST_QUESTIONS or self.work > MOST_WORK:  # the claim caught it
             raise TooManyPaths
         return Unsure(run.obstacle) if run.obstacle else end
 

@@ -1,9 +1,11 @@
 """From a claim's function to logic: run it down every path, and write down what each path needs."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, permutations, product
+from math import factorial
 from random import Random
 from typing import Any
 
@@ -13,11 +15,21 @@ from proofs_checks.language.claim import Claim, PremiseFails
 from proofs_checks.language.sets import VariablesAndSets
 from proofs_checks.proving.audit import Audit, Opaque
 from proofs_checks.proving.logic import Combined, Logic, Regression, Term
-from proofs_checks.proving.paths import Fork, Question, Tracer, Tree, Unsure, ends, questions
+from proofs_checks.proving.paths import (
+    MOST_WORK,
+    Fork,
+    Question,
+    Tracer,
+    Tree,
+    Unsure,
+    ends,
+    questions,
+)
 from proofs_checks.proving.stand_ins import AnySet, Case, SizedWorld, SymbolicWorld
 
-MOST_HASHED = 6  # variables in sets: the claim is run again for each of their orders
-MOST_LOOKUPS = 1_000  # and for each way to give them the hashes of its texts
+MOST_REPEATED_WORK = 20 * MOST_WORK  # for all the readings under other hashes
+
+_WORD = re.compile(r"\S*\w\S*")
 
 # What a run returns: the truth of each part, or None. It is empty if the premise fails.
 Parts = tuple[tuple[str, bool | None], ...]
@@ -89,9 +101,10 @@ class AnySize:
         """
         if not self._hashed:
             return
-        if len(self._hashed) > MOST_HASHED:
-            raise Opaque(f"puts more than {MOST_HASHED} variables into sets")
-        ranks = range(len(self._hashed))
+        ranks, affordable = range(len(self._hashed)), MOST_REPEATED_WORK // self._work
+        # A small set has eight slots, so that ranks up to 7 decide its order.
+        if len(ranks) > 8 or factorial(len(ranks)) > affordable:
+            raise Opaque(f"puts {len(ranks)} variables into sets, too many to try in every order")
         scattered = [Random(seed).sample(range(1 << 30), len(ranks)) for seed in range(8)]
         if not all(map(self._reads_alike, chain(permutations(ranks), scattered))):
             raise Opaque("walks through a set, whose order is arbitrary (write a tuple)")
@@ -99,9 +112,9 @@ class AnySize:
         # Each variable takes the hash of each text in turn. Words and their letters are also tried
         # together, since a key such as ("a", "b") is found only if both hashes agree.
         texts = self._audit.texts
-        words = {text for text in texts.difference(self.reading.parts) if text.isalnum()}
+        words = {text for text in texts.difference(self.reading.parts) if _WORD.fullmatch(text)}
         names = words.union(*words)
-        if len(names) ** len(ranks) > MOST_LOOKUPS:
+        if words and (self._audit.builds_text or len(names) ** len(ranks) > affordable):
             raise Opaque(f"holds texts such as {min(words)!r}, which may be names of variables")
         alone = [[text] * len(ranks) for text in texts.union(*texts)]
         for probe in chain(alone, product(names, repeat=len(ranks))):
@@ -119,6 +132,7 @@ class AnySize:
         variables = [world._further() for _ in range(count)]
         sets = [AnySet(world, f"set {symbol}") for symbol in claim.symbols[count:]]
         tree = tracer.tree(partial(_parts, claim, world, [*variables, *sets]), self._audit)
+        self._work = tracer.work
         return Reading(tuple(variable._name for variable in variables), (tree,))
 
 
@@ -128,7 +142,7 @@ def read_on(claim: Claim, model: NoiseModel, variables: Sequence[str]) -> Readin
     world = SizedWorld(tracer, model, variables)
     instances: list[tuple[object, ...]] = []
     listing = tracer.tree(lambda: instances.extend(claim.instances(world)))  # type: ignore[arg-type]
-    if isinstance(listing, Unsure) or tracer.runs > 1:
+    if isinstance(listing, Unsure) or tracer.work > 1:
         raise Opaque("has a range that depends on the graph")
     trees = [tracer.tree(partial(_parts, claim, world, values)) for values in instances]
     return Reading(tuple(variables), tuple(trees))

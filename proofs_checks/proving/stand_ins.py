@@ -7,7 +7,7 @@ then a further one. So `==`, `in`, `len` and the operations of Python's sets are
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, cast
 
 from lsnmuv.errors import InputError
 from lsnmuv.search import Residual
@@ -219,7 +219,8 @@ class SymbolicWorld(StandIn):
             return side._regression
         if type(side) is not kind:
             raise InputError(f"the query takes {'h(...)' if kind is H else 'a Residual'}")
-        return Regression.of(tuple.__new__(kind, (self._name(side[0]), self._names(side[1]))))
+        variable, others = cast(H | Residual, side)
+        return Regression.of(tuple.__new__(kind, (self._name(variable), self._names(others))))
 
     def _further(self) -> Variable:
         """A variable that differs from all in scope, and joins them."""

@@ -127,15 +127,23 @@ AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
     "extremes": AllForms.extremes_axiom,
 }
 
+
+class Tactic(NamedTuple):
+    """Some axioms, and whether z3 may also instantiate them by matching on patterns."""
+
+    axioms: tuple[str, ...]
+    matching: bool = False
+
+
 # An axiom that a proof does not need can send the solver astray, so the fewest are tried first.
-# The quick ones bring in no further variables.
-QUICK = ((), ("order",))
+# The thorough ones bring in further variables, which matching would follow without end.
+QUICK = (Tactic((), matching=True), Tactic(("order",), matching=True), Tactic(("order",)))
 THOROUGH = (
-    ("order", "own last steps"),
-    ("order", "last step"),
-    ("order", "first step"),
-    ("order", "extremes"),
-    ("order", "last step", "first step", "extremes"),
+    Tactic(("order", "own last steps")),
+    Tactic(("order", "last step")),
+    Tactic(("order", "first step")),
+    Tactic(("order", "extremes")),
+    Tactic(("order", "last step", "first step", "extremes")),
 )
 
 
@@ -146,17 +154,16 @@ class Argument(NamedTuple):
     smt: str
 
 
-def rule_out(goal: Goal, logic: AllForms, axioms: Iterable[str], steps: int) -> Argument:
-    """Try to show that the goal is true of no form, from these axioms and in so many steps."""
+def rule_out(goal: Goal, logic: AllForms, tactic: Tactic, steps: int) -> Argument:
+    """Try to show, in so many steps, that the goal is true of no form."""
     problem = z3.Solver(ctx=logic.context)
     problem.add(*logic.definitions(), goal(logic))
-    for name in axioms:
+    for name in tactic.axioms:
         problem.add(AXIOMS[name](logic))
     text = problem.sexpr()
     # Read afresh, the verdict depends on the saved text alone, and not on what was built before.
     solver = z3.Solver(ctx=z3.Context())
-    # Matching on patterns would follow the axioms on paths backwards without end.
-    solver.set("smt.ematching", False, "rlimit", steps)
+    solver.set("smt.ematching", tactic.matching, "rlimit", steps)
     solver.from_string(text)
-    smt = f"(set-option :smt.ematching false)\n{text}(check-sat)\n"
-    return Argument(check(solver) == z3.unsat, smt)
+    option = "" if tactic.matching else "(set-option :smt.ematching false)\n"
+    return Argument(check(solver) == z3.unsat, f"{option}{text}(check-sat)\n")

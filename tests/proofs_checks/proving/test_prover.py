@@ -17,6 +17,7 @@ PROVED = [
     "non-parent-removal-non-edge",
     "non-parent-by-inclusion",
     "sink-test-mended",
+    "screening-ancestor",
 ]
 
 

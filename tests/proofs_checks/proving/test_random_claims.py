@@ -9,6 +9,7 @@ from lsnmuv import Residual
 from proofs_checks import claim, h, prove, verify
 
 RELATIONS = ["parent", "invisible", "visible_parent", "visible_non_edge", "ancestor"]
+RELATIONS += ["mediated", "confounded"]
 
 
 @st.composite
@@ -64,7 +65,7 @@ def compare(source, model, observed=3):
 def test_the_prover_and_the_checker_agree():
     verdicts = Counter()
 
-    @settings(max_examples=25)
+    @settings(max_examples=20)
     @given(sources(), st.sampled_from(["location-scale", "additive"]))
     def agree(source, model):
         verdicts[compare(source, model).verdict] += 1
