@@ -43,7 +43,12 @@ def gamma_hsic_test(x: Array, y: Array) -> float:
 
 
 def _gam_prediction(regressors: Array, y: Array) -> Array:
-    from pygam import LinearGAM
+    try:
+        from pygam import LinearGAM
+    except ImportError:
+        raise InputError(
+            "the authors' regression needs pygam: pip install pygam, on a Python that it supports"
+        ) from None
 
     # pygam tells of a fit that did not converge by printing, and by nothing else.
     with contextlib.redirect_stdout(io.StringIO()) as printed:
