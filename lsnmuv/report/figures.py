@@ -74,7 +74,7 @@ def _jittered(values: Array, rng: np.random.Generator) -> Array:
     distinct = np.unique(values)
     if len(distinct) > FEW_VALUES:
         return values
-    return values + np.diff(distinct).min() * rng.uniform(-0.2, 0.2, len(values))
+    return values + float(np.diff(distinct).min()) * rng.uniform(-0.2, 0.2, len(values))
 
 
 def _view(values: Array) -> tuple[float, float]:

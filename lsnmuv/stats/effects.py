@@ -96,6 +96,9 @@ def bias_note(result: SearchResult, cause: str, effect: str) -> str:
     ends = [name for name in result.variables if result.lean(effect, name) == INVISIBLE]
     if tied := [name for name in ends if _tied(result, name, upstream, effect)]:
         notes.append(f"a hidden path between {effect} and {', '.join(tied)} may bias the curve")
+    others = sorted(result.parents(effect) - {cause})
+    if unsure := [name for name in others if frozenset((name, effect)) in result.undecided]:
+        notes.append(f"the curve holds {', '.join(unsure)} fixed, whose link to {effect} is undecided")
     return "; ".join(notes)
 
 

@@ -89,3 +89,10 @@ def test_a_hidden_path_is_noted_if_it_can_reach_the_cause(directed, invisible, b
     assert (
         bias_note(result, "x", "y") == "a hidden path between y and z may bias the curve" * biased
     )
+
+
+def test_an_undecided_other_parent_is_noted():
+    edges, unsure = frozenset({("x", "y"), ("z", "y")}), frozenset({frozenset("zy")})
+    result = SearchResult(tuple("xyz"), edges, frozenset(), undecided=unsure)
+    assert bias_note(result, "x", "y") == "the curve holds z fixed, whose link to y is undecided"
+    assert bias_note(result, "z", "y").startswith("the pair is undecided")
