@@ -123,6 +123,7 @@ _FAULTY = {
     )],
     "derived-column": [ordinary.derived_columns, ordinary.rounded_copy, *cases(
         rounded_difference=lambda rng, t: t.assign(e=t.b - t.c).round(2),
+        total_with_slips=lambda rng, t: t.assign(e=t.a + t.d + (t.index < 10)).round(2),
         signed_product=lambda rng, t: t.assign(e=t.a * t.d).round(3),
         mass_index=lambda rng, t: body(rng),
         mean_of_items=lambda rng, t: (q := items(rng)).assign(score=q.mean(axis=1)),

@@ -18,6 +18,7 @@ from lsnmuv.stats.table import FEW_VALUES, Table
 
 PRECISION = 1e-3  # of a column's spread: what a file saved to four digits may have lost
 _UNEXPLAINED = 0.05  # of a variance: only a column with less is examined
+_SLIPS = 0.03  # the share of rows that may break a formula, as cells mended by hand do
 _SLACK = 1.5  # on the variance of rounding errors, which a sample gives only roughly
 
 
@@ -153,8 +154,8 @@ def _weights(values: Array, errors: Array, spread: Array, in_logs: bool) -> list
     def fits(weights: Array, rounding: Array) -> bool:
         variance = rounding**2 @ weights**2 + PRECISION**2
         left = values @ weights
-        left -= np.average(left, weights=1 / variance)
-        return bool(np.mean(left**2 / variance) < _SLACK)
+        misfit = np.sort((left - np.median(left)) ** 2 / variance)
+        return bool(misfit[: round(len(misfit) * (1 - _SLIPS))].mean() < _SLACK)
 
     # Least squares, in which rows with large rounding errors count for little.
     trust = 1 / np.sqrt((errors**2).sum(axis=1) + PRECISION**2)
