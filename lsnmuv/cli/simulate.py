@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from math import comb
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -95,14 +94,11 @@ def simulate(
 
 def _check_size(dag: LatentDAG, rows: int, form: str, in_json: bool) -> None:
     from lsnmuv.files import limits
+    from lsnmuv.simulation.limits import check_simulable
 
-    limits.check_limit(rows * len(dag.nodes), limits.CELLS, "cells", "lower --rows")
+    check_simulable(dag, rows, form)
     if in_json:
         limits.check_limit(rows * len(dag.observed), limits.PRINTED, "cells in JSON", "use --out")
-    limits.check_limit(len(dag.edges), limits.SIMULATED_EDGES, "edges", "use a sparser graph")
-    parents = [len(dag.parents(node)) for node in dag.nodes]
-    terms = sum(count + comb(count, 2) * (form == "interacting") for count in parents)
-    limits.check_limit(rows * terms, limits.SIMULATED_TERMS, "terms to compute", "lower --rows")
     limits.check_limit(dag.count_projected(), limits.EDGES, "edges in its projection")
 
 

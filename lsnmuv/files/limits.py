@@ -12,8 +12,6 @@ NODES = 10_000
 EDGES = 1_000_000
 NESTING = 100
 PRINTED = 3_000_000  # names in the noise sets of `project`, or numbers in `simulate --json`
-SIMULATED_EDGES = 50_000
-SIMULATED_TERMS = 100_000_000  # values of one function of a parent, or of a product of two
 
 
 def check_limit(count: int, limit: int, things: str, mend: str = "use a part of it") -> None:
