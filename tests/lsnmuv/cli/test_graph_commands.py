@@ -90,7 +90,7 @@ def test_names_are_neither_markup_nor_control_codes():
         (["project", GRAPH, "--export", "graph.doc"], "cannot tell a format"),
         (["simulate", GRAPH, "--density", 0], "--density does not apply"),
         (["simulate", "--form", "additive", "--scale", "log"], "--scale does not apply"),
-        (["simulate", "--rows", 10**9], "lower --rows"),
+        (["simulate", "--rows", 10**9], "ask for fewer rows"),
         (["simulate", "--out", "data.xlsx"], "--out takes"),
         (["discover"], "either a TABLE or --oracle"),
         (["discover", "data.csv", "--oracle", GRAPH], "either a TABLE or --oracle"),
