@@ -32,6 +32,7 @@ RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1,
 SIZES = (250, 1000, 4000)
 RECOVERY_SIZES = (*SIZES, 16_000, 64_000)
 MAX_ROWS = 1_000_000  # each worker holds a sample, with its spline bases
+MAX_MODELS = 100_000  # their graphs are drawn before the work starts
 
 Item = TypeVar("Item")
 
@@ -87,6 +88,8 @@ def calibrate(
         if n > MAX_ROWS:
             raise InputError(f"a sample size must be at most {MAX_ROWS:,}, not {n:,}")
     check_count("models", models, least=1)
+    if models > MAX_MODELS:
+        raise InputError(f"models must be at most {MAX_MODELS:,}, not {models:,}")
     check_count("seed", seed, least=0)
     check_choice("method", method, METHODS)
     sizes = sorted(set(map(int, sizes)))

@@ -156,10 +156,18 @@ def tail(options):
     for rows in (200, 1000):
         xs, ys = np.random.default_rng(options.first_seed).normal(size=(2, columns, rows))
         others = [fitted.Side("y", y, {}) for y in ys]
-        for name, regressors in (("plain", {}), ("after a fit", {"y": twice_ranks(ys[0])})):
+        for name, regressors in (("HSIC alone", {}), ("with the shape", {"y": twice_ranks(ys[0])})):
             sides = (fitted.Side("x", x, regressors) for x in xs)
             p = np.array([fitted.compare(x, [y]).p_value for x in sides for y in others[1:]])
             line(f"{name}, n = {rows:,}", *(float(np.mean(p < at) / at) for at in levels))
+    draw = model(EDGE, 500)
+    p = np.array([DataTests(draw(seed)).p_value(*FORWARDS) for seed in seeds(options, times=30)])
+    line(
+        f"{len(p):,} true edges, n = 500",
+        *(float(np.mean(p < at) / at) for at in levels[:2]),
+        "",
+        "",
+    )
 
 
 def small_graphs(options, causes):

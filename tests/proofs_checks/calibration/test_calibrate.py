@@ -270,6 +270,7 @@ def test_a_run_does_not_resume_with_another_test_regressor_or_oracle(tmp_path, o
         ({"sizes": [5]}, "at least 20"),
         ({"sizes": [10**9]}, "at most 1,000,000"),
         ({"models": 0}, "models must be"),
+        ({"models": 10**9}, "at most 100,000"),
         ({"seed": -1}, "seed must be"),
         ({"mechanisms": "linear"}, "Mechanisms"),
         ({"alpha": 2.0}, "alpha"),
