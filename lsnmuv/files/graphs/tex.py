@@ -67,7 +67,7 @@ def _letter(letter: str) -> str | None:
     tag, *codes = unicodedata.decomposition(letter).split() or [""]
     if tag in ("<super>", "<sub>") and (inner := _letter(chr(int(codes[0], 16)))) and not codes[1:]:
         return rf"\text{tag[1:-1]}script{{{inner}}}"
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if marks and base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             base = rf"\{_ACCENTS[mark]}{{{base}}}"

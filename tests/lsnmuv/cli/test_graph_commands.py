@@ -51,10 +51,14 @@ def test_version():
 
 
 def test_help_loads_no_slow_library():
-    command = [sys.executable, "-X", "importtime", "-m", "lsnmuv", "--help"]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    loaded = {line.split("|")[-1].strip() for line in imports.splitlines()}
-    assert "typer" in loaded
+    def imported(*arguments):
+        command = [sys.executable, "-X", "importtime", *arguments]
+        imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+        return {line.split("|")[-1].strip() for line in imports.splitlines()}
+
+    # An older typer loads rich by itself.
+    loaded = imported("-m", "lsnmuv", "--help") - imported("-c", "import typer")
+    assert "lsnmuv.cli.common" in loaded
     assert loaded.isdisjoint({"numpy", "networkx", "hypothesis", "rich", "joblib"})
 
 
