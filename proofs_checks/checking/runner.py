@@ -1,5 +1,6 @@
 """Check claims: on every small form or graph, size by size, and then on random larger ones."""
 
+import gc
 import pickle
 import sys
 from collections import defaultdict
@@ -144,5 +145,12 @@ def _check_portable(checks: Iterable[Check]) -> None:
 
 
 def _perform(work: plan.Work) -> object:
-    with redirect_stdout(sys.stderr):  # what a claim prints is no part of the result
-        return {name: vars(tally) for name, tally in work().items()}
+    # A graph's answers are many small objects that die with it. Collecting at the usual pace walks
+    # over them, and over all that numba has loaded, for a tenth of the run.
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000, *usual[1:])
+    try:
+        with redirect_stdout(sys.stderr):  # what a claim prints is no part of the result
+            return {name: vars(tally) for name, tally in work().items()}
+    finally:
+        gc.set_threshold(*usual)
