@@ -15,7 +15,7 @@ from lsnmuv.files.graphs.marks import stated_hidden
 
 _KINDS = {"->": "directed", "<->": "bidirected", NO_ARROW: "none"}
 _ARROWS = {kind: arrow for arrow, kind in _KINDS.items()}
-_GML = re.compile(r"(?m)^[ \t]*graph\s*\[\s*(#|\]|[A-Za-z]\w*\s*[^\s\w=,]|[A-Za-z]\w*\s+\w)")
+_GML = re.compile(r"(?m)^[ \t]*graph\s*\[\s*(#|[A-Za-z]\w*\s*[^\s\w=,]|[A-Za-z]\w*\s+\w)")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
