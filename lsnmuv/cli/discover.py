@@ -157,7 +157,7 @@ def discover(
         from lsnmuv.stats.estimator import LSNMUV
 
         refuse("without --oracle", model=model)
-        data, notes = _read(table, keeping, layout)
+        data, notes = _read(table, keeping, layout, out)
         _check_width(len(data.columns), max_columns or MAX_COLUMNS)
         known = _with_file(known, knowledge, list(data.columns))
         testing |= given(num_explanatory_vals=max_set_size)
@@ -285,7 +285,7 @@ def _edges(texts: list[str] | None) -> list[tuple[str, str]]:
 
 
 def _read(
-    path: str, keeping: dict[str, Any], layout: dict[str, Any]
+    path: str, keeping: dict[str, Any], layout: dict[str, Any], out: Path | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """The variables and the table's warnings, which are printed even if it is refused.
 
@@ -294,11 +294,15 @@ def _read(
     import pandas as pd
 
     from lsnmuv.files.tables import Choice, load_table
+    from lsnmuv.parallel.folder import left_at_default
 
+    # A bootstrap that began without the text columns goes on without them.
+    usual = {"categories": True}
+    choice = Choice(**left_at_default(out, "bootstrap", usual, usual), **keeping)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DiscoveryWarning)
-            data, text = load_table(path, Choice(categories=True, **keeping), **layout)
+            data, text = load_table(path, choice, **layout)
     finally:
         for warning in caught:
             warn(str(warning.message))

@@ -47,6 +47,8 @@ def defaults_in(command: str, settings: dict[str, Any]) -> dict[str, Any]:
         claims = [key.removeprefix("claim ") for key in settings if key.startswith("claim ")]
         if claims == _CLAIMS.split():
             found["claims"] = claims
+    if command == "bootstrap":
+        found["categories"] = False  # text columns were always left out
     if command == "calibrate":
         unfit = {
             "five-queries": settings.get("graph"),

@@ -53,6 +53,7 @@ RUNS = {
     "experiment-oracle": f"{_STUDY} --methods oracle",
     "experiment-own": f"{_STUDY} --methods methods.py:correlated",
     "bootstrap": "discover data.csv --bootstrap 4 --forbid 'c->a'",
+    "bootstrap-text": "discover sites.csv --bootstrap 2",
 }
 
 
@@ -78,6 +79,9 @@ def record_tree(tree):
     (work / "methods.py").write_text(OWN_METHOD)
     for command in SAVING:
         assert observe.run(command, work).exit_code == 0, command
+    header, *rows = (work / "data.csv").read_text().splitlines()
+    sites = (f"{row},{'north' if at % 3 else 'south'}" for at, row in enumerate(rows[:60]))
+    (work / "sites.csv").write_text("\n".join([f"{header},site", *sites, ""]))
 
     manual = _manual(tree)
     names = _public_names(tree, manual)
