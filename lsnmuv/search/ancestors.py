@@ -42,6 +42,26 @@ def orient_invisible(
     for k, i in inside:
         if (k, i) not in findings.bow_edges:
             reader.rule_out_parent(k, i)
+    if queries.statistical:
+        _mark_unreliable(findings)
+
+
+def _mark_unreliable(findings: Findings) -> None:
+    """On data only two kinds of conclusion were right 19 times in 20, so the rest are undecided.
+
+    `python tests/benchmarks/identification.py data` repeats the count. `spare-regressor` could
+    never be among them: additive noise breaks it.
+    """
+    for found in (
+        findings.bow_edges,
+        findings.ancestors,
+        findings.non_parents,
+        findings.non_ancestors,
+    ):
+        for (k, i), evidence in found.items():
+            inside = k in findings.invisible_with[i]
+            reliable = "parent-leaves-trace" if inside else "ancestor-leaves-trace"
+            found[k, i] = evidence._replace(tentative=evidence.step != reliable)
 
 
 class _Reader:

@@ -103,6 +103,16 @@ class SearchResult(ShownAsPicture):
     non_ancestors: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
     non_parents: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
 
+    def __post_init__(self) -> None:
+        """What Stage 3 says of a pair is no surer than the pair."""
+        for name in ("ancestors", "bow_edges", "non_ancestors", "non_parents") * bool(
+            self.undecided
+        ):
+            vars(self)[name] = {
+                edge: why._replace(tentative=True) if frozenset(edge) in self.undecided else why
+                for edge, why in getattr(self, name).items()
+            }
+
     def lean(self, x: str, y: str) -> Account:
         """The best estimate for a pair, decided or not: an edge, "invisible" or "no edge"."""
         if frozenset((x, y)) in self.invisible:

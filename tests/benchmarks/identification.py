@@ -1,24 +1,28 @@
-"""`identify` against brute force, and its speed.
+"""`identify` against brute force, its speed, and its rules on data.
 
-    python tests/benchmarks/identification.py [agreement] [speed]
+    python tests/benchmarks/identification.py [agreement] [speed] [data]
 
 agreement: every labelled form of three observed nodes, and a seeded sample of four, under both
 models, with and without separations. The brute force groups all forms by their answers.
 speed: CPU seconds on random graphs of the paper's kind.
+data: how often Stage 3 is right on samples from random graphs with a bow, by rule.
 """
 
 import sys
 import time
-from itertools import product
+from collections import defaultdict
+from itertools import permutations, product
 
 import numpy as np
 
-from lsnmuv.simulation import random_graph
+from lsnmuv import DataTests, LatentDAG, search, simulate
+from lsnmuv.simulation import Mechanisms, random_graph
 from proofs_checks import identify
 from proofs_checks.identification.exploration.classes import Classes
 from proofs_checks.identification.exploration.form_arrays import FormArray, orders
 
 KINDS = ["edge", "ancestor", "mediator", "hidden cause"]
+STAGE_3 = ["bow_edges", "ancestors", "non_parents", "non_ancestors"]
 SETTINGS = list(product(["location-scale", "additive"], [False, True]))
 SEED, SAMPLE = 50_000, 150
 
@@ -54,7 +58,7 @@ def agreement():
 
 def speed():
     print("observed  separations  median s  longest s  twins  by solver")
-    for nodes, separations in [*product((10, 20), (False, True)), (40, False), (25, True)]:
+    for nodes, separations in product((10, 20, 40), (False, True)):
         times, twins, by_solver = [], [], []
         for seed in range(SEED, SEED + (5 if nodes <= 20 else 2)):
             # As many edges and hidden nodes for each variable as in the paper's ten.
@@ -73,6 +77,35 @@ def speed():
         )
 
 
+def with_bows(seed):
+    """Six variables, where one hidden cause in two has an edge between its effects as well."""
+    dag = random_graph(seed, variables=6, causes=2, mediators=1).dag
+    order = dag.topological_order()
+    bow = tuple(sorted((y for x, y in dag.edges if x == "u1"), key=order.index))
+    return LatentDAG([*dag.edges, bow], dag.hidden, dag.nodes)
+
+
+def data():
+    """Every other model is additive. A guess says the same of every pair that a rule could."""
+    tallies = defaultdict(lambda: ([], []))
+    for seed in range(SEED, SEED + 150):
+        dag, mechanisms = with_bows(seed), Mechanisms(form=("location-scale", "additive")[seed % 2])
+        found = search(DataTests(simulate(dag, 2_000, seed, mechanisms)), stages=3)
+        for (x, y), kind in product(permutations(dag.observed, 2), STAGE_3):
+            holds = x in dag.ancestors(y) if "ancestors" in kind else (x, y) in dag.edges
+            right = holds != kind.startswith("non")
+            pair = found.lean(x, y) if isinstance(found.lean(x, y), str) else None
+            if evidence := getattr(found, kind).get((x, y)):
+                tallies[kind, pair, evidence.step][evidence.tentative].append(right)
+            if pair:
+                tallies[kind, pair, "(a guess)"][True].append(right)
+    print("conclusion     pair       rule                   decided  right  undecided  right")
+    for (kind, pair, step), groups in sorted(tallies.items()):
+        cells = [f"{len(each):7}  {sum(each):5}" for each in groups]
+        print(f"{kind:13}  {pair:9}  {step:21}  {cells[0]}    {cells[1]}")
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["agreement", "speed"]:
-        {"agreement": agreement, "speed": speed}[part]()
+    parts = {"agreement": agreement, "speed": speed, "data": data}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -107,6 +107,7 @@ def draw_class(
         "open ancestor": "open ancestor",
     }
     panels = [_dag_panel(dag, "The graph"), Panel("What its answers show", dag.observed, edges)]
+    legend = {kind: words for kind, words in legend.items() if edges[kind]}
     return _paint(panels + ([_dag_panel(twin, "Its twin")] if twin else []), title, legend)
 
 
@@ -143,18 +144,14 @@ def _result_panel(result: SearchResult) -> Panel:
 
     def inside(found: Mapping[Edge, Evidence]) -> Collection[Edge]:
         """Along a path of drawn arrows, an ancestor needs no arrow of its own."""
-        kept = (
-            edge for edge, why in found.items() if why.step != "transitivity" and not why.tentative
-        )
-        return decided(kept)
+        return [e for e, why in found.items() if why.step != "transitivity" and not why.tentative]
 
     edges = {
         "directed": decided(result.directed),
         "bidirected": _ordered(result.invisible - unsure),
-        # What is found within an invisible pair is no surer than the pair.
         "bow": inside(result.bow_edges),
         "ancestor": {*inside(result.ancestors)} - {*inside(result.bow_edges)},
-        "undecided": leaning,
+        "undecided": {*leaning, *decided(result.bow_edges.keys() - inside(result.bow_edges))},
         "undecided bidirected": _ordered(result.invisible & unsure),
         "undecided unlinked": _ordered(unsure - result.invisible - set(map(frozenset, leaning))),
     }
