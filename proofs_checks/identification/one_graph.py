@@ -20,9 +20,8 @@ from proofs_checks.small_graphs.sizes import check_reach
 
 MONOTONE_MODELS = ("location-scale", "additive")
 MAX_VARIABLES = 1_000
-# The sizes up to which everything is decided in about a minute: tests/benchmarks/identification.py.
+# Up to here everything is decided, in seconds unless nearly every pair is invisible.
 MOST_DECIDED = 40
-MOST_DECIDED_WITH_SEPARATIONS = 25
 
 # A twin for a link often serves for an ancestor too, and the twin of an edge is the plainest.
 _TWIN_ORDER = ("edge", "mediator", "hidden cause", "ancestor")
@@ -51,7 +50,6 @@ def identify(
             f"{len(names):,} observed nodes make too many pairs to report on: "
             f"the limit is {MAX_VARIABLES:,}"
         )
-    limit = MOST_DECIDED_WITH_SEPARATIONS if separations else MOST_DECIDED
     small, form = len(names) <= MOST_DECIDED, Blocks.of(Form.of(dag))
     rules = Deduction(form, model == "additive", separations and small)
     pairs = list(combinations(range(len(names)), 2))
@@ -60,20 +58,19 @@ def identify(
 
     twins: dict[Question, LatentDAG] = {}
     caveats: list[str] = []
-    if len(names) <= limit:
+    if small:
         caveats += _decide_the_rest(dag, form, model, separations, rules, grounds, twins)
     else:
         caveats.append(
-            f"past {limit} observed nodes only the rules are applied"
-            f"{', without separations' if separations and not small else ''}, "
+            f"past {MOST_DECIDED} observed nodes only the rules are applied"
+            f"{', without separations' if separations else ''}, "
             "and no twins are sought: what the rules leave is undecided"
         )
     reports = _Reports(names, rules, grounds, twins)
-    sought = len(names) <= limit
     return Identification(
         dag,
         tuple(reports.of(*pair) for pair in pairs),
-        TwinScope(sought, nodes if sought and len(names) < nodes else 0),
+        TwinScope(small, nodes if small and len(names) < nodes else 0),
         model,
         separations,
         tuple(caveats),

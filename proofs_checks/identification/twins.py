@@ -108,8 +108,14 @@ def same_answers(dag: LatentDAG, twin: LatentDAG, model: NoiseModel, separations
     return not separations or all(
         dag.d_separated(x, y, given) == twin.d_separated(x, y, given)
         for x, y in combinations(dag.observed, 2)
+        if not (_are_neighbours(dag, x, y) and _are_neighbours(twin, x, y))
         for given in {each.ancestors(x, y) & observed - {x, y} for each in (dag, twin)}
     )
+
+
+def _are_neighbours(dag: LatentDAG, x: str, y: str) -> bool:
+    """By an edge or a hidden parent, so that nothing separates them."""
+    return not (dag.hidden_parents(x) | {x}).isdisjoint(dag.parents(y)) or y in dag.parents(x)
 
 
 def _dependences(dag: LatentDAG, model: NoiseModel, residuals: list[Residual]) -> NDArray[np.bool_]:

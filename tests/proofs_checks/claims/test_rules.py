@@ -18,6 +18,9 @@ from proofs_checks.identification.exploration.form_arrays import FormArray
         "parent-leaves-trace",
         "ancestor-leaves-trace",
         "mediator-leaves-trace",
+        "hidden-cause-or-mediator",
+        "screening-ancestor",
+        "subset-patterns-additive",
     ],
 )
 def test_a_rule_is_proved(name):
