@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 from lsnmuv.graph import LatentDAG
@@ -91,18 +90,22 @@ class _Attempt:
         reading = general.reading
         goals: dict[str, Goal] = {part: partial(reading.fails, part=part) for part in reading.parts}
         if reading.obstacles:
-            goals["paths that cannot be followed"] = reading.is_unsure
+            name = "paths that cannot be followed"
+            while name in goals:
+                name += "'"
+            goals[name] = reading.is_unsure
         least = len(reading.variables)
         if not least:  # first-order logic takes for granted that there is some variable
             self._outcomes_on(LatentDAG())
 
-        # Most claims fall to the first or the second of these, which cost the least.
-        small = min(least + 2, self.observed)
-        if unproved := self._argue(reading, goals, QUICK):
+        # By rising cost. Most proofs are short, once the axioms are the right ones.
+        most, few_steps = max(least, self.observed), self.steps // 10 + 1
+        small = min(least + 2, most)
+        if unproved := self._argue(reading, goals, QUICK, few_steps):
             self._search(reading, range(least, small + 1))
-            unproved = self._argue(reading, unproved, THOROUGH)
-        if unproved:
-            self._search(reading, range(max(least, small + 1), self.observed + 1))
+        if unproved := self._argue(reading, unproved, THOROUGH, few_steps):
+            self._search(reading, range(small + 1, most + 1))
+        unproved = self._argue(reading, unproved, (*QUICK, *THOROUGH), self.steps)
         general.check_blind_to_hashes()
         if unproved:
             parts = "".join(f" ({name})" for name in unproved if name)
@@ -110,7 +113,8 @@ class _Attempt:
 
         examples = {part: self._example(reading, part) for part in reading.parts}
         if not any(examples.values()):
-            return {"reason": f"it may be vacuous: {self._no_example(reading)}"}
+            none = f"SAT found no graph of up to {most} observed nodes that meets its premise"
+            return {"reason": f"it may be vacuous: {none}"}
         grounds = {ground for asked in reading.asks for ground in _GROUNDS_OF.get(asked, [])}
         return {
             "verdict": "proved",
@@ -123,18 +127,13 @@ class _Attempt:
             ),
         }
 
-    def _no_example(self, reading: Reading) -> str:
-        most = max(self.observed, len(reading.variables))
-        return f"SAT found no graph of up to {most} observed nodes that meets its premise"
-
     def _argue(
-        self, reading: Reading, goals: dict[str, Goal], tactics: Iterable[Tactic]
+        self, reading: Reading, goals: dict[str, Goal], tactics: Iterable[Tactic], steps: int
     ) -> dict[str, Goal]:
         """Try to rule out each goal for every size. Returns those that are left."""
         names = ["names"] if "before" in reading.asks else []
         logic = AllForms(reading.variables, self.model)
-        # Most proofs are short, once the axioms are the right ones.
-        for steps, (axioms, matching) in product((self.steps // 20 + 1, self.steps), tactics):
+        for axioms, matching in tactics:
             for name, goal in goals.items():
                 argument = rule_out(goal, logic, Tactic((*names, *axioms), matching), steps)
                 self.obligations[name] = argument.smt

@@ -103,6 +103,10 @@ class Logic(ABC):
     def forall(self, condition: Condition) -> Term:
         return self.no(self.exists(lambda x: self.no(condition(x))))
 
+    def claimed_to_exist(self, condition: Condition) -> Term:
+        """`exists`, for a quantifier that a claim itself wrote."""
+        return self.exists(condition)
+
     def for_pairs(self, condition: Callable[[str, str], Term]) -> Term:
         return self.forall(lambda x: self.forall(lambda y: condition(x, y)))
 

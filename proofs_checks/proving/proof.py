@@ -43,6 +43,8 @@ class ProofPart:
         text = self.verdict + (
             ", by little more than the definitions" if self.by_definition else ""
         )
+        if self.verdict == "vacuous":
+            text += ": SAT found no graph that meets its premise"
         if self.example:
             met = f"The premise is met in {to_dagitty(self.example)}"
             text = f"{text}\n  {met}" if self.name or self.by_definition else met

@@ -38,7 +38,8 @@ def prove(
     Args:
         claims: names or aliases of built-in claims, or claims of your own. By default all built-in.
         model: the oracle's model, for each claim that does not name its own.
-        observed: seek counterexamples of up to this many observed nodes, at most 12.
+        observed: seek counterexamples of up to this many observed nodes, at most 12, or of as many
+            as the claim has variables.
         steps: the limit of each call of the solver, by its own count. It takes about two million
             a second, and the machine's load changes no verdict.
         smt: a folder in which to save each obligation as SMT-LIB.

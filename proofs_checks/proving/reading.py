@@ -199,7 +199,7 @@ class _Translation:
             inner = _Translation(logic, {**self.names, case.further[0]: name})
             return logic.every([differs, inner._of_case(Case(case.further[1:], case.tree))])
 
-        return logic.exists(with_further)
+        return logic.claimed_to_exist(with_further)
 
     def _renamed(self, argument: Any) -> Any:
         """A variable, a set or a regression. Only the names of variables change."""

@@ -20,6 +20,7 @@ class AllForms(Logic):
         self.variables = tuple(variables)
         self._sort = z3.DeclareSort("Observed", self.context)
         self._depth = 0
+        self._claimed: list[Condition] = []
         self._avoided: set[int] = set()  # the sizes of the sets that paths were asked to avoid
 
     def definitions(self) -> list[Term]:
@@ -41,22 +42,14 @@ class AllForms(Logic):
 
         return self.for_pairs(starts)
 
-    def extremes_axiom(self) -> Term:
-        """Paths are finite: each variable is reached from a source, and reaches a sink."""
+    def induction_axioms(self, latest: bool) -> list[Term]:
+        """For each outermost quantifier of the claim, an earliest witness, or a latest one."""
+        return [has_extreme(self, condition, latest) for condition in self._claimed]
 
-        def has_end(x: str, beyond: Callable[[str, str], Term]) -> Term:
-            def is_end(y: str) -> Term:
-                last = self.no(self.exists(lambda z: beyond(z, y)))
-                return self.every([self.some([self.same(x, y), beyond(y, x)]), last])
-
-            return self.exists(is_end)
-
-        return self.every(
-            [
-                self.forall(lambda x: has_end(x, self.ancestor)),
-                self.forall(lambda x: has_end(x, lambda y, z: self.ancestor(z, y))),
-            ]
-        )
+    def claimed_to_exist(self, condition: Condition) -> Term:
+        if not self._depth:
+            self._claimed.append(condition)
+        return self.exists(condition)
 
     def avoidance_axioms(self) -> list[Term]:
         return [avoidance_axiom(self, size) for size in sorted(self._avoided)]
@@ -93,6 +86,25 @@ class AllForms(Logic):
         return z3.Const(name, self._sort)
 
 
+def has_extreme(logic: Logic, condition: Condition, latest: bool) -> Term:
+    """Paths are finite. So if some variable meets the condition, an earliest or latest one does."""
+
+    def is_extreme(x: str) -> Term:
+        def beyond(y: str) -> Term:
+            return logic.every([logic.ancestor(*((x, y) if latest else (y, x))), condition(y)])
+
+        return logic.every([condition(x), logic.no(logic.exists(beyond))])
+
+    return logic.implies(logic.exists(condition), logic.exists(is_extreme))
+
+
+def sources_and_sinks(logic: Logic) -> list[Term]:
+    return [
+        logic.forall(lambda x: has_extreme(logic, lambda y: logic.reaches(y, x), latest=False)),
+        logic.forall(lambda x: has_extreme(logic, lambda y: logic.reaches(x, y), latest=True)),
+    ]
+
+
 def avoidance_axiom(logic: Logic, size: int, chosen: tuple[str, ...] = ()) -> Term:
     """What is true of the paths that avoid any set of this size."""
     if len(chosen) < size:
@@ -124,7 +136,9 @@ AXIOMS: dict[str, Callable[[AllForms], Term | list[Term]]] = {
     "own last steps": AllForms.own_last_steps,
     "last step": AllForms.last_step_axiom,
     "first step": AllForms.first_step_axiom,
-    "extremes": AllForms.extremes_axiom,
+    "sources and sinks": sources_and_sinks,
+    "earliest witness": partial(AllForms.induction_axioms, latest=False),
+    "latest witness": partial(AllForms.induction_axioms, latest=True),
 }
 
 
@@ -142,8 +156,9 @@ THOROUGH = (
     Tactic(("order", "own last steps")),
     Tactic(("order", "last step")),
     Tactic(("order", "first step")),
-    Tactic(("order", "extremes")),
-    Tactic(("order", "last step", "first step", "extremes")),
+    Tactic(("order", "sources and sinks")),
+    Tactic(("order", "last step", "earliest witness")),
+    Tactic(("order", "first step", "latest witness")),
 )
 
 

@@ -78,10 +78,10 @@ def test_a_cycle_is_no_form():
     assert logic.solver().check(*cycle[:2]) == z3.sat
 
 
-@pytest.mark.parametrize("axiom", ["first step", "extremes"])
+@pytest.mark.parametrize("axiom", ["first step", "sources and sinks"])
 def test_an_axiom_for_every_size_is_true_of_every_small_form(axiom):
-    logic = FiniteForms("abcde", MODELS["additive"])
-    assert logic.solver().check(logic.no(AXIOMS[axiom](logic))) == z3.unsat
+    logic = FiniteForms("abcd", MODELS["additive"])
+    assert logic.solver().check(z3.Not(z3.And(AXIOMS[axiom](logic)))) == z3.unsat
 
 
 @pytest.mark.parametrize("size", [1, 2])

@@ -62,6 +62,21 @@ def test_the_ring_that_bounded_checks_miss_is_refuted():
     assert check_graph(no_ring, dag)
 
 
+def test_an_induction_along_paths_is_found():
+    @claim("What each step hands on, each path does.")
+    def handed_on(world, i, j):
+        def steps(a, b):
+            return world.parent(a, b) or world.mediated(a, b)
+
+        premise(
+            world.forall(lambda a, b: (world.parent(j, a) and steps(a, b)) <= world.parent(j, b))
+        )
+        premise(world.parent(j, i))
+        return world.forall(lambda k: world.ancestor(i, k) <= world.parent(j, k))
+
+    assert prove(handed_on, observed=3)
+
+
 def test_too_few_steps_give_unknown_and_no_error():
     assert prove(has_a_child)["has-a-child"].rests_on == ("forms", "Lemma 2")
     report = prove(has_a_child, steps=100, observed=3)
