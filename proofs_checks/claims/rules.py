@@ -1,4 +1,4 @@
-"""Identification rules that the paper does not have. `lsnmuv explore` finds the first four."""
+"""Identification rules that the paper does not have."""
 
 from proofs_checks.language.claim import Conclusion, claim, premise
 from proofs_checks.language.world import World, h

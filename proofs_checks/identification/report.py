@@ -112,6 +112,11 @@ class TwinScope(NamedTuple):
     one_edge_away: bool
     nodes: int
 
+    def __str__(self) -> str:
+        if self.one_edge_away:
+            return "Twins were sought among graphs of every size."
+        return "Twins are not sought for a graph of this size."
+
 
 @dataclass(frozen=True)
 class Identification:
