@@ -70,6 +70,7 @@ def experiment(
     """
     from lsnmuv.experiment import Study, draw_study, read_trials, run_study, summarise
     from lsnmuv.files.drawing import check_figure_path, save_figure
+    from lsnmuv.simulation.limits import check_simulable
 
     extent = common.given(trials=trials, sizes=_sizes(sizes), batches=batches, seed=seed)
     settings = extent | graphs | common.given(alpha=alpha)
@@ -81,6 +82,7 @@ def experiment(
         table = read_trials(*runs)
     else:
         study = Study(**settings, mechanisms=common.mechanisms_from(**functions))
+        check_simulable(study.graph(0).dag, max(study.sizes), study.mechanisms.form)
         chosen = _methods("paper,guided" if methods is None else methods)
         with common.progress_bar("Fits") as progress:
             table = run_study(

@@ -20,6 +20,7 @@ CHAIN = "dag { " + " -> ".join(f"x{n}" for n in range(5_000)) + " }"
         (["simulate", STAR, "-n", "2"], "limit of 1,000,000 edges in its projection"),
         (["simulate", "--json", "-n", "1000000"], "use --out"),
         (["simulate", "--variables", "100000"], "limit for a random graph is 2,000"),
+        (["experiment", "--sizes", "1000000000"], "limit of 20,000,000 cells"),
         (["experiment", "--variables", "100000"], "limit for a random graph is 2,000"),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
