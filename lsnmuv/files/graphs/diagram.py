@@ -54,7 +54,8 @@ class Diagram:
             return cls._sorted(nodes, graph.directed, graph.bidirected, graph.projection)
         if isinstance(graph, SearchResult):
             nodes = dict.fromkeys(graph.variables, False)
-            directed = {*graph.directed, *graph.bow_edges}
+            bows = (edge for edge, why in graph.bow_edges.items() if not why.tentative)
+            directed = {*graph.directed, *bows}
             return cls._sorted(nodes, directed, graph.invisible, "lsnm-uv", graph.undecided)
         raise InputError(f"expected a LatentDAG, ADMG or SearchResult, not {type(graph).__name__}")
 

@@ -55,6 +55,10 @@ def parse_json_graph(text: str) -> Diagram:
         del document["directed"]
     if "format" in document and "edges" in document:
         document = {key: document[key] for key in document if key not in _PROJECTED_EDGES}
+    if "bow_edges" in document:
+        evidence = (item for item in _items(document, "bow_evidence") if isinstance(item, dict))
+        guesses = [item.get("edge") for item in evidence if item.get("tentative")]
+        document["bow_edges"] = [e for e in _items(document, "bow_edges") if e not in guesses]
     arrows = _DAG_EDGES | _PROJECTED_EDGES
     if arrows.keys().isdisjoint(document):
         raise InputError('the JSON holds no graph: expected {"edges": [["a", "b"]], "hidden": []}')

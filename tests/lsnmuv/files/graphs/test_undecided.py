@@ -49,6 +49,13 @@ def test_a_tool_that_knows_nothing_of_leans_sees_no_plain_edge():
     assert not network.has_edge("b", "c")
 
 
+@pytest.mark.parametrize("format", ["dagitty", "json"])
+@pytest.mark.parametrize("tentative", [False, True])
+def test_a_tentative_bow_edge_is_no_edge_of_the_graph(format, tentative):
+    found = replace(SURE, bow_edges={("d", "e"): Evidence("stage 3", None, tentative=tentative)})
+    assert (("d", "e") in read_graph(graph_text(found, format)).edges) != tentative
+
+
 def test_the_picture_questions_each_undecided_pair():
     texts = [text.get_text() for text in draw(UNSURE).axes[0].texts]
     assert texts.count("?") == 3 + 3  # with those of the legend
