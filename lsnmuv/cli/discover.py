@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-import csv
-import re
-import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,14 +11,20 @@ import typer
 
 from lsnmuv.cli import common
 from lsnmuv.cli.common import given, progress_bar, refuse, warn
+from lsnmuv.cli.discover_input import (
+    check_width,
+    edges_in,
+    names_in,
+    pairs_in,
+    read_variables,
+    with_file,
+)
 from lsnmuv.cli.discover_text import describe
 from lsnmuv.cli.exports import Export, Format, Outputs, check_destinations
-from lsnmuv.errors import DiscoveryWarning, InputError, check_choice
+from lsnmuv.errors import InputError, check_choice
 from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from lsnmuv.stats.estimator import LSNMUV
     from lsnmuv.stats.stability import Stability
 
@@ -137,12 +138,15 @@ def discover(
     testing |= given(abstain=abstain or None, prewhiten=prewhiten or None)
     if method != "guided":
         refuse(f"to the {method} method, which gives no support", min_support=min_support)
-    keeping = given(columns=_names(columns), exclude=_names(exclude), missing=missing or None)
+    keeping = given(columns=names_in(columns), exclude=names_in(exclude), missing=missing or None)
     keeping |= given(group=group, drop_repeats=drop_repeats or None)
     layout = given(header=header, delimiter=delimiter, decimal=decimal)
     layout |= given(encoding=encoding, sheet=sheet)
     known = Knowledge(
-        _edges(forbid), _edges(require), [_names([t]) or [] for t in tier or ()], _pairs(no_link)
+        edges_in(forbid),
+        edges_in(require),
+        [names_in([t]) or [] for t in tier or ()],
+        pairs_in(no_link),
     )
     settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
     outputs = Outputs(as_json, format, export or [], plot)
@@ -157,9 +161,9 @@ def discover(
         from lsnmuv.stats.estimator import LSNMUV
 
         refuse("without --oracle", model=model)
-        data, notes = _read(table, keeping, layout, out)
-        _check_width(len(data.columns), max_columns or MAX_COLUMNS)
-        known = _with_file(known, knowledge, list(data.columns))
+        data, notes = read_variables(table, keeping, layout, out)
+        check_width(len(data.columns), max_columns or MAX_COLUMNS)
+        known = with_file(known, knowledge, list(data.columns))
         testing |= given(num_explanatory_vals=max_set_size)
         estimator = LSNMUV(prior_knowledge=known, **settings, **testing)
         groups = None if group is None else data.index.name
@@ -192,7 +196,7 @@ def discover(
         )
         tests = ResidualOracle(read_graph(oracle), **given(model=model))
         check_searchable(tests, method)
-        known = _with_file(known, knowledge, tests.variables)
+        known = with_file(known, knowledge, tests.variables)
         result = search(tests, knowledge=known, **given(max_set_size=max_set_size, **settings))
         for message in result.warnings:
             warn(message)
@@ -240,77 +244,6 @@ def _without_leans(result: SearchResult) -> SearchResult:
     effects = {edge: effect for edge, effect in result.effects.items() if edge in edges}
     invisible = result.invisible - result.undecided
     return replace(result, directed=edges, invisible=invisible, effects=effects)
-
-
-def _check_width(columns: int, limit: int) -> None:
-    if columns > limit:
-        raise InputError(
-            f"the table has {columns:,} variables, more than the limit of {limit:,}: choose some "
-            "with --columns or, for a search that may take hours, raise --max-columns"
-        )
-
-
-def _with_file(known: Knowledge, path: Path | None, variables: Sequence[str]) -> Knowledge:
-    from lsnmuv.files import read_knowledge
-
-    return known if path is None else read_knowledge(path, variables) | known
-
-
-def _pairs(lists: list[str] | None) -> list[tuple[str, str]]:
-    pairs: list[tuple[str, str]] = []
-    for text in lists or ():
-        if len(names := _names([text]) or []) < 2:
-            raise InputError(f"--no-link takes two names or more, as in A,B, not {text!r}")
-        pairs += combinations(names, 2)
-    return pairs
-
-
-def _names(lists: list[str] | None) -> list[str] | None:
-    """Names parted by commas. As in CSV, a name in quotes may hold one."""
-    if not lists:
-        return None
-    rows = csv.reader((text.replace("\n", ",") for text in lists), skipinitialspace=True)
-    return [name.strip() for row in rows for name in row if name.strip()]
-
-
-def _edges(texts: list[str] | None) -> list[tuple[str, str]]:
-    edges = []
-    for text in texts or ():
-        parts = [part.strip() for part in re.split("(<->|->|<-)", text)]
-        if len(parts) != 3 or not all(parts) or parts[1] == "<->":
-            raise InputError(f"{text!r} is not one directed edge: write 'cause->effect', in quotes")
-        left, arrow, right = parts
-        edges.append((left, right) if arrow == "->" else (right, left))
-    return edges
-
-
-def _read(
-    path: str, keeping: dict[str, Any], layout: dict[str, Any], out: Path | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The variables and the table's warnings, which are printed even if it is refused.
-
-    The index holds the subjects, or else the text columns left out, which might name them.
-    """
-    import pandas as pd
-
-    from lsnmuv.files.tables import Choice, load_table
-    from lsnmuv.parallel.folder import left_at_default
-
-    # A bootstrap that began without the text columns goes on without them.
-    usual = {"categories": True}
-    choice = Choice(**left_at_default(out, "bootstrap", usual, usual), **keeping)
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DiscoveryWarning)
-            data, text = load_table(path, choice, **layout)
-    finally:
-        for warning in caught:
-            warn(str(warning.message))
-    if "group" in keeping:
-        data = data.set_index(data.columns[-1])
-    elif text:
-        data = data.set_axis(pd.MultiIndex.from_arrays(list(text.values()), names=list(text)))
-    return data, [str(warning.message) for warning in caught]
 
 
 def _failures(stability: Stability) -> list[str]:

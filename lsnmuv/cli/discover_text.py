@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from lsnmuv.cli.common import say, say_table
 from lsnmuv.search import SearchResult
 from lsnmuv.search.result import INVISIBLE, NO_EDGE
-from lsnmuv.search.wording import account_text, edge_summary, support_text
+from lsnmuv.search.wording import account_text, edge_summary, support_text, third_stage
 
 if TYPE_CHECKING:
     from lsnmuv.stats.stability import Stability
@@ -76,21 +76,6 @@ def _paragraph(text: str, indent: str) -> None:
 
 
 def _third_stage(result: SearchResult) -> None:
-    """Most pairs are no ancestors, so those are listed within invisible pairs only."""
-    no_path = {
-        e: why for e, why in result.non_ancestors.items() if frozenset(e) in result.invisible
-    }
-    no_edge = {e: why for e, why in result.non_parents.items() if e not in no_path}
-    ruled_out = [("not {} -> ... -> {}", no_path), ("not {} -> {}", no_edge)]
-    for heading, kinds in (
-        ("Ancestors by way of invisible pairs", [("{} -> ... -> {}", result.ancestors)]),
-        ("Edges within invisible pairs", [("{} -> {}", result.bow_edges)]),
-        ("Ruled out within invisible pairs", ruled_out),
-    ):
-        rows = [
-            [words.format(*edge) + " (undecided)" * found[edge].tentative, found[edge]]
-            for words, found in kinds
-            for edge in sorted(found)
-        ]
+    for heading, rows in third_stage(result).items():
         say(f"\n{heading}: {len(rows)}")
         say_table(rows, "  ")

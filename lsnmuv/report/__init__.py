@@ -10,7 +10,7 @@ from lsnmuv.files.html import Html, page, table, tag
 from lsnmuv.report.figures import draw_edge
 from lsnmuv.search import Knowledge, SearchResult
 from lsnmuv.search.knowledge import Edge
-from lsnmuv.search.wording import account_text, edge_summary, support_text
+from lsnmuv.search.wording import account_text, edge_summary, support_text, third_stage
 from lsnmuv.stats.effects import Effects
 from lsnmuv.stats.estimator import LSNMUV
 from lsnmuv.stats.stability import Stability
@@ -147,6 +147,10 @@ def _findings(result: SearchResult, edges: list[Edge]) -> list[Html]:
             _key("The data do not tell which account of these pairs is right."),
             table(("Pair", "Leans to", "Support", "Evidence"), leans),
         ]
+    for heading, conclusions in third_stage(result).items():
+        if conclusions:
+            lines = (map(_arrows, row) for row in conclusions)
+            content += [tag("h2", heading), table(("Conclusion", "Evidence"), lines)]
     return content
 
 

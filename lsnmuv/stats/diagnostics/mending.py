@@ -4,7 +4,7 @@ A link is real if it also shows in something that does not carry over from row t
 innovations of two series, in the changes within subjects, or between the subjects' means.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from scipy import special
 
 from lsnmuv.errors import InputError
 from lsnmuv.search import Evidence, Residual, SearchResult
+from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import NO_EDGE, REQUIRED, Pair
 from lsnmuv.stats.arrays import Array, twice_ranks
 from lsnmuv.stats.diagnostics.dependence import Dependence, serial_columns
@@ -83,7 +84,22 @@ def with_doubts(
         if pair in support:  # half stays with the search, and half is a toss-up with no link
             tossed = (result.lean(*pair), NO_EDGE)
             support[pair] = {k: share / 2 + (k in tossed) / 4 for k, share in support[pair].items()}
-    return replace(result, evidence=evidence, support=support, undecided=frozenset(undecided))
+
+    def doubted(found: Mapping[Edge, Evidence]) -> dict[Edge, Evidence]:
+        """Stage 3 rests on its tests alone, and those are misled too."""
+        alike = (edge for edge in found if set(edge) <= set(dependence.columns))
+        return {**found, **{edge: found[edge]._replace(tentative=True) for edge in alike}}
+
+    return replace(
+        result,
+        evidence=evidence,
+        support=support,
+        undecided=frozenset(undecided),
+        ancestors=doubted(result.ancestors),
+        bow_edges=doubted(result.bow_edges),
+        non_ancestors=doubted(result.non_ancestors),
+        non_parents=doubted(result.non_parents),
+    )
 
 
 def _p_values(columns: Sequence[Array], subjects: Codes | None) -> Array:

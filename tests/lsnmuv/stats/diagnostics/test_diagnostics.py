@@ -75,9 +75,9 @@ def test_links_that_dependent_rows_explain_are_undecided(name):
 
 def test_a_true_link_between_series_stays_decided():
     rng = np.random.default_rng(1)
-    x, noise, other = faulty.series(faulty.noise(rng, 3), 0.9).T / 2
+    (x, other), noise = faulty.series(faulty.noise(rng, 2), 0.9).T / 2, rng.normal(size=1000)
     found = LSNMUV().fit(pd.DataFrame({"x": x, "y": x**2 + noise / 2, "z": other})).result_
-    assert [each.kind for each in found.diagnostics] == ["dependent-rows"]
+    assert [each[:2] for each in found.diagnostics] == [("dependent-rows", ("x", "y", "z"))]
     assert decided(found) == {frozenset("xy")}
 
 
@@ -96,6 +96,12 @@ def test_groups_mend_a_panel_and_keep_its_true_link():
     assert decided(by_name) == {frozenset(("x0", "y"))}
     assert not by_name.diagnostics
     assert LSNMUV().fit(table.drop(columns="subject"), groups=table.subject).result_ == by_name
+
+
+def test_what_stage_3_finds_among_dependent_rows_is_tentative():
+    found = LSNMUV(stages=3).fit(table_of("time_series").iloc[:, :3]).result_
+    conclusions = [*found.ancestors.values(), *found.non_ancestors.values()]
+    assert {why.tentative for why in [*conclusions, *found.non_parents.values()]} == {True}
 
 
 def test_a_required_edge_is_never_doubted():
