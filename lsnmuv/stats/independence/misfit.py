@@ -16,10 +16,9 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.independence.covariances import Ranks
 
 TAIL_DEGREES = 6.0  # of the t likelihood that weighs a row, so that no outlier moves its neighbours
-SCALE_INFORMATION = 2 * TAIL_DEGREES / (TAIL_DEGREES + 3)  # a row's, on the log scale
 BIN_ROWS = 10  # at 1,000 rows or fewer. Beyond, bins grow in size and in number alike
 CHANCE = 2.0  # the mean of a neighbourhood's chi-square, which has two degrees of freedom
-DOUBT = 4.0  # the misfit from which trust falls
+DOUBT = 10.0  # the chi-square from which trust falls: chance passes it once in 150 times
 NORMAL_QUARTILE = 0.6745
 MAX_LOG_SCALE = 4.0  # of one correction: a neighbourhood may be all ties
 
@@ -92,7 +91,8 @@ def _correction(values: Array, bins: Ranks) -> _Correction:
 
     counts = near(None)
     weights = 1 / (TAIL_DEGREES + values * values)
-    pulls, masses = near(weights * values), near(weights)
+    pull = weights * values
+    pulls, masses = near(pull), near(weights)
     location = pulls / masses
     squares = np.square(values - location[bins])
     shares = squares / (TAIL_DEGREES + squares)
@@ -102,7 +102,10 @@ def _correction(values: Array, bins: Ranks) -> _Correction:
     log_scale = np.log(near(shares) / counts * (len(values) / total)) / rate
     log_scale = np.maximum(np.minimum(log_scale, MAX_LOG_SCALE), -MAX_LOG_SCALE)
     shift = location - pulls.sum() / masses.sum()
-    chi_square = counts * (shift * shift + SCALE_INFORMATION * log_scale**2) / _WINDOW_SQUARES
+    # One row's variance in each estimate, under the residual's own law.
+    of_shift = pull.var() / weights.mean() ** 2 + 1e-12
+    of_scale = shares.var() * (len(values) / total / rate) ** 2 + 1e-12
+    chi_square = counts * (shift * shift / of_shift + log_scale**2 / of_scale) / _WINDOW_SQUARES
     return _Correction(shift, log_scale, _smooth(chi_square, _WIDE_WINDOW))
 
 
