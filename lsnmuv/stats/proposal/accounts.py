@@ -8,16 +8,15 @@ well, its neighbours are turned too, so that an equivalence class is seen whole.
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import inf, log
+from math import hypot, inf, log
 
-import numpy as np
 from scipy.special import softmax
 
 from lsnmuv.search import Residual
 from lsnmuv.search.guided import Weighed
 from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Pair
 from lsnmuv.stats.proposal.climb import Climb
-from lsnmuv.stats.proposal.comparison import Lead, gain, lead, reversed_lead
+from lsnmuv.stats.proposal.comparison import Comparison, Lead
 from lsnmuv.stats.proposal.graphs import Graph, changed, edges, free_causes, removal, reversal
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
 
@@ -28,8 +27,9 @@ RIVALS_PER_EDGE = 3
 
 
 class Accounts:
-    def __init__(self, climb: Climb, p_value: PValue, alpha: float) -> None:
-        self._climb, self._search, self._graph = climb, climb.search, climb.graph
+    def __init__(self, comparison: Comparison, climb: Climb, p_value: PValue, alpha: float) -> None:
+        self._comparison, self._search = comparison, comparison.search
+        self._graph, self._before = climb.graph, climb.before
         self._p_value = p_value
         pairs = len(self._graph) * (len(self._graph) - 1) / 2
         links = sum(len(inputs.linked) for inputs in self._graph.values())
@@ -43,12 +43,13 @@ class Accounts:
         return {frozenset(pair): self._weigh(*pair) for pair in combinations(self._graph, 2)}
 
     def _other_graphs(self) -> Iterator[tuple[Graph, Lead]]:
-        search, graph = self._search, self._graph
+        comparison, search, graph = self._comparison, self._search, self._graph
         free = [edge for edge in edges(graph) if edge not in search.knowledge.required]
-        for edge in free:
-            less = removal(search, graph, *edge)
-            yield less, lead(search, less, graph)
-            self._note(frozenset(edge), INVISIBLE, self._climb.path(graph, *edge)[1])
+        for cause, effect in free:
+            less = removal(search, graph, cause, effect, free_causes(graph, effect))
+            yield less, comparison.lead(less, graph)
+            path = comparison.path(graph[cause], graph[effect])[1]
+            self._note(frozenset((cause, effect)), INVISIBLE, path)
 
         waiting, seen = [(graph, edge) for edge in free], {frozenset(graph.values())}
         for count, (start, edge) in enumerate(waiting):
@@ -57,8 +58,11 @@ class Accounts:
             rival = reversal(search, start, *edge)
             if rival is None:
                 continue
-            ahead = reversed_lead(search, rival, graph, start, *edge)
-            if start is graph:  # even if the turned edge then proved needless
+            ahead = comparison.turned(rival, start, *edge)
+            if start is not graph:
+                score, error = comparison.lead(rival, graph)
+                ahead = Lead(score, max(error, ahead.error))
+            else:  # even if the turned edge then proved needless
                 self._note(frozenset(edge), (edge[1], edge[0]), ahead)
             if frozenset(rival.values()) not in seen:
                 seen.add(frozenset(rival.values()))
@@ -91,7 +95,7 @@ class Accounts:
         rivals = self._rivals[pair]
         if early in self._graph[late].parents:
             weights = {account: ahead.log_odds for account, ahead in rivals.items()}
-            nats = gain(self._search, self._graph, early, late)
+            nats = self._comparison.gain(self._graph[late], early)
             strength = f"{early} raises the log-likelihood of {late} by {nats:,.0f}"
             return _weighed(early, late, {(early, late): 0.0} | weights, strength, rivals)
 
@@ -100,7 +104,7 @@ class Accounts:
         top = max(dependence, 0.0)
         weights = {INVISIBLE: dependence - top, NO_EDGE: -top}
         weights = dict(sorted(weights.items(), key=lambda item: -item[1]))
-        rivals = rivals | self._untied(pair)
+        rivals = rivals | self._weeded(pair)
         for edge in (early, late), (late, early):
             weights[edge] = self._screened(*edge) - top
             if edge in rivals:
@@ -109,21 +113,20 @@ class Accounts:
         strength = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
         return _weighed(early, late, weights, strength, rivals)
 
-    def _untied(self, pair: Pair) -> dict[Account, Lead]:
-        """The leads of the two edges over the hidden path that has replaced them."""
-        x, y = pair
-        if x not in self._graph[y].linked and y not in self._graph[x].linked:
+    def _weeded(self, pair: Pair) -> dict[Account, Lead]:
+        """The leads of the two edges over what took their place, in the graph that had one."""
+        if pair not in self._before:
             return {}
-        graph, edge = self._climb.before[pair]
-        path = self._climb.path(graph, *edge)[1]
+        graph, (cause, effect) = self._before[pair]
+        rest = {**graph, effect: graph[effect].without(cause)}
+        path = self._comparison.path(graph[cause], graph[effect])[1]
+        score, error = max(path, self._comparison.lead(rest, graph), key=lambda lead: lead.z)
         leads: dict[Account, Lead] = {}
-        if self._search.knowledge.allows(*edge):
-            leads[edge] = Lead(-path.score, path.error)
-        if rival := reversal(self._search, graph, *edge):
-            back = reversed_lead(self._search, rival, graph, graph, *edge)
-            leads[edge[1], edge[0]] = Lead(
-                min(back.score, 0) - path.score, np.hypot(back.error, path.error)
-            )
+        if self._search.knowledge.allows(cause, effect):
+            leads[cause, effect] = Lead(-score, error)
+        if rival := reversal(self._search, graph, cause, effect):
+            back = self._comparison.turned(rival, graph, cause, effect)
+            leads[effect, cause] = Lead(min(back.score, 0) - score, hypot(back.error, error))
         return leads
 
     def _screened(self, cause: str, effect: str) -> float:

@@ -1,11 +1,15 @@
 """The one comparison: how far a rival leads a graph in score, and the standard error of that lead.
 
 The error is Vuong's, from the spread of the two log-likelihoods' difference over the rows. It holds
-whether or not either model is right. The lead in errors, z, gives the rival odds of
-Φ(z / DOUBT) to Φ(-z / DOUBT).
+whether or not either model is right. A lead of z errors gives the rival odds of Φ(z / DOUBT) to
+Φ(-z / DOUBT).
+
+No fit here lets a parent change the shape of the noise. What the shape test finds is therefore
+likelihood that an edge has missed: it counts against that edge, and for a hidden path.
 """
 
-from math import exp, hypot, sqrt
+from functools import cache
+from math import expm1, hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +17,15 @@ from scipy.special import log_ndtr
 
 from lsnmuv.search import Residual
 from lsnmuv.stats.independence.fitted import shape_test
-from lsnmuv.stats.proposal.graphs import Graph, changed, replaced
+from lsnmuv.stats.proposal.graphs import Graph, changed
 from lsnmuv.stats.proposal.parents import ParentSearch
+from lsnmuv.stats.regression.models import Inputs
 
-DOUBT = 1.5
-MISFIT = 0.03
+DOUBT = 1.6
+MISFIT = 0.025
 INTERVAL_MISFIT = 0.15
 PATH_COST = 4.0
-LEAST_ERROR = 3.0
+CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
 
 
 class Lead(NamedTuple):
@@ -36,47 +41,60 @@ class Lead(NamedTuple):
         return float(log_ndtr(self.z / DOUBT) - log_ndtr(-self.z / DOUBT))
 
 
-def lead(search: ParentSearch, rival: Graph, graph: Graph) -> Lead:
-    models, names = search.models, changed(graph, rival)
-    by_row = np.zeros(models.rows)
-    for name in names:
-        by_row += models.left(rival[name]).likelihood - models.left(graph[name]).likelihood
-    score = sum(search.score(rival[name]) - search.score(graph[name]) for name in names)
-    return Lead(score, hypot(float(by_row.std()) * sqrt(models.rows), LEAST_ERROR))
+class Comparison:
+    def __init__(self, search: ParentSearch) -> None:
+        self.search, self._models = search, search.models
+        self.path = cache(self._path)
+        self._shape_gain = cache(self._test_shape)
 
+    def lead(self, rival: Graph, graph: Graph) -> Lead:
+        names, left, score = changed(graph, rival), self._models.left, self.search.score
+        by_row = np.zeros(self._models.rows)
+        for name in names:
+            by_row += left(rival[name]).likelihood - left(graph[name]).likelihood
+        error = hypot(float(by_row.std()) * sqrt(len(by_row)), CHANCE)
+        return Lead(sum(score(rival[name]) - score(graph[name]) for name in names), error)
 
-def gain(search: ParentSearch, graph: Graph, cause: str, effect: str) -> float:
-    """What an edge adds to the marginal log-likelihood."""
-    best = search.models.best
-    return max(0.0, best(graph[effect]).score - best(graph[effect].without(cause)).score)
+    def gain(self, inputs: Inputs, cause: str) -> float:
+        """What a parent adds to the marginal log-likelihood."""
+        best = self._models.best
+        return max(0.0, best(inputs).score - best(inputs.without(cause)).score)
 
+    def turned(self, rival: Graph, graph: Graph, cause: str, effect: str) -> Lead:
+        """The lead of a rival that has this edge turned round."""
+        score, error = self.lead(rival, graph)
+        # What lies within a heap's interval is assumed, not seen.
+        heap = max(self._models.columns[name].counts.max() for name in (cause, effect))
+        assumed = INTERVAL_MISFIT * heap / self._models.rows * self.gain(graph[effect], cause)
+        if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:
+            score += self._shape_gain(graph[effect], Residual(cause))
+            score -= self._shape_gain(rival[cause], Residual(effect))
+        return Lead(score, hypot(error, assumed))
 
-def reversed_lead(
-    search: ParentSearch, rival: Graph, graph: Graph, start: Graph, *edge: str
-) -> Lead:
-    """What lies within a heap's interval is assumed, not seen, and so adds to the error."""
-    heap = max(search.models.columns[name].counts.max() for name in edge) / search.models.rows
-    score, error = lead(search, rival, graph)
-    return Lead(score, hypot(error, INTERVAL_MISFIT * heap * gain(search, start, *edge)))
+    def _path(self, of_cause: Inputs, inputs: Inputs) -> tuple[Inputs, Lead]:
+        """The effect's inputs with a hidden path in place of the edge, and their lead.
 
+        A hidden cause ties the effect's noise to the cause's noise, and a hidden mediator ties it
+        to the cause's value. No model is exact, and misfit shows more as the noise shrinks. So the
+        path must lead by a share of the edge's gain, which grows with the variance explained.
+        """
+        cause, effect = of_cause.variable, inputs.variable
+        gain = self.gain(inputs, cause)
+        allowance = PATH_COST - MISFIT * gain * expm1(-2 * gain / self._models.rows)
+        rest, options = inputs.without(cause), []
+        for source in dict.fromkeys([Residual(cause), Residual(cause, of_cause.parents)]):
+            tied = rest._replace(ties=rest.ties | {source})
+            if source.given & rest.parents:  # the cause may have stood in for more of its parents
+                tied = self.search.improve(tied, source.given)
+            score, error = self.lead({effect: tied}, {effect: inputs})
+            score += self._shape_gain(inputs, source) - allowance
+            options.append((tied, Lead(score, error)))
+        return max(options, key=lambda option: option[1].score)
 
-def hidden_path(search: ParentSearch, graph: Graph, cause: str, effect: str) -> tuple[Graph, Lead]:
-    """The graph with a hidden path in place of the edge, and its lead.
-
-    A hidden cause ties the effect's noise to the cause's noise, and a hidden mediator ties it to
-    the cause's value. Either also changes the shape of that noise, which an edge cannot do and no
-    fit here follows, so the path is credited with what the shape test finds.
-    """
-    models, inputs = search.models, graph[effect]
-    residual = models.left(inputs).residual
-    regressors = np.column_stack([models.columns[name].values for name in sorted(inputs.parents)])
-    strength = gain(search, graph, cause, effect)
-    allowance = PATH_COST + MISFIT * strength * (1 - exp(-2 * strength / models.rows))
-    rest, options = inputs.without(cause), []
-    for source in dict.fromkeys([Residual(cause), Residual(cause, graph[cause].parents)]):
-        rival = replaced(graph, rest._replace(ties=rest.ties | {source}))
-        score, error = lead(search, rival, graph)
-        shape = shape_test(residual, models.regressor(source).column.values, regressors)
-        credit = (shape.statistic - shape.degrees) / 2
-        options.append((rival, Lead(score + credit - allowance, error)))
-    return max(options, key=lambda option: option[1].score)
+    def _test_shape(self, inputs: Inputs, along: Residual) -> float:
+        """Half the shape test's statistic, less its mean: about a gain in log-likelihood."""
+        models = self._models
+        regressors = np.column_stack([models.columns[name].values for name in inputs.parents])
+        other = models.regressor(along).column.values
+        found = shape_test(models.noise(inputs).residual, other, regressors)
+        return (found.statistic - found.degrees) / 2

@@ -1,6 +1,6 @@
 """A graph as the inputs of each variable, in causal order, and the moves between graphs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.stats.proposal.parents import ParentSearch
@@ -38,10 +38,12 @@ def replaced(graph: Graph, *changes: Inputs) -> Graph:
     return placed
 
 
-def removal(search: ParentSearch, graph: Graph, cause: str, effect: str) -> Graph:
-    """Without the edge, but with a stand-in for its cause if some variable comes close to it."""
+def removal(
+    search: ParentSearch, graph: Graph, cause: str, effect: str, stand_ins: Set[str]
+) -> Graph:
+    """Without the edge, but with one of `stand_ins` for its cause, if one comes close to that."""
     rest = graph[effect].without(cause)
-    others = search.promising(rest, free_causes(graph, effect))
+    others = search.promising(rest, {cause, *stand_ins}) if stand_ins else []
     options = [rest._replace(parents=rest.parents | {name}) for name in others if name != cause]
     return replaced(graph, max([rest, *options], key=search.score))
 

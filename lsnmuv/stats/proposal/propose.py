@@ -7,6 +7,7 @@ hidden paths in place of the edges that those explain better, and weigh every ac
 from lsnmuv.search import Knowledge, Proposal
 from lsnmuv.stats.proposal.accounts import Accounts, PValue
 from lsnmuv.stats.proposal.climb import Climb
+from lsnmuv.stats.proposal.comparison import Comparison
 from lsnmuv.stats.proposal.order import find_order
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Models
@@ -16,7 +17,10 @@ def propose(models: Models, p_value: PValue, alpha: float, knowledge: Knowledge)
     sketch = ParentSearch(models.sketch(), knowledge)
     order = find_order(sketch, list(models.columns))
     first = {name: sketch.best(name, frozenset(order[:at])) for at, name in enumerate(order)}
-    climb = Climb(ParentSearch(models, knowledge), first)
+    comparison = Comparison(ParentSearch(models, knowledge))
+    climb = Climb(comparison, first)
     climb.run()
     parents = {name: inputs.parents for name, inputs in climb.graph.items()}
-    return Proposal(tuple(parents), parents, weighed=Accounts(climb, p_value, alpha).weigh())
+    return Proposal(
+        tuple(parents), parents, weighed=Accounts(comparison, climb, p_value, alpha).weigh()
+    )

@@ -35,7 +35,7 @@ def effect_curve(
     models: Models, inputs: Inputs, cause: str, points: int, causes: Array, effects: Array
 ) -> EffectCurve:
     """`causes` and `effects` are the two columns in their own units, in the models' row order."""
-    model, regressor = models.best(inputs), models.regressor(Residual(cause))
+    model, regressor = models.tested(inputs), models.regressor(Residual(cause))
     levels = Levels(model.response, model.fit.terms, models.rows, model.fit)
     location_root, scale_root = levels.uncertainty()
     chosen, weight = _grid(causes, points)
@@ -44,12 +44,13 @@ def effect_curve(
     background = np.arange(min(BACKGROUND_ROWS if len(inputs.parents) > 1 else 1, models.rows))
     rows, moved = np.tile(background, len(chosen)), chosen.repeat(len(background))
     f, log_g = (part.at(rows, regressor, moved) for part in (levels.f, levels.log_g))
-    g = bounded_exp(levels.log_g.coefficients @ log_g, levels.log_g.coefficients[0])
+    g = bounded_exp(levels.log_g.coefficients[1:] @ log_g[1:])
     location = levels.f.coefficients @ f
     if levels.m:
         location, f = location + levels.m.coefficients[0] * g, np.vstack([f, g])
+    g *= np.exp(levels.log_g.coefficients[0])
 
-    groups = np.array_split(np.sort(models.left(inputs).residual), min(NOISE_POINTS, models.rows))
+    groups = np.array_split(np.sort(models.noise(inputs).residual), min(NOISE_POINTS, models.rows))
     noise = np.array([group.mean() for group in groups])
     moments = _moments(model.response, location, g, noise)
     by_location = (_moments(model.response, location + STEP * g, g, noise) - moments) / (STEP * g)

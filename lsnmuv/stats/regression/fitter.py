@@ -23,6 +23,8 @@ from lsnmuv.stats.regression.terms import Regressor
 
 # In log-likelihood, for a surface or a transformation: chance gives that much 1 time in 150.
 COST_OF_A_CHOICE = 4.0
+# For each row. A transformation that only patches misfit gains less; a needed one, 0.06 or more.
+CLEAR_GAIN = 0.04
 CACHE_BYTES = 2**27  # for what fits leave, row by row
 
 
@@ -64,8 +66,9 @@ class Fitter:
             terms = terms._replace(log_g=(), log_s=())
         fit, levels = fit_levels(response, terms, start)
         rows, bends = _rows(response, levels)
-        choices = fit.terms.surfaces + (response.name != IDENTITY)
-        score = float(rows.likelihood.sum()) - fit.cost - bends - COST_OF_A_CHOICE * choices
+        choices = terms.surfaces + (response.name != IDENTITY)
+        # A fitted bend raises the log-likelihood by a half on average, whether it is there or not.
+        score = float(rows.likelihood.sum()) - fit.cost - bends / 2 - COST_OF_A_CHOICE * choices
         if not np.isfinite(score):
             raise FitError("a spline fit is not finite")
         model = Model(response, fit, score)
@@ -93,7 +96,10 @@ class Fitter:
         return max((self.fit(response, Terms()) for response in tried), key=by_score)
 
     def _responses(self, variable: str) -> list[Response]:
-        """The scale on which its strongest predictor fits the variable best, and the identity."""
+        """The identity, and the scale on which the strongest predictor fits the variable best.
+
+        That one comes first if it is clearly better.
+        """
         plain, *others = responses(self.columns[variable])
         strongest = frozenset(islice(self._strengths(variable), 1))
         if self.additive or not strongest:
@@ -102,11 +108,11 @@ class Fitter:
         for other in others:
             model = self.on_parents(variable, strongest, other)
             best = max(best, model, key=by_score)
-            if model.score < unchanged.score - 0.02 * self.rows:
+            if model.score < unchanged.score - CLEAR_GAIN * self.rows / 2:
                 break
         if best is unchanged:
             return [plain]
-        clear = best.score > unchanged.score + 0.02 * self.rows
+        clear = best.score > unchanged.score + CLEAR_GAIN * self.rows
         return [best.response, plain] if clear else [plain, best.response]
 
     def _on_parents(self, variable: str, parents: frozenset[str], response: Response) -> Model:

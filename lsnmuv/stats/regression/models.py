@@ -9,8 +9,15 @@ from typing import NamedTuple
 
 from lsnmuv.search import Residual
 from lsnmuv.stats.regression.columns import Column
-from lsnmuv.stats.regression.fitter import COST_OF_A_CHOICE, Fitter, Model, Rows, by_score
-from lsnmuv.stats.regression.responses import Response
+from lsnmuv.stats.regression.fitter import (
+    CLEAR_GAIN,
+    COST_OF_A_CHOICE,
+    Fitter,
+    Model,
+    Rows,
+    by_score,
+)
+from lsnmuv.stats.regression.responses import IDENTITY, Response
 from lsnmuv.stats.regression.screening import functions_of
 from lsnmuv.stats.regression.terms import Regressor, Surface
 
@@ -54,6 +61,21 @@ class Models:
             fitter = Fitter(first, fitter.additive, fitter.after_fit)
         return Sketch(fitter)
 
+    def tested(self, inputs: Inputs) -> Model:
+        """The model whose residual is tested: on another scale only if that is clearly better.
+
+        A needless h bends the noise's law from row to row, and a test would see that.
+        """
+        first, *others = self._fitter.responses(inputs.variable)
+        model = self._on_scale(inputs, first)
+        if first.name == IDENTITY:
+            return model
+        plain = self._on_scale(inputs, others[0])
+        return model if model.score > plain.score + CLEAR_GAIN * self.rows else plain
+
+    def noise(self, inputs: Inputs) -> Rows:
+        return self._fitter.left(self.tested(inputs))[0]
+
     def left(self, inputs: Inputs) -> Rows:
         return self._fitter.left(self.best(inputs))[0]
 
@@ -79,7 +101,7 @@ class Models:
     def _regressor(self, source: Residual) -> Regressor:
         if not source.given:
             return self._fitter.regressor(source.variable)
-        return Regressor(Column.of(self.left(Inputs(*source)).residual))
+        return Regressor(Column.of(self.noise(Inputs(*source)).residual))
 
     def _fit_on_scale(self, inputs: Inputs, response: Response) -> Model:
         variable, parents, ties = inputs
@@ -88,6 +110,9 @@ class Models:
             while (richer := self._with_surfaces(model, parents)).score > model.score:
                 model = richer
             return model
+        if not parents and not any(tie.given for tie in ties) and len(ties) == 1:
+            # With no g to multiply it, a tie to a variable's value is the same fit as an edge.
+            return self._on_scale(Inputs(variable, inputs.linked), response)
         start = self._on_scale(Inputs(variable, parents), response).fit
         sources = [self.regressor(tie) for tie in sorted(ties, key=str)]
         terms = start.terms._replace(

@@ -5,11 +5,13 @@ tie at either end for all beyond, as at a detection limit. Its likelihood is the
 which no fit can raise above 1.
 """
 
+import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import expit, logit, ndtr, ndtri
+from scipy.special import expit, logit, ndtr, ndtri, stdtrit
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
@@ -20,29 +22,54 @@ TIED_SHARE = 0.02  # of the rows; fewer ties than that arise from storing floats
 FAR = 1e4  # an open end, in standard deviations
 LOG_OFFSETS = (0.02, 0.15, 1.0)  # of a logarithm's origin below the least value, in lower ranges
 SCORE_KNOTS = 9
+MAX_STRETCH = 7.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
+
+_DEGREES = np.array([12, 8, 5, 3, 2, 1.5])
+_T_MIDDLE, _T_FAR = stdtrit(_DEGREES, 0.75), stdtrit(_DEGREES, 0.95)
 
 Transformation = Callable[[Array], tuple[Array, Array]]  # to h and its slope
 
 
+class Pulls(NamedTuple):
+    """For each row: the location's score and information, and the log scale's score."""
+
+    pull: Array
+    weight: Array
+    stretch: Array
+
+
 class Points:
-    """A column without ties."""
+    """A column without ties. Its working law is Student's, with tails to match the residual's."""
 
     def __init__(self, name: str, column: Column, h: Transformation) -> None:
-        self.name, self._column = name, column
+        self.name, self._column, self.rows = name, column, len(column.level)
         self._distinct, slopes = h(column.distinct)
         self._log_slope: Array = np.log(slopes)[column.level]
-        self.centres: Array = self._distinct[column.level]
+        self._values: Array = self._distinct[column.level]
         self.has_scale = True
 
-    def pulls(self, rows: slice, location: Array, scale: Array) -> tuple[Array, Array, Array]:
-        """The logistic law's score for the location, a safe weight, and 1 + the scale's score."""
-        r = (self.centres[rows] - location) / scale
-        pull = np.tanh(r / 2)
-        return pull, (pull * r + 1e-12) / (r * r + 2e-12), pull * r
+    def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
+        """For as many first rows as `location` has."""
+        r = (self._values[: len(location)] - location) / scale
+        weight = (degrees + 1) / (degrees + r * r)
+        pull = weight * r
+        return Pulls(pull, weight * ((degrees + 1) / (degrees + 3)), pull * r - 1)
+
+    def information(self, degrees: float) -> float:
+        """Fisher's, of the log scale, in one row."""
+        return 2 * degrees / (degrees + 3)
+
+    def match(self, location: Array, scale: Array, degrees: float) -> tuple[float, float]:
+        """The degrees that two quantiles of the residual call for, and a shift of the log scale."""
+        sizes = np.abs(self._values[: len(location)] - location) / scale
+        ranks = [len(sizes) // 2, len(sizes) * 9 // 10]
+        middle, far = np.partition(sizes, ranks)[ranks] + 1e-12
+        degrees = 1 / float(np.interp(far / middle, _T_FAR / _T_MIDDLE, 1 / _DEGREES))
+        return degrees, math.log(middle / np.interp(1 / degrees, 1 / _DEGREES, _T_MIDDLE))
 
     def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
         """The residual, and what turns its log density into that of the row."""
-        return (self.centres - location) / scale, self._log_slope - np.log(scale)
+        return (self._values - location) / scale, self._log_slope - np.log(scale)
 
     def back(self, values: Array) -> Array:
         """The inverse of h."""
@@ -52,31 +79,40 @@ class Points:
 
 
 class Intervals:
-    """A column with ties. Its methods mean what those of `Points` do."""
+    """A column with ties. Its methods mean what those of `Points` do.
+
+    Its working law is the logistic, which gives an interval's probability in closed form.
+    """
 
     def __init__(self, name: str, column: Column, h: Transformation) -> None:
         self.name, self._column, self._draws = name, column, column.draws()
+        self.rows = len(column.level)
         self._cuts = h(_midpoints(column.distinct))[0]
         ends = h(column.distinct[[0, -1]])[0]
-        inner = np.concatenate([ends[:1], self._cuts, ends[1:]])
-        self.centres: Array = _midpoints(inner)[column.level]
         ends = np.where(column.counts[[0, -1]] > 1, [-FAR, FAR], 2 * ends - self._cuts[[0, -1]])
         bounds = np.concatenate([ends[:1], self._cuts, ends[1:]])
         self._low, self._high = bounds[column.level], bounds[column.level + 1]
         self.has_scale = len(column.distinct) > 2  # one cut cannot tell a scale from a location
 
-    def pulls(self, rows: slice, location: Array, scale: Array) -> tuple[Array, Array, Array]:
-        low, high, width = self._standardised(rows, location, scale)
+    def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
+        low, high, width = self._standardised(location, scale)
         below, above = expit(low), expit(-high)
         # Newton's weights, but no less than reweighted least squares would give a row far outside.
         weight = below * np.maximum(1 - below, 1 / (2 + np.abs(low)))
         weight += above * np.maximum(1 - above, 1 / (2 + np.abs(high)))
-        stretch = low * below - high * above + 1 - width * np.exp(-width) / -np.expm1(-width)
-        return below - above, weight + 1e-6, stretch
+        stretch = low * below - high * above - width * np.exp(-width) / -np.expm1(-width)
+        return Pulls(below - above, weight + 1e-6, np.minimum(stretch, MAX_STRETCH))
+
+    def information(self, degrees: float) -> float:
+        return (3 + math.pi**2) / 9
+
+    def match(self, location: Array, scale: Array, degrees: float) -> tuple[float, float]:
+        level = 1 + float(self.pulls(location, scale, degrees).stretch.mean())
+        return degrees, math.log(max(level, 1e-4)) / 2
 
     def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
         """Drawn from the fitted law within the interval, so that it is continuous."""
-        low, high, width = self._standardised(slice(None), location, scale)
+        low, high, width = self._standardised(location, scale)
         log_mass = np.log(-np.expm1(-width)) - np.logaddexp(0, low) - np.logaddexp(0, -high)
         # The lower tail keeps its digits, so an interval in the upper one is mirrored.
         side = np.where(low + high > 0, -1.0, 1.0)
@@ -91,9 +127,8 @@ class Intervals:
         result: Array = self._column.distinct[np.searchsorted(self._cuts, values)]
         return result
 
-    def _standardised(
-        self, rows: slice, location: Array, scale: Array
-    ) -> tuple[Array, Array, Array]:
+    def _standardised(self, location: Array, scale: Array) -> tuple[Array, Array, Array]:
+        rows = slice(len(location))
         low, high = (self._low[rows] - location) / scale, (self._high[rows] - location) / scale
         return low, high, high - low + 1e-12
 

@@ -40,7 +40,7 @@ class SplineFits:
 
     def residual_and_scale(self, residual: Residual) -> tuple[Array, Array]:
         """The scale is that of h of the standardised variable."""
-        values, scale, _ = self.models.left(Inputs(*residual))
+        values, scale, _ = self.models.noise(Inputs(*residual))
         sign = self.models.columns[residual.variable].sign
         return self._in_table_order(sign * values), self._in_table_order(scale)
 

@@ -19,8 +19,8 @@ from lsnmuv.stats.regression.columns import Column, Index
 BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
 DEGREE = 3
 # Splines of a curve. Past 1,000 rows they grow as the seventh root of the rows.
-LOCATION_SPLINES, SCALE_SPLINES = 12, 8
-LENGTH_SCALE = 0.45  # of a curve's prior, as a share of the knots
+LOCATION_SPLINES, SCALE_SPLINES = 13, 9
+LENGTH_SCALE = 0.3  # of a curve's prior, as a share of the knots
 POLYNOMIALS = 5
 
 
