@@ -17,7 +17,7 @@ from lsnmuv.errors import InputError
 from lsnmuv.search.findings import Findings
 from lsnmuv.search.knowledge import Edge, Knowledge
 from lsnmuv.search.queries import Queries, Residual
-from lsnmuv.search.result import INVISIBLE, NO_EDGE, REQUIRED, Account, Evidence, Pair
+from lsnmuv.search.result import INVISIBLE, REQUIRED, Account, Evidence, Pair
 
 TESTED = "residual test"
 WEIGHED = "likelihood"
@@ -63,11 +63,11 @@ def decide_pairs(queries: Queries, knowledge: Knowledge, proposal: Proposal) -> 
             continue
 
         having = without = queries.ask(of_late, of_early)
-        if own and proposed:
+        best = max(own.support, key=own.support.__getitem__) if own else None
+        if own and proposed and best == edge:
             findings.set_edge(early, late, Evidence(WEIGHED, having, own.reason))
         elif own:
-            hidden = own.support[INVISIBLE] > own.support[NO_EDGE]
-            settle = findings.set_invisible if hidden else findings.set_no_edge
+            settle = findings.set_invisible if best == INVISIBLE else findings.set_no_edge
             settle(early, late, Evidence(TESTED, having, own.reason))
         else:
             if proposed:

@@ -10,15 +10,14 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from math import hypot, inf, log
 
-from scipy.special import softmax
-
 from lsnmuv.search import Residual
 from lsnmuv.search.guided import Weighed
 from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Pair
 from lsnmuv.stats.proposal.climb import Climb
 from lsnmuv.stats.proposal.comparison import Comparison, Lead
 from lsnmuv.stats.proposal.graphs import Graph, changed, edges, free_causes, removal, reversal
-from lsnmuv.stats.proposal.order import NEGLIGIBLE
+from lsnmuv.stats.proposal.mediators import implied_pairs
+from lsnmuv.stats.proposal.support import Weights
 
 PValue = Callable[[Residual, Residual], float]
 
@@ -40,7 +39,14 @@ class Accounts:
             self._credit(rival, ahead)
 
     def weigh(self) -> dict[Pair, Weighed]:
-        return {frozenset(pair): self._weigh(*pair) for pair in combinations(self._graph, 2)}
+        pairs, knowledge = list(combinations(self._graph, 2)), self._search.knowledge
+        own = {frozenset(pair): self._weigh(*pair) for pair in pairs}
+        weights = dict(own)
+        for pair, log_odds, path in implied_pairs(self._comparison, self._graph, own):
+            if knowledge.allows_link(*pair) and own[pair].best not in knowledge.required:
+                grounds = f"the hidden mediator from {path} links their noises too"
+                weights[pair] = weights[pair].with_hidden_path(log_odds, grounds)
+        return {frozenset(pair): weights[frozenset(pair)].weighed(*pair) for pair in pairs}
 
     def _other_graphs(self) -> Iterator[tuple[Graph, Lead]]:
         comparison, search, graph = self._comparison, self._search, self._graph
@@ -48,8 +54,10 @@ class Accounts:
         for cause, effect in free:
             less = removal(search, graph, cause, effect, free_causes(graph, effect))
             yield less, comparison.lead(less, graph)
-            path = comparison.path(graph[cause], graph[effect])[1]
-            self._note(frozenset((cause, effect)), INVISIBLE, path)
+            pair = frozenset((cause, effect))
+            self._note(pair, INVISIBLE, comparison.path(graph[cause], graph[effect])[1])
+            if factor := comparison.factor(graph, cause, effect):
+                self._note(pair, INVISIBLE, factor)
 
         waiting, seen = [(graph, edge) for edge in free], {frozenset(graph.values())}
         for count, (start, edge) in enumerate(waiting):
@@ -86,32 +94,31 @@ class Accounts:
         if account not in known or known[account].z < ahead.z:
             known[account] = ahead
 
-    def _weigh(self, early: str, late: str) -> Weighed:
+    def _weigh(self, early: str, late: str) -> Weights:
         knowledge, pair = self._search.knowledge, frozenset((early, late))
         if not knowledge.allows_link(early, late):
-            return _weighed(early, late, {NO_EDGE: 0.0}, "")
+            return Weights(NO_EDGE)
         if (early, late) in knowledge.required:
-            return _weighed(early, late, {(early, late): 0.0}, "")
-        rivals = self._rivals[pair]
-        if early in self._graph[late].parents:
-            weights = {account: ahead.log_odds for account, ahead in rivals.items()}
-            nats = self._comparison.gain(self._graph[late], early)
-            strength = f"{early} raises the log-likelihood of {late} by {nats:,.0f}"
-            return _weighed(early, late, {(early, late): 0.0} | weights, strength, rivals)
+            return Weights((early, late))
+        if early not in self._graph[late].parents:
+            return self._weigh_non_edge(early, late)
+        leads, gain = self._rivals[pair], self._comparison.gain(self._graph[late], early)
+        grounds = f"{early} raises the log-likelihood of {late} by {gain:,.0f}"
+        return Weights((early, late), grounds, {a: leads[a].log_odds for a in leads}, leads)
 
-        p_value = self._p_value(*(Residual(n, self._graph[n].parents) for n in (early, late)))
+    def _weigh_non_edge(self, x: str, y: str) -> Weights:
+        """The residual test shares out between a hidden path and no link."""
+        p_value = self._p_value(*(Residual(name, self._graph[name].parents) for name in (x, y)))
         dependence = log(self._level / max(p_value, 1e-300))
         top = max(dependence, 0.0)
-        weights = {INVISIBLE: dependence - top, NO_EDGE: -top}
-        weights = dict(sorted(weights.items(), key=lambda item: -item[1]))
-        rivals = rivals | self._weeded(pair)
-        for edge in (early, late), (late, early):
-            weights[edge] = self._screened(*edge) - top
-            if edge in rivals:
-                weights[edge] = max(weights[edge], rivals[edge].log_odds)
+        logs: dict[Account, float] = {INVISIBLE: dependence - top, NO_EDGE: -top}
+        leads = self._rivals[frozenset((x, y))] | self._weeded(frozenset((x, y)))
+        for edge in (x, y), (y, x):
+            weighed = leads[edge].log_odds if edge in leads else -inf
+            logs[edge] = max(self._screened(*edge) - top, weighed)
         found = "are dependent" if dependence > 0 else "show no dependence"
-        strength = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
-        return _weighed(early, late, weights, strength, rivals)
+        grounds = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
+        return Weights(INVISIBLE if dependence > 0 else NO_EDGE, grounds, logs, leads)
 
     def _weeded(self, pair: Pair) -> dict[Account, Lead]:
         """The leads of the two edges over what took their place, in the graph that had one."""
@@ -137,29 +144,3 @@ class Accounts:
             return -inf
         screened = self._search.models.gains(self._graph[effect])[cause]
         return screened / 2 - self._search.link_cost
-
-
-def _weighed(
-    early: str,
-    late: str,
-    weights: dict[Account, float],
-    strength: str,
-    rivals: dict[Account, Lead] | None = None,
-) -> Weighed:
-    """The first account is the best estimate. The search ranked it first, so none may pass it."""
-    best = next(iter(weights))
-    accounts: list[Account] = [(early, late), (late, early), INVISIBLE, NO_EDGE]
-    logs = [0.0 if a == best else min(weights.get(a, -inf), -NEGLIGIBLE) for a in accounts]
-    support = dict(zip(accounts, map(float, softmax(logs)), strict=True))
-    against = [
-        f"{_named(account)} trails by {max(0.0, -rivals[account].z):.1f}"
-        for account in accounts
-        if rivals and account in rivals and account != best
-    ]
-    reason = f"{strength}; in standard errors, {', '.join(against)}" if against else strength
-    return Weighed(support, reason)
-
-
-def _named(account: Account) -> str:
-    names = {INVISIBLE: "a hidden path", NO_EDGE: "no link"}
-    return names[account] if isinstance(account, str) else " -> ".join(account)

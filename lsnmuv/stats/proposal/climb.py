@@ -2,11 +2,9 @@
 
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import Pair
-from lsnmuv.stats.proposal.comparison import Comparison
+from lsnmuv.stats.proposal.comparison import MARGIN, Comparison
 from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, replaced, reversal
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
-
-MARGIN = 1.0
 
 
 class Climb:

@@ -9,7 +9,7 @@ likelihood that an edge has missed: it counts against that edge, and for a hidde
 """
 
 from functools import cache
-from math import expm1, hypot, sqrt
+from math import expm1, hypot, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +17,15 @@ from scipy.special import log_ndtr
 
 from lsnmuv.search import Residual
 from lsnmuv.stats.independence.fitted import shape_test
+from lsnmuv.stats.proposal.cliques import Cliques
 from lsnmuv.stats.proposal.graphs import Graph, changed
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Inputs
+from lsnmuv.stats.regression.responses import Intervals
 
-DOUBT = 1.6
-MISFIT = 0.025
-INTERVAL_MISFIT = 0.15
-PATH_COST = 4.0
+DOUBT = 1.4
+MARGIN = 0.7
+MISFIT = 0.3
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
 
 
@@ -44,6 +45,7 @@ class Lead(NamedTuple):
 class Comparison:
     def __init__(self, search: ParentSearch) -> None:
         self.search, self._models = search, search.models
+        self._cliques = Cliques(self._models)
         self.path = cache(self._path)
         self._shape_gain = cache(self._test_shape)
 
@@ -63,38 +65,59 @@ class Comparison:
     def turned(self, rival: Graph, graph: Graph, cause: str, effect: str) -> Lead:
         """The lead of a rival that has this edge turned round."""
         score, error = self.lead(rival, graph)
-        # What lies within a heap's interval is assumed, not seen.
-        heap = max(self._models.columns[name].counts.max() for name in (cause, effect))
-        assumed = INTERVAL_MISFIT * heap / self._models.rows * self.gain(graph[effect], cause)
+        unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
+        assumed = MISFIT * unseen * self.gain(graph[effect], cause)
         if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:
             score += self._shape_gain(graph[effect], Residual(cause))
             score -= self._shape_gain(rival[cause], Residual(effect))
         return Lead(score, hypot(error, assumed))
 
+    def factor(self, graph: Graph, cause: str, effect: str) -> Lead | None:
+        """The lead of one hidden cause behind a clique, which misses whatever is not straight."""
+        if not self._cliques.hold(graph, cause, effect):
+            return None
+        gain = self.gain(graph[effect], cause)
+        missed = max(0.0, gain - self._cliques.straight_gain(graph, cause, effect))
+        return Lead(-missed, hypot(MISFIT * gain, 2 * CHANCE))
+
     def _path(self, of_cause: Inputs, inputs: Inputs) -> tuple[Inputs, Lead]:
         """The effect's inputs with a hidden path in place of the edge, and their lead.
 
         A hidden cause ties the effect's noise to the cause's noise, and a hidden mediator ties it
-        to the cause's value. No model is exact, and misfit shows more as the noise shrinks. So the
-        path must lead by a share of the edge's gain, which grows with the variance explained.
+        to the cause's value. The path is the freer account, so it must win by the margin. And no
+        model is exact: misfit shows the more, the larger the share of variance that the edge
+        explains. So that share of two standard errors of the edge's gain is allowed for.
         """
         cause, effect = of_cause.variable, inputs.variable
         gain = self.gain(inputs, cause)
-        allowance = PATH_COST - MISFIT * gain * expm1(-2 * gain / self._models.rows)
+        explained = -expm1(-2 * gain / self._models.rows)
         rest, options = inputs.without(cause), []
         for source in dict.fromkeys([Residual(cause), Residual(cause, of_cause.parents)]):
             tied = rest._replace(ties=rest.ties | {source})
             if source.given & rest.parents:  # the cause may have stood in for more of its parents
                 tied = self.search.improve(tied, source.given)
             score, error = self.lead({effect: tied}, {effect: inputs})
-            score += self._shape_gain(inputs, source) - allowance
-            options.append((tied, Lead(score, error)))
+            shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
+            score += shape - MARGIN * error - explained * 2 * sqrt(2 * gain)
+            misfit = min(max(shape, 0), MISFIT * explained * gain)
+            options.append((tied, Lead(score, hypot(error, misfit))))
         return max(options, key=lambda option: option[1].score)
+
+    def _unseen(self, inputs: Inputs) -> float:
+        """The share of the noise's law that a row's interval holds. There it is only assumed."""
+        if not isinstance(self._models.best(inputs).response, Intervals):
+            return 0.0
+        return float(np.exp(self._models.left(inputs).likelihood).mean())
 
     def _test_shape(self, inputs: Inputs, along: Residual) -> float:
         """Half the shape test's statistic, less its mean: about a gain in log-likelihood."""
         models = self._models
         regressors = np.column_stack([models.columns[name].values for name in inputs.parents])
         other = models.regressor(along).column.values
-        found = shape_test(models.noise(inputs).residual, other, regressors)
-        return (found.statistic - found.degrees) / 2
+        gain = inf
+        for rows in models.left(inputs), models.noise(inputs):  # on either scale h
+            found = shape_test(rows.residual, other, regressors)
+            gain = min(gain, (found.statistic - found.degrees) / 2)
+            if gain < CHANCE or models.best(inputs) is models.tested(inputs):
+                break
+        return gain

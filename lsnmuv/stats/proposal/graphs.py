@@ -19,6 +19,15 @@ def changed(graph: Graph, other: Graph) -> list[str]:
     return [name for name, inputs in graph.items() if inputs != other[name]]
 
 
+def upstream(graph: Graph, name: str) -> set[str]:
+    """The variable, and all that must come before it."""
+    found = {name}
+    for other in reversed(list(graph)):
+        if other in found:
+            found |= graph[other].needs
+    return found
+
+
 def free_causes(graph: Graph, name: str) -> frozenset[str]:
     """The variables that could be parents of this one without a cycle."""
     later = {name}
@@ -54,11 +63,8 @@ def reversal(search: ParentSearch, graph: Graph, cause: str, effect: str) -> Gra
     Each variable that gains or loses a parent chooses again, among the parents of them all. None
     if the knowledge forbids it.
     """
-    upstream = {effect}
-    for name in reversed(list(graph)):
-        if name in upstream:
-            upstream |= graph[name].needs
-    turned = [name for name in graph if name in upstream and cause in graph[name].needs]
+    leading = upstream(graph, effect)
+    turned = [name for name in graph if name in leading and cause in graph[name].needs]
     knowledge = search.knowledge
     if not knowledge.allows(effect, cause) or any((cause, n) in knowledge.required for n in turned):
         return None

@@ -66,7 +66,7 @@ class Fitter:
             terms = terms._replace(log_g=(), log_s=())
         fit, levels = fit_levels(response, terms, start)
         rows, bends = _rows(response, levels)
-        choices = terms.surfaces + (response.name != IDENTITY)
+        choices = terms.extras + (response.name != IDENTITY)
         # A fitted bend raises the log-likelihood by a half on average, whether it is there or not.
         score = float(rows.likelihood.sum()) - fit.cost - bends / 2 - COST_OF_A_CHOICE * choices
         if not np.isfinite(score):

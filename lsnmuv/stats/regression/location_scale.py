@@ -36,8 +36,10 @@ class Terms(NamedTuple):
     log_s: Sequence[Term] = ()
 
     @property
-    def surfaces(self) -> int:
-        return sum(len(term.regressors) > 1 for term in (*self.f, *self.log_g))
+    def extras(self) -> int:
+        """The number of terms beyond one curve for each parent, in f and in log g."""
+        parts = self.f, self.log_g
+        return sum(len(part) - len({r for term in part for r in term.regressors}) for part in parts)
 
 
 class Fit(NamedTuple):
@@ -164,7 +166,7 @@ class Levels:
 def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tuple[Fit, Levels]:
     """The rows must be in random order: a long table is fitted on its first ones, then polished."""
     rows, rounds = response.rows, MAX_ROUNDS
-    if rows > 2 * PILOT_ROWS:
+    if rows > 4 * PILOT_ROWS:
         start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), 4
     levels = Levels(response, terms, rows, start)
     return levels.fit(rounds), levels

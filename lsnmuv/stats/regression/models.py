@@ -17,11 +17,12 @@ from lsnmuv.stats.regression.fitter import (
     Rows,
     by_score,
 )
+from lsnmuv.stats.regression.location_scale import Terms
 from lsnmuv.stats.regression.responses import IDENTITY, Response
 from lsnmuv.stats.regression.screening import functions_of
 from lsnmuv.stats.regression.terms import Regressor, Surface
 
-LOCATION_DEGREE, SCALE_DEGREE = 6, 4  # of a surface
+SURFACE_DEGREES = 6, 4  # in the location and in the log scale
 SKETCH_ROWS = 2**12
 
 
@@ -107,7 +108,7 @@ class Models:
         variable, parents, ties = inputs
         if not ties:
             model = self._fitter.on_parents(variable, parents, response)
-            while (richer := self._with_surfaces(model, parents)).score > model.score:
+            while (richer := self._enriched(model, parents)).score > model.score:
                 model = richer
             return model
         if not parents and not any(tie.given for tie in ties) and len(ties) == 1:
@@ -120,20 +121,24 @@ class Models:
         )
         return self._fitter.fit(response, terms, start)
 
-    def _with_surfaces(self, model: Model, names: frozenset[str]) -> Model:
-        """Refitted with each surface that the screen expects to earn its cost, if there is one."""
-        if len(names) < 2:
-            return model
+    def _enriched(self, model: Model, names: frozenset[str]) -> Model:
+        """Refitted with each further term that the screen expects to earn its cost, if any does."""
         parents, terms = self._fitter.regressors(names), model.fit.terms
-        f, log_g = list(terms.f), list(terms.log_g)
-        for_f, for_g = self._fitter.left(model)[1].pair_gains(functions_of(parents))
-        for pair, to_f, to_g in zip(combinations(parents, 2), for_f, for_g, strict=True):
-            if to_f > 2 * COST_OF_A_CHOICE:
-                f.append(self._surface(*pair, LOCATION_DEGREE))
-            if to_g > 2 * COST_OF_A_CHOICE and log_g:
-                log_g.append(self._surface(*pair, SCALE_DEGREE))
-        richer = terms._replace(f=list(dict.fromkeys(f)), log_g=list(dict.fromkeys(log_g)))
-        return model if richer == terms else self._fitter.fit(model.response, richer, model.fit)
+        scores = self._fitter.left(model)[1]
+        f, log_g = dict.fromkeys(terms.f), dict.fromkeys(terms.log_g)
+        for parent in parents:
+            for part, gain in zip((f, log_g), scores.detail_gains(parent), strict=True):
+                if part and gain > COST_OF_A_CHOICE:
+                    part[parent.detail] = None
+        if len(parents) > 1:
+            gains = scores.pair_gains(functions_of(parents))
+            for part, degree, by_pair in zip((f, log_g), SURFACE_DEGREES, gains, strict=True):
+                for pair, gain in zip(combinations(parents, 2), by_pair, strict=True):
+                    if part and gain > 2 * COST_OF_A_CHOICE:
+                        part[self._surface(*pair, degree)] = None
+        if (len(f), len(log_g)) == (len(terms.f), len(terms.log_g)):
+            return model
+        return self._fitter.fit(model.response, Terms(list(f), list(log_g)), model.fit)
 
 
 class Sketch(Models):

@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.columns import Index
 from lsnmuv.stats.regression.location_scale import Levels
 from lsnmuv.stats.regression.terms import Regressor
 
@@ -34,6 +35,12 @@ class Scores:
         ones = np.ones(len(self._pull))
         return location + _gains(functions[:, :SCALE_FUNCTIONS], ones, self._stretch, present)
 
+    def detail_gains(self, regressor: Regressor) -> tuple[float, float]:
+        """What an effect for each of its cells adds to the location, and to the scale."""
+        cells = regressor.cells[:SCREEN_ROWS]
+        ones = np.ones(len(cells))
+        return _by_cell(cells, self._weight, self._pull), _by_cell(cells, ones, self._stretch)
+
     def pair_gains(self, functions: Array) -> tuple[Array, Array]:
         """For each two regressors: what their products add to the location, and to the scale."""
         first, second = np.array(list(combinations(range(len(functions)), 2))).T
@@ -48,6 +55,14 @@ class Scores:
 def functions_of(regressors: Sequence[Regressor]) -> Array:
     """Regressors by polynomials by rows."""
     return np.array([r.polynomials.take(r.codes[:SCREEN_ROWS], axis=1) for r in regressors])
+
+
+def _by_cell(cells: Index, weight: Array, score: Array) -> float:
+    """The gain in marginal likelihood, with the cells' effects as a variance component."""
+    information = np.bincount(cells, weight * weight)
+    sums, count = np.bincount(cells, weight * score), np.count_nonzero(information)
+    excess = max(1.0, (sums**2 / (information + 1e-300)).sum() / (score.var() + 1e-300) / count)
+    return float(count * (excess - 1 - np.log(excess)) / 2)
 
 
 def _gains(functions: Array, weight: Array, score: Array, present: Sequence[int]) -> Array:

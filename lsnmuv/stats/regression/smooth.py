@@ -12,7 +12,7 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
 from lsnmuv.stats.regression.terms import Regressor, Term
 
-BLOCK = 2**12  # rows of a design that are held at once; they fit the processor's cache
+BLOCK = 2**14  # rows of a design that are held at once
 # A ridge is a share of its term's information, so it carries over to another fit. Within these
 # limits the system stays well conditioned, and a term that has shrunk can recover.
 RIDGES = 1e-10, 3.0

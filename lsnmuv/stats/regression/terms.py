@@ -22,6 +22,7 @@ DEGREE = 3
 LOCATION_SPLINES, SCALE_SPLINES = 13, 9
 LENGTH_SCALE = 0.3  # of a curve's prior, as a share of the knots
 POLYNOMIALS = 5
+DETAIL = 32
 
 
 class Term(Protocol):
@@ -73,6 +74,21 @@ class Regressor:
         return Curve(self, self._levels() if self.column.factor else self._splines(SCALE_SPLINES))
 
     @cached_property
+    def detail(self) -> "Curve":
+        """What is too fine for a smooth curve: an effect for each of few values, or many splines."""
+        if len(self.values) <= 2 * DETAIL:
+            return Curve(self, self._levels())
+        return Curve(self, self._b_splines(DETAIL)[0].T)
+
+    @cached_property
+    def cells(self) -> Index:
+        """Each row's cell, on the grid of `detail`."""
+        if len(self.values) <= 2 * DETAIL:
+            return self.codes
+        cells: Index = (self._position * DETAIL * (1 - 1e-9)).astype(np.intp)[self.codes]
+        return cells
+
+    @cached_property
     def polynomials(self) -> Array:
         """Orthonormal, bounded functions, smoothest first. Few values leave the last ones zero."""
         count = min(POLYNOMIALS, len(self.values) - 1)
@@ -87,18 +103,20 @@ class Regressor:
     def _levels(self) -> Array:
         return np.eye(len(self.values)) - self._weights[:, None]
 
-    def _splines(self, size: int) -> Array:
-        """Cubic B-splines, mixed so that a ridge is a Matérn prior along the knots.
+    def _b_splines(self, size: int) -> tuple[Array, Array]:
+        """Centred, one column each, and the knots' positions.
 
         They are smooth in the column's values, as a cause acts. Ranks would add their own noise.
         """
         values = self._squashed
-        size = round(size * max(1, len(self.codes) / 1000) ** (1 / 7))
         along = np.linspace(0, 1, min(size - DEGREE, len(values) - 1) + 1)
         knots = np.pad(np.interp(along, _unit(self._position), values), DEGREE, mode="edge")
         splines = BSpline.design_matrix(values, knots, DEGREE, extrapolate=True).toarray()
-        splines -= self._weights @ splines
+        return splines - self._weights @ splines, along
 
+    def _splines(self, size: int) -> Array:
+        """B-splines, mixed so that a ridge is a Matérn prior along the knots."""
+        splines, along = self._b_splines(round(size * max(1, len(self.codes) / 1000) ** (1 / 7)))
         peaks = np.convolve(np.pad(along, DEGREE - 1, mode="edge"), np.ones(DEGREE), "valid")
         distance = np.sqrt(5) * np.abs(peaks[:, None] - peaks) / DEGREE / LENGTH_SCALE
         prior = splines @ np.linalg.cholesky((1 + distance + distance**2 / 3) * np.exp(-distance))
