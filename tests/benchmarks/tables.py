@@ -1,6 +1,8 @@
 """How often each diagnostic is raised, what the checks cost, and how fast a table is read.
 
-python tests/benchmarks/tables.py [--seeds 50] [--first 50000] [alarms] [cost] [reading]
+python tests/benchmarks/tables.py [--seeds 50] [--first 50000] [PART...]
+
+The parts are alarms, links, cost, width and reading.
 """
 
 import argparse
@@ -19,6 +21,7 @@ from lsnmuv.files import read_table
 from lsnmuv.simulation import random_graph
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests import ordinary
 from tests.faulty import CLEAN, FAULTY, diagnostics_of
 
 
@@ -29,6 +32,27 @@ def alarms(seeds):
         outcomes = Counter(" ".join(sorted({d.kind for d in each})) or None for each in found)
         right = outcomes.pop(kind, 0)
         print(f"| {case.__name__} | {kind} | {right} of {len(seeds)} | {dict(outcomes) or ''} |")
+
+
+def links(seeds):
+    """Of the tables with nothing to mend them into, and of the one with a text column."""
+    for case in (ordinary.time_series, ordinary.panel, ordinary.text_cause):
+        counts = []
+        for seed in seeds[:10]:
+            table, edges = case(np.random.default_rng(seed))
+            found = (
+                LSNMUV().fit(table.set_index("subject") if "subject" in table else table).result_
+            )
+            linked = {*map(frozenset, found.directed), *found.invisible} - found.undecided
+            counts.append(len(linked - set(map(frozenset, edges))))
+        print(f"{case.__name__}: false decided links in each table: {counts}")
+
+
+def width(seeds):
+    for count in (25, 50, 100):
+        dag = random_graph(seeds[0], variables=count, density=2 / count).dag
+        seconds = cpu_time(LSNMUV().fit, simulate(dag, 1000, seeds[0]))
+        print(f"{count} columns of 1,000 rows, about as many edges: {seconds:.0f} s", flush=True)
 
 
 def cpu_time(function, *arguments):
@@ -56,7 +80,7 @@ def reading(seeds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (alarms, cost, reading)}
+    parts = {part.__name__: part for part in (alarms, links, cost, width, reading)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--seeds", type=int, default=50)
