@@ -41,7 +41,7 @@ Text = str | None
 Texts = list[str] | None
 Count = int | None
 
-MAX_COLUMNS = 100  # the work grows with the number of pairs, and more than that
+MAX_COLUMNS = 100  # time and memory grow with the number of pairs
 
 
 def discover(

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING
 from lsnmuv.cli.common import say, say_table
 from lsnmuv.search import SearchResult
 from lsnmuv.search.result import INVISIBLE, NO_EDGE
-from lsnmuv.search.wording import account_text, edge_summary, support_text, third_stage
+from lsnmuv.search.wording import (
+    account_text,
+    edge_summary,
+    support_text,
+    third_stage,
+    undecided_in_order,
+)
 
 if TYPE_CHECKING:
     from lsnmuv.stats.stability import Stability
@@ -30,7 +36,7 @@ def describe(result: SearchResult, title: str, stages: int, stability: Stability
     _section(result, "Visible edges", [e for e in edges if frozenset(e) not in result.undecided])
     _section(result, "Invisible pairs", result.in_order(result.invisible - result.undecided))
     if result.undecided or result.support:
-        _section(result, "Undecided pairs", result.in_order(result.undecided))
+        _section(result, "Undecided pairs", undecided_in_order(result))
     if stages == 3:
         _third_stage(result)
     if stability:

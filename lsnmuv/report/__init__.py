@@ -10,7 +10,13 @@ from lsnmuv.files.html import Html, page, table, tag
 from lsnmuv.report.figures import draw_edge
 from lsnmuv.search import Knowledge, SearchResult
 from lsnmuv.search.knowledge import Edge
-from lsnmuv.search.wording import account_text, edge_summary, support_text, third_stage
+from lsnmuv.search.wording import (
+    account_text,
+    edge_summary,
+    support_text,
+    third_stage,
+    undecided_in_order,
+)
 from lsnmuv.stats.effects import Effects
 from lsnmuv.stats.estimator import LSNMUV
 from lsnmuv.stats.stability import Stability
@@ -140,7 +146,7 @@ def _findings(result: SearchResult, edges: list[Edge]) -> list[Html]:
                 ((link(*p), share(*p), evidence(*p)) for p in hidden),
             ),
         ]
-    if unsure := result.in_order(result.undecided):
+    if unsure := undecided_in_order(result):
         leans = ((f"{x}, {y}", link(x, y), share(x, y), evidence(x, y)) for x, y in unsure)
         content += [
             tag("h2", "Undecided pairs"),

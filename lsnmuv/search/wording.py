@@ -23,6 +23,11 @@ def support_text(result: SearchResult, x: str, y: str) -> str:
     return f"support {', '.join(parts)}" if parts else ""
 
 
+def undecided_in_order(result: SearchResult) -> list[tuple[str, str]]:
+    """Those that lean to a link come first."""
+    return sorted(result.in_order(result.undecided), key=lambda p: result.lean(*p) == NO_EDGE)
+
+
 def third_stage(result: SearchResult) -> dict[str, list[tuple[str, str]]]:
     """Under each heading, the conclusions with their evidence.
 

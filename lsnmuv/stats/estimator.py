@@ -18,6 +18,7 @@ from lsnmuv.parallel import Progress, RunFolder
 from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import Knowledge, SearchResult, search
+from lsnmuv.search.wording import undecided_in_order
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.diagnostics import diagnose
 from lsnmuv.stats.diagnostics.dependence import Dependence
@@ -240,7 +241,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
 def _undecided(result: SearchResult, most: int = 5) -> list[str]:
     if not result.undecided:
         return []
-    pairs = [f"({x}, {y})" for x, y in result.in_order(result.undecided)]
+    pairs = [f"({x}, {y})" for x, y in undecided_in_order(result)]
     listed = ", ".join(pairs[:most]) + f" and {len(pairs) - most} more" * (len(pairs) > most)
     return [f"the data leave undecided {listed}: the best estimate for these is only a lean"]
 
