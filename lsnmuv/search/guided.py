@@ -43,6 +43,7 @@ class Proposal:
     parents: Mapping[str, Set[str]]
     firm: Set[Edge] = frozenset()
     weighed: Mapping[Pair, Weighed] = field(default_factory=dict, repr=False)
+    caveats: Sequence[str] = ()
 
 
 def decide_pairs(queries: Queries, knowledge: Knowledge, proposal: Proposal) -> Findings:
@@ -50,6 +51,7 @@ def decide_pairs(queries: Queries, knowledge: Knowledge, proposal: Proposal) -> 
     residuals = _proposed_residuals(proposal, queries.variables, knowledge)
     firm, weighed = (proposal.firm, proposal.weighed) if queries.statistical else ((), {})
     findings = Findings(queries.variables, acyclic=True)
+    findings.caveats.extend(proposal.caveats)
     for (early, of_early), (late, of_late) in combinations(residuals.items(), 2):
         edge, proposed = (early, late), early in of_late.given
         own = weighed.get(frozenset(edge)) if weighed else None

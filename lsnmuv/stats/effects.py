@@ -98,7 +98,9 @@ def bias_note(result: SearchResult, cause: str, effect: str) -> str:
         notes.append(f"a hidden path between {effect} and {', '.join(tied)} may bias the curve")
     others = sorted(result.parents(effect) - {cause})
     if unsure := [name for name in others if frozenset((name, effect)) in result.undecided]:
-        notes.append(f"the curve holds {', '.join(unsure)} fixed, whose link to {effect} is undecided")
+        notes.append(
+            f"the curve holds {', '.join(unsure)} fixed, whose link to {effect} is undecided"
+        )
     return "; ".join(notes)
 
 

@@ -61,7 +61,7 @@ class Accounts:
 
         waiting, seen = [(graph, edge) for edge in free], {frozenset(graph.values())}
         for count, (start, edge) in enumerate(waiting):
-            if count == RIVALS_PER_EDGE * len(free):
+            if count >= len(free) * (1 if search.spent else RIVALS_PER_EDGE):
                 break
             rival = reversal(search, start, *edge)
             if rival is None:

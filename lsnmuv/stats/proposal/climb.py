@@ -15,15 +15,18 @@ class Climb:
         self.graph = graph
         self.before: dict[Pair, tuple[Graph, Edge]] = {}
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """False if the search's budget ran out first."""
         # The shape test is no part of the score, so the climb could circle if it might go back.
         seen: set[frozenset[object]] = set()
         while True:
             for name in list(self.graph):
-                while self._settle(name):
+                while not self._search.spent and self._settle(name):
                     pass
             seen.add(frozenset(self.graph.values()))
             for edge in edges(self.graph):
+                if self._search.spent:
+                    return False
                 rival = reversal(self._search, self.graph, *edge)
                 if not rival or frozenset(rival.values()) in seen:
                     continue
@@ -32,7 +35,7 @@ class Climb:
                     self.graph = rival
                     break
             else:
-                return
+                return True
 
     def _settle(self, name: str) -> bool:
         """Choose its parents again. True if one of them then had to go."""

@@ -96,6 +96,8 @@ class Comparison:
             tied = rest._replace(ties=rest.ties | {source})
             if source.given & rest.parents:  # the cause may have stood in for more of its parents
                 tied = self.search.improve(tied, source.given)
+            elif source.given and self._models.tie_gain(inputs, source) < CHANCE:
+                continue  # the cause's noise says nothing that its value does not
             score, error = self.lead({effect: tied}, {effect: inputs})
             shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
             score += shape - MARGIN * error - explained * 2 * sqrt(2 * gain)

@@ -16,6 +16,8 @@ def find_order(search: ParentSearch, variables: Sequence[str]) -> Order:
     while True:
         before = order
         for name in before:
+            if search.spent:
+                return order
             order = _move_to_best_place(search, order, name)
         if order == before:
             return order

@@ -7,6 +7,8 @@ from lsnmuv.search import Knowledge
 from lsnmuv.stats.regression.models import Inputs, Models
 
 LINK_COST = 4.0
+# The work of one stage of the search: some 25 s at 1,000 rows. Only dense tables come near it.
+BUDGET = 25_000
 
 
 class ParentSearch:
@@ -17,6 +19,11 @@ class ParentSearch:
         # A wider table offers more links by chance, and a longer one shows more of any misfit.
         self.link_cost = log(len(models.columns)) + LINK_COST * sqrt(max(1, models.rows / 1000))
         self._best: dict[tuple[str, frozenset[str]], Inputs] = {}
+        self._limit = models.work + BUDGET
+
+    @property
+    def spent(self) -> bool:
+        return self.models.work > self._limit
 
     def score(self, inputs: Inputs) -> float:
         links = len(inputs.parents) + len(inputs.ties)

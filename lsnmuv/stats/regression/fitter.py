@@ -17,7 +17,7 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
 from lsnmuv.stats.regression.location_scale import Fit, Levels, Terms, fit_levels
 from lsnmuv.stats.regression.noise_law import best_law
-from lsnmuv.stats.regression.responses import IDENTITY, Response, responses
+from lsnmuv.stats.regression.responses import IDENTITY, Intervals, Response, responses
 from lsnmuv.stats.regression.screening import Scores, functions_of
 from lsnmuv.stats.regression.terms import Regressor
 
@@ -53,6 +53,7 @@ class Fitter:
     ) -> None:
         self.columns, self.additive, self.after_fit = columns, additive, after_fit
         self.rows = len(next(iter(columns.values())).values)
+        self.work = 0.0  # so far, in fits of one curve; it grows as their time does
         self._kept: dict[Model, tuple[Rows, Scores]] = {}
         self._capacity = max(2, CACHE_BYTES // (4 * 8 * self.rows))
         self.regressor = cache(lambda name: Regressor(columns[name]))
@@ -73,6 +74,7 @@ class Fitter:
             raise FitError("a spline fit is not finite")
         model = Model(response, fit, score)
         self._keep(model, rows, levels)
+        self.work += (1 + sum(map(len, terms)) / 5) ** 2 / 2
         self.after_fit()
         return model
 
@@ -146,5 +148,5 @@ def by_score(model: Model) -> float:
 
 def _rows(response: Response, levels: Levels) -> tuple[Rows, int]:
     residual, rest = response.residual(levels.location, levels.scale)
-    densities, bends = best_law(residual)
+    densities, bends = best_law(residual, logistic=isinstance(response, Intervals))
     return Rows(residual, levels.scale, densities + rest), bends

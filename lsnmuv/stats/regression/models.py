@@ -55,6 +55,10 @@ class Models:
         self._surface = cache(Surface)
         self._on_scale = cache(self._fit_on_scale)
 
+    @property
+    def work(self) -> float:
+        return self._fitter.work
+
     def sketch(self) -> "Models":
         fitter = self._fitter
         if self.rows > SKETCH_ROWS:
@@ -83,6 +87,12 @@ class Models:
     def gains(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
         return self._fitter.gains(self.best(inputs), inputs.variable, inputs.parents)
+
+    def tie_gain(self, inputs: Inputs, source: Residual) -> float:
+        """About how much log-likelihood a curve in this residual would add."""
+        regressors = [self.regressor(source), *self._fitter.regressors(inputs.parents)]
+        scores = self._fitter.left(self.best(inputs))[1]
+        return float(scores.gains(functions_of(regressors), range(1, len(regressors)))[0])
 
     def losses(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood dropping each parent would lose, least first."""

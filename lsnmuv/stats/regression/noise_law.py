@@ -6,6 +6,7 @@ so a hard bound or a skew is seen as it is. Each bend costs one unit of log-like
 """
 
 from functools import lru_cache
+from math import log, sqrt
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -23,19 +24,25 @@ def logistic_log_density(values: Array) -> Array:
     return result
 
 
-def best_law(residual: Array) -> tuple[Array, int]:
+def best_law(residual: Array, logistic: bool = False) -> tuple[Array, int]:
     """Each row's log density under the best law, and the number of that law's bends.
 
-    The normal law and the logistic, under which the residual was fitted, have none.
+    With `logistic`, the standard logistic law is tried too.
     """
     order = residual.argsort()
     rising = residual[order]
-    spread = rising.std() + 1e-300
-    scores = (rising - rising.mean()) / spread
-    laws = [(-scores * scores / 2 - np.log(spread) - _LOG_ROOT_TWO_PI, 0)]
-    laws.append((logistic_log_density(rising), 0))
-    laws += [_bent(rising, spread, *_knots(len(rising), pieces)) for pieces in PIECES]
-    densities, bends = max(laws, key=lambda law: law[0].sum() - law[1])
+    scores = rising - rising.sum() / len(rising)
+    spread = sqrt(scores @ scores / len(scores)) + 1e-300
+    laws = [((scores / spread) ** 2 / -2 - (log(spread) + _LOG_ROOT_TWO_PI), 0)]
+    if logistic:
+        laws.append((logistic_log_density(rising), 0))
+    totals = [densities.sum() for densities, _ in laws]
+    for pieces in PIECES:
+        laws.append(_bent(rising, spread, *_knots(len(rising), pieces)))
+        totals.append(laws[-1][0].sum() - laws[-1][1])
+        if totals[-1] < max(totals):  # finer lines would only cost more
+            break
+    densities, bends = laws[totals.index(max(totals))]
     by_row = np.empty_like(densities)
     by_row[order] = densities
     return by_row, bends
