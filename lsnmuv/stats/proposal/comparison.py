@@ -24,7 +24,7 @@ from lsnmuv.stats.regression.models import Inputs
 from lsnmuv.stats.regression.responses import Intervals
 
 DOUBT = 1.4
-MARGIN = 0.7
+MARGIN = 0.35
 MISFIT = 0.3
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
 
@@ -101,7 +101,7 @@ class Comparison:
             score, error = self.lead({effect: tied}, {effect: inputs})
             shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
             score += shape - MARGIN * error - explained * 2 * sqrt(2 * gain)
-            misfit = min(max(shape, 0), MISFIT * explained * gain)
+            misfit = MISFIT * min(max(shape, 0), explained * gain)
             options.append((tied, Lead(score, hypot(error, misfit))))
         return max(options, key=lambda option: option[1].score)
 

@@ -14,7 +14,7 @@ from lsnmuv.stats.proposal.comparison import Comparison
 from lsnmuv.stats.proposal.graphs import Graph
 from lsnmuv.stats.proposal.support import Weights
 
-SCEPTICISM = log(9)  # an inference is drawn only from premises that would be decided on their own
+SCEPTICISM = log(4)  # against an inference, which rests on several premises at once
 
 
 def implied_pairs(

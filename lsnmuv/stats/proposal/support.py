@@ -34,7 +34,7 @@ class Weights:
         """If a hidden path has these odds on other grounds, and they are the better ones."""
         if log_odds <= self.log_odds(INVISIBLE):
             return self
-        if log_odds <= 0:
+        if log_odds <= 0 or self.best not in (INVISIBLE, NO_EDGE):  # no inference undoes an edge
             return Weights(self.best, self.grounds, {**self.logs, INVISIBLE: log_odds}, self.leads)
         others = {**self.logs, self.best: 0.0}.keys() - {INVISIBLE}
         total = sum(sorted(map(self._weight, others)))
