@@ -5,6 +5,7 @@ from lsnmuv.search.result import Pair
 from lsnmuv.stats.proposal.comparison import MARGIN, Comparison
 from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, replaced, reversal
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
+from lsnmuv.stats.regression.models import Inputs
 
 
 class Climb:
@@ -14,35 +15,44 @@ class Climb:
         self._comparison, self._search = comparison, comparison.search
         self.graph = graph
         self.before: dict[Pair, tuple[Graph, Edge]] = {}
+        # The shape test is no part of the score, so the climb could circle if it might go back.
+        self._seen: set[frozenset[Inputs]] = set()
 
     def run(self) -> bool:
         """False if the search's budget ran out first."""
-        # The shape test is no part of the score, so the climb could circle if it might go back.
-        seen: set[frozenset[object]] = set()
-        while True:
-            for name in list(self.graph):
-                while not self._search.spent and self._settle(name):
-                    pass
-            seen.add(frozenset(self.graph.values()))
-            for edge in edges(self.graph):
-                if self._search.spent:
-                    return False
-                rival = reversal(self._search, self.graph, *edge)
-                if not rival or frozenset(rival.values()) in seen:
-                    continue
-                if self._comparison.turned(rival, self.graph, *edge).score > NEGLIGIBLE:
-                    seen.add(frozenset(rival.values()))
-                    self.graph = rival
+        # An edge that points the wrong way looks like a hidden path, so the order comes first.
+        for weeding in False, True:
+            while True:
+                for name in list(self.graph):
+                    while not self._search.spent:
+                        self._choose_parents(name)
+                        if not (weeding and self._weed_one(name)):
+                            break
+                if not self._turn_one():
                     break
-            else:
-                return True
+        return not self._search.spent
 
-    def _settle(self, name: str) -> bool:
-        """Choose its parents again. True if one of them then had to go."""
-        search, knowledge = self._search, self._search.knowledge
-        weeded = {cause for _, (cause, effect) in self.before.values() if effect == name}
-        candidates = free_causes(self.graph, name) - weeded
-        graph = self.graph = replaced(self.graph, search.improve(self.graph[name], candidates))
+    def _choose_parents(self, name: str) -> None:
+        candidates = free_causes(self.graph, name) - self._weeded(name)
+        self.graph = replaced(self.graph, self._search.improve(self.graph[name], candidates))
+
+    def _turn_one(self) -> bool:
+        self._seen.add(frozenset(self.graph.values()))
+        for edge in edges(self.graph):
+            if self._search.spent:
+                break
+            rival = reversal(self._search, self.graph, *edge)
+            if not rival or frozenset(rival.values()) in self._seen:
+                continue
+            if self._comparison.turned(rival, self.graph, *edge).score > NEGLIGIBLE:
+                self._seen.add(frozenset(rival.values()))
+                self.graph = rival
+                return True
+        return False
+
+    def _weed_one(self, name: str) -> bool:
+        """Take out a parent that a hidden path explains better, or that is hardly needed."""
+        graph, search, knowledge = self.graph, self._search, self._search.knowledge
         free = graph[name].parents - knowledge.required_parents(name)
         causes = [cause for cause in graph if cause in free]
 
@@ -51,14 +61,20 @@ class Climb:
             cause = max(tied, key=lambda c: paths[c][1].score)
             return self._weed(cause, name, replaced(graph, paths[cause][0]))
 
-        # The one-standard-error rule: of two graphs that fit alike, the one with fewer edges wins,
+        # Of two graphs that fit alike, to within the margin, the one with fewer edges wins,
         # or the one with a cause where the other has a mere reading of that cause.
-        simpler = {c: removal(search, graph, c, name, graph[c].parents - weeded) for c in causes}
+        simpler = {
+            c: removal(search, graph, c, name, graph[c].parents - self._weeded(name))
+            for c in causes
+        }
         leads = {cause: self._comparison.lead(simpler[cause], graph).z for cause in causes}
         if max(leads.values(), default=-MARGIN) > -MARGIN:
             cause = max(causes, key=leads.__getitem__)
             return self._weed(cause, name, simpler[cause])
         return False
+
+    def _weeded(self, name: str) -> set[str]:
+        return {cause for _, (cause, effect) in self.before.values() if effect == name}
 
     def _weed(self, cause: str, effect: str, rival: Graph) -> bool:
         self.before[frozenset((cause, effect))] = self.graph, (cause, effect)

@@ -129,11 +129,16 @@ class Fitter:
     def _strengths(self, variable: str) -> dict[str, float]:
         return self.gains(self.alone(variable), variable, frozenset())
 
-    def _gains(self, model: Model, variable: str, parents: frozenset[str]) -> dict[str, float]:
+    def _gains(
+        self, model: Model, variable: str, parents: frozenset[str], surfaces: bool = False
+    ) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
         names = list(self.columns)
         present = [at for at, name in enumerate(names) if name in parents]
-        gains = self.left(model)[1].gains(self._functions, present)
+        scores = self.left(model)[1]
+        gains = scores.gains(self._functions, present)
+        if surfaces and present:  # a parent may act through another alone
+            gains += np.maximum(scores.joint_gains(self._functions, present) - COST_OF_A_CHOICE, 0)
         ranked = ((names[at], float(gains[at])) for at in np.argsort(-gains))
         return {name: gain for name, gain in ranked if name != variable and name not in parents}
 

@@ -48,6 +48,8 @@ class Inputs(NamedTuple):
 
 
 class Models:
+    _surfaces = True
+
     def __init__(self, fitter: Fitter) -> None:
         self._fitter, self.columns, self.rows = fitter, fitter.columns, fitter.rows
         self.best = cache(self._best)
@@ -86,7 +88,9 @@ class Models:
 
     def gains(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
-        return self._fitter.gains(self.best(inputs), inputs.variable, inputs.parents)
+        return self._fitter.gains(
+            self.best(inputs), inputs.variable, inputs.parents, self._surfaces
+        )
 
     def tie_gain(self, inputs: Inputs, source: Residual) -> float:
         """About how much log-likelihood a curve in this residual would add."""
@@ -153,6 +157,8 @@ class Models:
 
 class Sketch(Models):
     """Cheaper models, of a long table's first rows: no surfaces, and one scale h a variable."""
+
+    _surfaces = False
 
     def _best(self, inputs: Inputs) -> Model:
         if not inputs.parents:

@@ -35,6 +35,12 @@ class Scores:
         ones = np.ones(len(self._pull))
         return location + _gains(functions[:, :SCALE_FUNCTIONS], ones, self._stretch, present)
 
+    def joint_gains(self, functions: Array, present: Sequence[int]) -> Array:
+        """For each regressor: the most that its products with one of `present` add to f."""
+        weighted, fixed = functions[:, PRODUCTS[0][:4]] * self._weight, self._weight[None]
+        partners = functions[present][:, PRODUCTS[1][:4]]
+        return np.max([_beyond(weighted * own, fixed, self._pull) for own in partners], axis=0)
+
     def detail_gains(self, regressor: Regressor) -> tuple[float, float]:
         """What an effect for each of its cells adds to the location, and to the scale."""
         cells = regressor.cells[:SCREEN_ROWS]
