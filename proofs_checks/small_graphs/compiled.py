@@ -5,27 +5,16 @@ are observed, and the rest hidden. The functions share a file because numba's ca
 file by file.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from lsnmuv.jit import compiled
 from proofs_checks.small_graphs.reads import ANCESTRY, FORM, SEPARATIONS
 
 Masks = NDArray[np.int16]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _compiled(function: Function) -> Function:
-    try:
-        return cast(Function, njit(cache=True)(function))
-    except RuntimeError:  # no folder to cache in, so each process compiles for itself
-        return cast(Function, njit(function))
-
-
-@_compiled
+@compiled
 def _union(masks: Masks, members: int) -> int:
     union = 0
     for node in range(len(masks)):
@@ -34,7 +23,7 @@ def _union(masks: Masks, members: int) -> int:
     return union
 
 
-@_compiled
+@compiled
 def _children(parents: Masks, members: int) -> int:
     children = 0
     for node in range(len(parents)):
@@ -43,7 +32,7 @@ def _children(parents: Masks, members: int) -> int:
     return children
 
 
-@_compiled
+@compiled
 def ancestor_masks(parents: Masks) -> Masks:
     """An(v) for each v, with v itself."""
     ancestors = np.empty(len(parents), np.int16)
@@ -56,7 +45,7 @@ def ancestor_masks(parents: Masks) -> Masks:
     return ancestors
 
 
-@_compiled
+@compiled
 def invisible_masks(parents: Masks, ancestors: Masks, observed: int) -> Masks:
     """For each observed node, those that a UBP or UCP joins to it. This uses no noise sets."""
     seen = (1 << observed) - 1
@@ -72,7 +61,7 @@ def invisible_masks(parents: Masks, ancestors: Masks, observed: int) -> Masks:
     return invisible
 
 
-@_compiled
+@compiled
 def d_connected(parents: Masks, start: int, given: int) -> int:
     """The nodes that an open path joins to `start`, by passing a ball along the edges."""
     rising, falling = 1 << start, 0
@@ -84,7 +73,7 @@ def d_connected(parents: Masks, start: int, given: int) -> int:
         rising, falling = risen, fallen
 
 
-@_compiled
+@compiled
 def _is_canonical(parents: Masks, observed: int, image: Masks) -> bool:
     """Whether no renumbering gives a greater code. `image` is scratch space.
 
@@ -119,7 +108,7 @@ def _is_canonical(parents: Masks, observed: int, image: Masks) -> bool:
     return True
 
 
-@_compiled
+@compiled
 def extensions(graphs: Masks, observed: int) -> Masks:
     """The canonical graphs with one node more than these canonical graphs, one after another.
 
@@ -149,7 +138,7 @@ def extensions(graphs: Masks, observed: int) -> Masks:
     return found[:count]
 
 
-@_compiled
+@compiled
 def signatures(graphs: Masks, observed: int, reads: int) -> NDArray[np.int64]:
     """What the oracle's models and the projection read from each graph, beside the K_i.
 
@@ -178,7 +167,7 @@ def signatures(graphs: Masks, observed: int, reads: int) -> NDArray[np.int64]:
     return rows
 
 
-@_compiled
+@compiled
 def graph_of_form(direct: Masks, mediated: Masks, cliques: Masks) -> Masks:
     """A hidden cause of each clique, which mediates what it can, and a mediator for the rest."""
     size = count = len(direct)
@@ -203,7 +192,7 @@ def graph_of_form(direct: Masks, mediated: Masks, cliques: Masks) -> Masks:
     return parents[:count]
 
 
-@_compiled
+@compiled
 def _bits(mask: int) -> int:
     count = 0
     while mask:
@@ -212,7 +201,7 @@ def _bits(mask: int) -> int:
     return count
 
 
-@_compiled
+@compiled
 def _separations(directed: Masks, confounded: int) -> tuple[int, int]:
     """A bit for each pair and each set of others, in the graph with a cause for each pair."""
     size = len(directed)
@@ -246,7 +235,7 @@ def _separations(directed: Masks, confounded: int) -> tuple[int, int]:
     return first, others
 
 
-@_compiled
+@compiled
 def _invisible_pairs(mediated: Masks, ancestors: Masks, pairs: NDArray[np.int64]) -> None:
     """Fill in, for each set of confounded pairs, the pairs whose noise sets meet.
 
@@ -277,7 +266,7 @@ def _invisible_pairs(mediated: Masks, ancestors: Masks, pairs: NDArray[np.int64]
             filled *= 2
 
 
-@_compiled
+@compiled
 def classify_forms(direct: Masks, dags: Masks, cliques: Masks, reads: int) -> NDArray[np.int64]:
     """Go through the forms with these direct edges, and give a row for each class of them.
 

@@ -16,15 +16,18 @@ from typing import NamedTuple
 import numpy as np
 
 from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.kernels import along_location, along_scale
 from lsnmuv.stats.regression.responses import Pulls, Response
-from lsnmuv.stats.regression.smooth import NOTHING, Design, Smooth, Sum
+from lsnmuv.stats.regression.smooth import HELD_ROWS, NOTHING, Smooth, Sum
 from lsnmuv.stats.regression.terms import Term
 
 # In log-likelihood. Each round gains about a third of the one before, so less than 1 is left.
 TOLERANCE = 1.5
 SETTLED = 60.0  # after a round that gains less, the weights and the noise's tails hardly move
 MAX_ROUNDS = 25
-PILOT_ROWS = 2**12
+PILOT_ROWS = (
+    4000  # not 4,096: functions that far apart in memory evict each other from the cache
+)
 LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
 
@@ -68,18 +71,19 @@ class Levels:
         if not response.has_scale:
             terms = terms._replace(log_g=(), log_s=())
         sums = start[:4] if start else [NOTHING, Sum(math.log(0.7), {}), NOTHING, NOTHING]
-        self.f, self.log_g = Design(terms.f, rows, sums[0]), Design(terms.log_g, rows, sums[1])
+        f, log_g, m, log_s = zip(terms, sums, strict=True)
         shifted = terms.m or len(terms.log_g) > 1
-        self.m = Design(terms.m, rows, sums[2]) if shifted else None
-        self.log_s = Design(terms.log_s, rows, sums[3]) if terms.log_s else None
-        self.locations = Smooth(*filter(None, (self.f, self.m)))
-        self.scales = Smooth(*filter(None, (self.log_g, self.log_s)))
+        self.locations = Smooth(rows, f, m) if shifted else Smooth(rows, f)
+        self.scales = Smooth(rows, log_g, log_s) if terms.log_s else Smooth(rows, log_g)
+        self.f, self.log_g = self.locations.designs[0], self.scales.designs[0]
+        self.m = self.locations.designs[1] if shifted else None
+        self.log_s = self.scales.designs[1] if terms.log_s else None
+        self._scores, self._bends = np.empty((2, rows)), np.empty((3, rows))
         self._update_scale()
         self._update_location()
 
     def fit(self, rounds: int) -> Fit:
-        ones = np.ones(len(self.scale))
-        self._scale_gram = self.scales.gram(ones, ones)
+        self._scale_gram = self.scales.information(np.ones_like(self._bends))
         gain = math.inf
         for _ in range(rounds):
             settled = gain < SETTLED
@@ -103,16 +107,10 @@ class Levels:
         return self._response.pulls(self.location, self.scale, self._degrees)
 
     def _step_location(self, settled: bool) -> float:
-        pull, weight, _ = self.pulls()
-        root, score = np.sqrt(weight) / self.scale, pull / self.scale
+        along_location(self.pulls(), self.scale, self.g, self._scores, self._bends)
         if not settled:
-            self._information = self.locations.gram(root, root * self.g)
-
-        def curvature(to_f: Array, to_m: Array | None = None) -> float:
-            change = root * (to_f if to_m is None else to_f + self.g * to_m)
-            return float(change @ change)
-
-        gain = self.locations.step(self._information, (score, score * self.g), curvature)
+            self._information = self.locations.information(self._bends)
+        gain = self.locations.step(self._information, self._scores, self._bends)
         self._update_location()
         return gain
 
@@ -121,23 +119,11 @@ class Levels:
             return 0.0
         if not settled:
             self._match_noise()
-        pull, weight, stretch = self.pulls()
-        information = self._response.information(self._degrees)
-        bend = information * np.maximum(stretch + 1, 0.5)
-        # Rows at the bound of log g no longer follow it.
-        score = stretch = stretch * (np.abs(self._log_g) < LOG_SCALE_RANGE)
-        leverage = None
-        if self.m:  # g multiplies m too, so the location has a say in it
-            lever = self.g * self.m.values / self.scale
-            score = stretch + pull * lever - pull @ lever / len(lever)
-            leverage = weight * lever * lever
-            information += float(leverage.mean())
-
-        def curvature(to_g: Array, to_s: Array | None = None) -> float:
-            total = bend @ (to_g if to_s is None else to_g + to_s) ** 2
-            return float(total if leverage is None else total + leverage @ to_g**2)
-
-        gain = self.scales.step(information * self._scale_gram, (score, stretch), curvature)
+        lever = self.g * self.m.values / self.scale if self.m else self.locations.values[1]
+        free = np.abs(self._log_g) < LOG_SCALE_RANGE  # rows at the bound no longer follow log g
+        fisher = self._response.information(self._degrees)
+        information = along_scale(self.pulls(), fisher, lever, free, self._scores, self._bends)
+        gain = self.scales.step(information * self._scale_gram, self._scores, self._bends)
         self._update_scale()
         if self.m:
             self._update_location()
@@ -166,7 +152,7 @@ class Levels:
 def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tuple[Fit, Levels]:
     """The rows must be in random order: a long table is fitted on its first ones, then polished."""
     rows, rounds = response.rows, MAX_ROUNDS
-    if rows > 4 * PILOT_ROWS:
+    if rows > HELD_ROWS:
         start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), 4
     levels = Levels(response, terms, rows, start)
     return levels.fit(rounds), levels

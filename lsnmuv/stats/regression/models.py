@@ -17,13 +17,12 @@ from lsnmuv.stats.regression.fitter import (
     Rows,
     by_score,
 )
-from lsnmuv.stats.regression.location_scale import Terms
+from lsnmuv.stats.regression.location_scale import PILOT_ROWS, Terms
 from lsnmuv.stats.regression.responses import IDENTITY, Response
 from lsnmuv.stats.regression.screening import functions_of
 from lsnmuv.stats.regression.terms import Regressor, Surface
 
 SURFACE_DEGREES = 6, 4  # in the location and in the log scale
-SKETCH_ROWS = 2**12
 
 
 class Inputs(NamedTuple):
@@ -63,8 +62,8 @@ class Models:
 
     def sketch(self) -> "Models":
         fitter = self._fitter
-        if self.rows > SKETCH_ROWS:
-            first = {name: column.first(SKETCH_ROWS) for name, column in self.columns.items()}
+        if self.rows > PILOT_ROWS:
+            first = {name: column.first(PILOT_ROWS) for name, column in self.columns.items()}
             fitter = Fitter(first, fitter.additive, fitter.after_fit)
         return Sketch(fitter)
 

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
+from lsnmuv.stats.regression.kernels import bent_normal
 
 PIECES = (10, 24, 60)  # of the broken lines that are tried at 1,000 rows
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
@@ -50,12 +51,7 @@ def best_law(residual: Array, logistic: bool = False) -> tuple[Array, int]:
 
 def _bent(rising: Array, spread: float, ranks: Index, scores: Array) -> tuple[Array, int]:
     # Equal rows give equal residuals, and those must not make a spike.
-    knots = rising[ranks] + 1e-3 * spread * scores
-    rows = ranks[1:] - ranks[:-1]
-    rows[-1] += 1
-    log_slopes = np.log((scores[1:] - scores[:-1]) / (knots[1:] - knots[:-1])) - _LOG_ROOT_TWO_PI
-    bent = np.interp(rising, rising[ranks], scores)
-    return log_slopes.repeat(rows) - bent * bent / 2, len(ranks)
+    return bent_normal(rising, ranks, scores, 1e-3 * spread) - _LOG_ROOT_TWO_PI, len(ranks)
 
 
 @lru_cache(maxsize=4 * len(PIECES))

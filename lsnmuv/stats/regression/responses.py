@@ -7,7 +7,6 @@ which no fit can raise above 1.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -15,6 +14,7 @@ from scipy.special import expit, logit, ndtr, ndtri, stdtrit
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
+from lsnmuv.stats.regression.kernels import student_pulls
 from lsnmuv.stats.regression.noise_law import logistic_log_density
 
 IDENTITY = "identity"
@@ -24,18 +24,17 @@ LOG_OFFSETS = (0.02, 0.15, 1.0)  # of a logarithm's origin below the least value
 SCORE_KNOTS = 9
 MAX_STRETCH = 7.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
 
-_DEGREES = np.array([12, 8, 5, 3, 2, 1.5])
-_T_MIDDLE, _T_FAR = stdtrit(_DEGREES, 0.75), stdtrit(_DEGREES, 0.95)
+# Inverse degrees of freedom, in which Student's quantiles are nearly straight; for each, the median
+# size of a residual, and the ratio of the ninth decile to that.
+_TAILS = 1 / np.array([12, 8, 5, 3, 2, 1.5])
+_T_MIDDLE = stdtrit(1 / _TAILS, 0.75)
+_T_RATIO = stdtrit(1 / _TAILS, 0.95) / _T_MIDDLE
 
 Transformation = Callable[[Array], tuple[Array, Array]]  # to h and its slope
 
 
-class Pulls(NamedTuple):
-    """For each row: the location's score and information, and the log scale's score."""
-
-    pull: Array
-    weight: Array
-    stretch: Array
+# For each row, in three layers: the location's score and information, and the log scale's score.
+Pulls = Array
 
 
 class Points:
@@ -50,10 +49,7 @@ class Points:
 
     def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
         """For as many first rows as `location` has."""
-        r = (self._values[: len(location)] - location) / scale
-        weight = (degrees + 1) / (degrees + r * r)
-        pull = weight * r
-        return Pulls(pull, weight * ((degrees + 1) / (degrees + 3)), pull * r - 1)
+        return student_pulls(self._values, location, scale, degrees)
 
     def information(self, degrees: float) -> float:
         """Fisher's, of the log scale, in one row."""
@@ -62,10 +58,13 @@ class Points:
     def match(self, location: Array, scale: Array, degrees: float) -> tuple[float, float]:
         """The degrees that two quantiles of the residual call for, and a shift of the log scale."""
         sizes = np.abs(self._values[: len(location)] - location) / scale
-        ranks = [len(sizes) // 2, len(sizes) * 9 // 10]
-        middle, far = np.partition(sizes, ranks)[ranks] + 1e-12
-        degrees = 1 / float(np.interp(far / middle, _T_FAR / _T_MIDDLE, 1 / _DEGREES))
-        return degrees, math.log(middle / np.interp(1 / degrees, 1 / _DEGREES, _T_MIDDLE))
+        half, most = len(sizes) // 2, len(sizes) * 9 // 10
+        sizes.partition(most)  # one rank at a time is several times as fast as two at once
+        far = sizes[most] + 1e-12
+        sizes[: most + 1].partition(half)
+        middle = sizes[half] + 1e-12
+        tails = float(np.interp(far / middle, _T_RATIO, _TAILS))
+        return 1 / tails, math.log(middle / np.interp(tails, _TAILS, _T_MIDDLE))
 
     def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
         """The residual, and what turns its log density into that of the row."""
@@ -101,13 +100,13 @@ class Intervals:
         weight = below * np.maximum(1 - below, 1 / (2 + np.abs(low)))
         weight += above * np.maximum(1 - above, 1 / (2 + np.abs(high)))
         stretch = low * below - high * above - width * np.exp(-width) / -np.expm1(-width)
-        return Pulls(below - above, weight + 1e-6, np.minimum(stretch, MAX_STRETCH))
+        return np.array([below - above, weight + 1e-6, np.minimum(stretch, MAX_STRETCH)])
 
     def information(self, degrees: float) -> float:
         return (3 + math.pi**2) / 9
 
     def match(self, location: Array, scale: Array, degrees: float) -> tuple[float, float]:
-        level = 1 + float(self.pulls(location, scale, degrees).stretch.mean())
+        level = 1 + float(self.pulls(location, scale, degrees)[2].mean())
         return degrees, math.log(max(level, 1e-4)) / 2
 
     def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:

@@ -1,24 +1,26 @@
 """A sum of penalised terms, and the Newton step that moves its coefficients and its ridges."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf, dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from lsnmuv.errors import FitError
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
+from lsnmuv.stats.regression.kernels import add_gram, advance, penalised, update_ridges, wald
 from lsnmuv.stats.regression.terms import Regressor, Term
 
-BLOCK = 2**14  # rows of a design that are held at once
+HELD_ROWS = 2**14  # a longer design is not held as a matrix, but applied through its terms' tables
+# A longer table's information comes from a sample. Its log determinant, and so a fit's score, is
+# then off by about 1 in 100 for each coefficient that the data determine.
+SAMPLE_ROWS, ROWS_PER_FUNCTION = 4000, 24
 # A ridge is a share of its term's information, so it carries over to another fit. Within these
 # limits the system stays well conditioned, and a term that has shrunk can recover.
-RIDGES = 1e-10, 3.0
-LONGEST_STEP = 1.5  # in Newton steps
-
-Curvature = Callable[..., float]
+RIDGES = np.array([[1e-10], [3.0]])
 
 
 class Sum(NamedTuple):
@@ -32,46 +34,62 @@ NOTHING = Sum(0.0, {})
 
 
 class Design:
-    """A row of ones and some terms' functions, on the first `rows` of a table."""
+    """A row of ones and some terms' functions, on the first `rows` of a table.
 
-    def __init__(self, terms: Sequence[Term], rows: int, start: Sum) -> None:
+    Its `coefficients`, `ridges` and `values` are views into those of the `Smooth` that holds it.
+    """
+
+    coefficients: Array
+    ridges: Array
+    values: Array
+
+    def __init__(self, terms: Sequence[Term], rows: int) -> None:
         self.terms, self._rows = terms, rows
-        self._codes = [[r.codes[:rows] for r in term.regressors] for term in terms]
         self.sizes = [1, *(size for term in terms for size in term.sizes)]
         self.spans = spans([sum(term.sizes) for term in terms], 1)
-        self._matrix = self._build(slice(0, rows)) if rows <= BLOCK else None
-        known = [
-            start.terms.get(t) or (np.zeros(sum(t.sizes)), np.full(len(t.sizes), 1 / rows))
-            for t in terms
+        self._codes = [[r.codes[:rows] for r in term.regressors] for term in terms]
+        self.matrix = self._build(self._codes, rows) if rows <= HELD_ROWS else None
+
+    def start(self, known: Sum) -> list[tuple[Array, Array]]:
+        """Coefficients and ridges, the constant's first. What is new gets one row's worth."""
+        return [(np.array([known.constant]), np.array([1 / self._rows]))] + [
+            known.terms.get(t) or (np.zeros(sum(t.sizes)), np.full(len(t.sizes), 1 / self._rows))
+            for t in self.terms
         ]
-        self.coefficients: Array = np.concatenate([[start.constant], *(c for c, _ in known)])
-        self.ridges: Array = np.concatenate([[1 / rows], *(ridges for _, ridges in known)])
-        self.values = self.combine(self.coefficients)
 
-    def block(self, rows: slice) -> Array:
-        return self._build(rows) if self._matrix is None else self._matrix
-
-    def at(self, rows: Index, regressor: Regressor, moved: Index) -> Array:
-        """On these rows, but with one regressor's values taken from the rows `moved`."""
-        blocks = [
-            term.at(*(r.codes[moved if r is regressor else rows] for r in term.regressors))
-            for term in self.terms
+    def at(self, rows: Index, moved: Mapping[Regressor, Index] | None = None) -> Array:
+        """On these rows. A regressor in `moved` takes its values from other rows."""
+        codes = [
+            [r.codes[(moved or {}).get(r, rows)] for r in term.regressors] for term in self.terms
         ]
-        return np.concatenate([np.ones((1, len(rows))), *blocks])
+        return self._build(codes, len(rows))
 
-    def combine(self, coefficients: Array) -> Array:
-        if self._matrix is not None:
-            return coefficients @ self._matrix
-        total = np.full(self._rows, coefficients[0])
+    def values_given(self, regressor: Regressor, row: int) -> Array:
+        """Its values if every row had this row's value of the regressor."""
+        values, same = self.values.copy(), np.full(self._rows, regressor.codes[row])
         for term, codes, own in zip(self.terms, self._codes, self.spans, strict=True):
-            total += term.combine(coefficients[own], *codes)
-        return total
+            if regressor in term.regressors:
+                pairs = zip(term.regressors, codes, strict=True)
+                given = [same if r is regressor else actual for r, actual in pairs]
+                values += term.combine(self.coefficients[own], *given)
+                values -= term.combine(self.coefficients[own], *codes)
+        return values
 
-    def project(self, values: Array) -> Array:
-        if self._matrix is not None:
-            return self._matrix @ values
-        pairs = zip(self.terms, self._codes, strict=True)
-        return np.concatenate([[values.sum()], *(t.project(values, *codes) for t, codes in pairs)])
+    def combine(self, coefficients: Array, out: Array) -> None:
+        if self.matrix is not None:
+            np.dot(coefficients, self.matrix, out)
+            return
+        out[:] = coefficients[0]
+        for term, codes, own in zip(self.terms, self._codes, self.spans, strict=True):
+            out += term.combine(coefficients[own], *codes)
+
+    def project(self, values: Array, out: Array) -> None:
+        if self.matrix is not None:
+            np.dot(self.matrix, values, out)
+            return
+        out[0] = values.sum()
+        for term, codes, own in zip(self.terms, self._codes, self.spans, strict=True):
+            out[own] = term.project(values, *codes)
 
     def sum(self) -> Sum:
         groups = spans([len(term.sizes) for term in self.terms], 1)
@@ -79,85 +97,112 @@ class Design:
         terms = {term: (self.coefficients[own], self.ridges[group]) for term, own, group in parts}
         return Sum(float(self.coefficients[0]), terms)
 
-    def _build(self, rows: slice) -> Array:
-        pairs = zip(self.terms, self._codes, strict=True)
-        blocks = [term.at(*(own[rows] for own in codes)) for term, codes in pairs]
-        return np.concatenate([np.ones((1, rows.stop - rows.start)), *blocks])
+    def _build(self, codes: Sequence[Sequence[Index]], rows: int) -> Array:
+        matrix = np.empty((sum(self.sizes), rows))
+        matrix[0] = 1
+        for term, own_codes, own in zip(self.terms, codes, self.spans, strict=True):
+            term.fill(matrix[own], *own_codes)
+        return matrix
 
 
 class Smooth:
-    """Designs whose coefficients move together. The first one's constant has no penalty."""
+    """One or two designs whose coefficients move together. The first constant has no penalty."""
 
-    def __init__(self, *designs: Design) -> None:
-        self._designs = designs
-        self._sizes = np.array([size for design in designs for size in design.sizes])
-        self._firsts = self._sizes.cumsum() - self._sizes
-        self._coefficients = np.concatenate([design.coefficients for design in designs])
-        self._ridges = np.concatenate([design.ridges for design in designs])
-        self._least, self._most = np.outer(RIDGES, np.ones(len(self._ridges)))
-        self._spans = spans([len(design.coefficients) for design in designs])
-        groups = spans([len(design.ridges) for design in designs])
-        for design, own, group in zip(designs, self._spans, groups, strict=True):
+    def __init__(self, rows: int, *parts: tuple[Sequence[Term], Sum]) -> None:
+        """Each part is a design's terms, and the sum that it starts from."""
+        self.designs = [Design(terms, rows) for terms, _ in parts]
+        starts = [pair for d, p in zip(self.designs, parts, strict=True) for pair in d.start(p[1])]
+        self._coefficients, self._ridges = map(np.concatenate, zip(*starts, strict=True))
+        self._groups = np.array([0, *accumulate(size for d in self.designs for size in d.sizes)])
+        self._limits = RIDGES.repeat(len(self._ridges), axis=1)
+        self._penalty, self._gradient = np.zeros((2, len(self._coefficients)))
+        self.values, self._changes = np.zeros((2, 2, rows))
+        self._spans = spans([sum(design.sizes) for design in self.designs])
+        groups = spans([len(design.sizes) for design in self.designs])
+        for design, own, group, values in zip(
+            self.designs, self._spans, groups, self.values, strict=False
+        ):
             design.coefficients, design.ridges = self._coefficients[own], self._ridges[group]
-            self._least[group.start] = self._most[group.start] = design.ridges[0]  # a constant's
+            design.values = values
+            design.combine(design.coefficients, values)
+            self._limits[:, group.start] = design.ridges[0]  # a constant's ridge stays
 
-    def gram(self, *factors: Array) -> Array:
-        """Of the designs, the rows of each multiplied by its factor."""
-        total, rows = np.zeros((len(self._coefficients),) * 2), len(factors[0])
-        for start in range(0, rows, BLOCK):
-            block = slice(start, min(start + BLOCK, rows))
-            weighted = np.empty((len(total), block.stop - start))
-            for design, own, factor in zip(self._designs, self._spans, factors, strict=False):
-                np.multiply(design.block(block), factor[block], out=weighted[own])
-            total += weighted @ weighted.T
+    def information(self, bends: Array) -> Array:
+        """The lower triangle of the designs' Gram matrix, with rows weighted by `bends`."""
+        size = len(self._coefficients)
+        wanted = max(SAMPLE_ROWS, ROWS_PER_FUNCTION * size)
+        matrices = [design.matrix for design in self.designs if design.matrix is not None]
+        if matrices and bends.shape[1] < 1.5 * wanted:  # a sample would save less than it costs
+            return self._gram(matrices, bends)
+        rows, chances = self._sample(bends[0], wanted)
+        total = np.zeros((size, size))
+        for start in range(0, len(rows), SAMPLE_ROWS):
+            some = rows[start : start + SAMPLE_ROWS]
+            matrices = [design.at(some) for design in self.designs]
+            total += self._gram(matrices, bends.take(some, axis=1) / chances[some])
         return total
 
-    def step(self, information: Array, scores: Sequence[Array], curvature: Curvature) -> float:
-        """One Newton step and one Fellner-Schall update. Returns the log-likelihood it expects.
+    def step(self, information: Array, scores: Array, bends: Array) -> float:
+        """One Newton step and one update of the ridges. Returns the log-likelihood it expects.
 
         `information` only sets the step's direction, so it may be rough or old. The step's length
-        comes from `curvature`, which is given what the whole step would add to each design's values.
+        comes from the rows' `bends`.
         """
-        weights = np.add.reduceat(information.diagonal(), self._firsts)
-        penalty = (self._ridges * weights).repeat(self._sizes)
-        penalty[0] = 0
-        system = information.copy()
-        system.ravel()[:: len(system) + 1] += penalty
+        coefficients, penalty, gradient = self._coefficients, self._penalty, self._gradient
+        system = penalised(information, self._groups, self._ridges, penalty)
         root, failed = dpotrf(system.T, overwrite_a=True)
         if failed:
             raise FitError("the spline fit met a singular system")
-        self._state = root.diagonal()[1:].copy(), penalty[1:]
         self.inverse_root: Array = dtrtri(root, overwrite_c=True)[0]
+        inverse = self.inverse_root.T
 
-        gradient = -penalty * self._coefficients
-        for design, own, score in zip(self._designs, self._spans, scores, strict=False):
-            gradient[own] += design.project(score)
-        move = self.inverse_root @ (gradient @ self.inverse_root)
-        changes = [d.combine(move[own]) for d, own in zip(self._designs, self._spans, strict=True)]
-        slope = float(gradient @ move)
-        length = min(slope / (curvature(*changes) + penalty @ move**2 + 1e-300), LONGEST_STEP)
-        self._coefficients += length * move
-        for design, change in zip(self._designs, changes, strict=True):
-            design.values += length * change
-
-        freedom = 1 - penalty * np.einsum("ij,ij->i", self.inverse_root, self.inverse_root)
-        sizes = np.add.reduceat(self._coefficients**2, self._firsts) * weights
-        ridges = np.add.reduceat(freedom, self._firsts) / (sizes + 1e-300)
-        np.minimum(np.maximum(ridges, self._least), self._most, out=self._ridges)
+        for layer, own in enumerate(self._spans):
+            self.designs[layer].project(scores[layer], gradient[own])
+        whitened = inverse.dot(gradient - penalty * coefficients)
+        move, slope = whitened.dot(inverse), float(whitened.dot(whitened))
+        for layer, own in enumerate(self._spans):
+            self.designs[layer].combine(move[own], self._changes[layer])
+        length = advance(self.values, self._changes, bends, slope, penalty, move)
+        coefficients += length * move
+        update_ridges(inverse, penalty, coefficients, self._groups, self._limits, self._ridges)
         return length * slope / 2
 
     def cost(self) -> float:
         """How far the marginal likelihood lies below the likelihood, by Laplace's method."""
-        pivots, penalty = self._state
-        return float(penalty @ self._coefficients[1:] ** 2 + np.log(pivots**2 / penalty).sum()) / 2
+        penalty, shrinkage = self._penalty[1:], self.inverse_root.diagonal()[1:] ** 2
+        return float(penalty @ self._coefficients[1:] ** 2 - np.log(penalty * shrinkage).sum()) / 2
 
     def worth(self) -> dict[Term, float]:
         """Half of Wald's statistic for each term of the first design."""
-        worth, design = {}, self._designs[0]
-        for term, own in zip(design.terms, design.spans, strict=True):
-            root, coefficients = self.inverse_root[own], self._coefficients[own]
-            worth[term] = float(coefficients @ dposv(root @ root.T, coefficients)[1]) / 2
-        return worth
+        design, inverse = self.designs[0], self.inverse_root.T
+        return {
+            term: wald(inverse, self._coefficients, own.start, own.stop) / 2
+            for term, own in zip(design.terms, design.spans, strict=True)
+        }
+
+    def _gram(self, matrices: Sequence[Array], bends: Array) -> Array:
+        gram = np.zeros((len(self._coefficients),) * 2)
+        for i, top in enumerate(self._spans):
+            for j, left in enumerate(self._spans[: i + 1]):
+                add_gram(matrices[i], matrices[j], bends[i + j], gram, top.start, left.start)
+        return gram
+
+    def _sample(self, weight: Array, wanted: int) -> tuple[Index, Array]:
+        """About so many rows, and every row's chance to be among them.
+
+        A row that much hangs on is sure of its place: a rare level, an outlier, a tiny scale.
+        """
+        importance = self._leverage * (1 + weight / weight.mean())
+        chances = np.minimum(importance * (wanted / importance.sum()), 1)
+        # Systematic, from an offset that sums of equal chances do not meet.
+        passed = (chances.cumsum() + 1 / np.pi).astype(np.intp)
+        return np.flatnonzero(np.diff(passed, prepend=0)), chances
+
+    @cached_property
+    def _leverage(self) -> Array:
+        rows = self.values.shape[1]
+        terms = (term for design in self.designs for term in design.terms)
+        return sum((term.leverage(rows) for term in terms), np.ones(rows))
 
 
 def spans(sizes: Sequence[int], first: int = 0) -> list[slice]:

@@ -15,6 +15,7 @@ from scipy.interpolate import BSpline
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column, Index
+from lsnmuv.stats.regression.kernels import gather
 
 BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
 DEGREE = 3
@@ -31,14 +32,17 @@ class Term(Protocol):
     regressors: tuple["Regressor", ...]
     sizes: tuple[int, ...]  # of the groups of functions that have a ridge each
 
-    def at(self, *codes: Index) -> Array:
-        """One row for each function, and one column for each code."""
+    def fill(self, matrix: Array, *codes: Index) -> None:
+        """With one row for each function, and one column for each code."""
 
     def combine(self, coefficients: Array, *codes: Index) -> Array:
-        """`coefficients @ at(...)`, without the matrix."""
+        """`coefficients @ matrix`, without the matrix."""
 
     def project(self, values: Array, *codes: Index) -> Array:
-        """`at(...) @ values`, without the matrix."""
+        """`matrix @ values`, without the matrix."""
+
+    def leverage(self, rows: int) -> Array:
+        """Roughly each of the first rows' share in the functions; its mean is their number."""
 
 
 class Regressor:
@@ -58,14 +62,14 @@ class Regressor:
         self.values: Array = np.bincount(bins, column.counts * values) / counts
         self._position = np.bincount(bins, column.counts * position) / counts
         self._squashed = np.bincount(bins, column.counts * squashed) / counts
-        self._weights = counts / len(self.codes)
+        self.weights: Array = counts / len(self.codes)
 
     @cached_property
     def location(self) -> "Curve":
         """A straight line and a smooth curve, each with its own ridge: a line costs little."""
         if self.column.factor or len(self.values) == 2:
             return Curve(self, self._levels())
-        line = self.values - self._weights @ self.values
+        line = self.values - self.weights @ self.values
         return Curve(self, line[None], self._splines(LOCATION_SPLINES))
 
     @cached_property
@@ -75,7 +79,7 @@ class Regressor:
 
     @cached_property
     def detail(self) -> "Curve":
-        """What is too fine for a smooth curve: an effect for each of few values, or many splines."""
+        """What is too fine for a smooth curve: an effect for each value, or many splines."""
         if len(self.values) <= 2 * DETAIL:
             return Curve(self, self._levels())
         return Curve(self, self._b_splines(DETAIL)[0].T)
@@ -93,15 +97,17 @@ class Regressor:
         """Orthonormal, bounded functions, smoothest first. Few values leave the last ones zero."""
         count = min(POLYNOMIALS, len(self.values) - 1)
         if self.column.factor:
-            raw = self._levels()[np.argsort(-self._weights, kind="stable")[:count]].T
+            raw = self._levels()[np.argsort(-self.weights, kind="stable")[:count]].T
         else:
             raw = np.asarray(legvander(2 * self._position - 1, count)[:, 1:], dtype=float)
-        root = np.sqrt(self._weights)[:, None]
-        functions = np.linalg.qr(root * (raw - self._weights @ raw))[0] / root
-        return np.pad(functions.T, ((0, POLYNOMIALS - count), (0, 0)))
+        root = np.sqrt(self.weights)[:, None]
+        functions = np.linalg.qr(root * (raw - self.weights @ raw))[0] / root
+        padded = np.zeros((POLYNOMIALS, len(self.values)))
+        padded[:count] = functions.T
+        return padded
 
     def _levels(self) -> Array:
-        return np.eye(len(self.values)) - self._weights[:, None]
+        return np.eye(len(self.values)) - self.weights[:, None]
 
     def _b_splines(self, size: int) -> tuple[Array, Array]:
         """Centred, one column each, and the knots' positions.
@@ -112,7 +118,7 @@ class Regressor:
         along = np.linspace(0, 1, min(size - DEGREE, len(values) - 1) + 1)
         knots = np.pad(np.interp(along, _unit(self._position), values), DEGREE, mode="edge")
         splines = BSpline.design_matrix(values, knots, DEGREE, extrapolate=True).toarray()
-        return splines - self._weights @ splines, along
+        return splines - self.weights @ splines, along
 
     def _splines(self, size: int) -> Array:
         """B-splines, mixed so that a ridge is a Matérn prior along the knots."""
@@ -120,7 +126,7 @@ class Regressor:
         peaks = np.convolve(np.pad(along, DEGREE - 1, mode="edge"), np.ones(DEGREE), "valid")
         distance = np.sqrt(5) * np.abs(peaks[:, None] - peaks) / DEGREE / LENGTH_SCALE
         prior = splines @ np.linalg.cholesky((1 + distance + distance**2 / 3) * np.exp(-distance))
-        variances, directions = np.linalg.eigh((prior.T * self._weights) @ prior)
+        variances, directions = np.linalg.eigh((prior.T * self.weights) @ prior)
         kept = variances > 1e-10 * variances[-1]  # a column with few values supports few functions
         functions: Array = (prior @ directions[:, kept]).T / np.sqrt(variances.sum())
         return functions
@@ -130,10 +136,10 @@ class Curve:
     def __init__(self, regressor: Regressor, *groups: Array) -> None:
         self.regressors: tuple[Regressor, ...] = (regressor,)
         self.sizes = tuple(map(len, groups))
-        self._table = np.concatenate(groups)
+        self._table = np.ascontiguousarray(np.concatenate(groups))
 
-    def at(self, *codes: Index) -> Array:
-        return self._table.take(codes[0], axis=1)
+    def fill(self, matrix: Array, *codes: Index) -> None:
+        gather(self._table, codes[0], matrix)
 
     def combine(self, coefficients: Array, *codes: Index) -> Array:
         result: Array = (coefficients @ self._table)[codes[0]]
@@ -141,6 +147,15 @@ class Curve:
 
     def project(self, values: Array, *codes: Index) -> Array:
         return self._table @ np.bincount(codes[0], values, self._table.shape[1])
+
+    def leverage(self, rows: int) -> Array:
+        return self._leverage[self.regressors[0].codes[:rows]]
+
+    @cached_property
+    def _leverage(self) -> Array:
+        squares = self._table**2
+        result: Array = 1 / (squares @ self.regressors[0].weights + 1e-300) @ squares
+        return result
 
 
 class Surface:
@@ -156,11 +171,10 @@ class Surface:
         self._weights = weights / np.linalg.norm(weights)
         self.sizes: tuple[int, ...] = (len(weights),)
 
-    def at(self, *codes: Index) -> Array:
-        i, j = self._used
+    def fill(self, matrix: Array, *codes: Index) -> None:
         first, second = self._first.take(codes[0], axis=1), self._second.take(codes[1], axis=1)
-        result: Array = self._weights[:, None] * first[i] * second[j]
-        return result
+        for row, i, j, weight in zip(matrix, *self._used, self._weights, strict=True):
+            np.multiply(weight * first[i], second[j], out=row)
 
     def combine(self, coefficients: Array, *codes: Index) -> Array:
         mixing = np.zeros((POLYNOMIALS, POLYNOMIALS))
@@ -173,6 +187,10 @@ class Surface:
         sums = np.array([np.bincount(codes[1], a[codes[0]] * values, bins) for a in self._first])
         result: Array = (sums @ self._second.T)[self._used] * self._weights
         return result
+
+    def leverage(self, rows: int) -> Array:
+        """Even: the functions are bounded, and the two curves already mark the rare values."""
+        return np.full(rows, float(len(self._weights)))
 
 
 def _unit(increasing: Array) -> Array:

@@ -12,7 +12,7 @@ from proofs_checks import all_latent_dags, latent_dags
 from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.checking.exhaustive_stage import lookalikes, model_reads, variable_orders
 from proofs_checks.language.world import subsets
-from proofs_checks.small_graphs import MaskDAG, compiled, completions, observed_dags
+from proofs_checks.small_graphs import MaskDAG, completions, observed_dags
 from proofs_checks.small_graphs.names import reordered
 from proofs_checks.small_graphs.sizes import check_reach, labelled_dags, shards
 
@@ -113,9 +113,3 @@ def test_lookalikes_have_one_projection_and_one_set_of_answers(model, nodes, obs
 def test_a_scope_out_of_reach_is_refused_with_its_size(nodes, size):
     with pytest.raises(InputError, match=f"more than {size} latent DAGs"):
         check_reach(nodes)
-
-
-def test_a_function_is_compiled_where_numba_has_no_folder_to_cache_in():
-    names = {}
-    exec("def double(x): return 2 * x", names)  # without a file, there is no folder beside it
-    assert compiled._compiled(names["double"])(2) == 4

@@ -186,3 +186,12 @@ def test_the_curve_of_a_binary_effect_is_its_probability():
     a, noise = normal_columns(2, 2000)
     curve = SplineFits({"a": a, "y": 1.0 * (a > noise)}).curve(ON_A, "a")
     np.testing.assert_allclose(curve.location, stats.norm.cdf(curve.cause), atol=0.07)
+
+
+def test_a_curve_has_the_mean_level_of_the_other_parents():
+    a, b, c, noise = normal_columns(4)
+    others, spread = 10 * b**2 + 5 * c, np.exp(np.tanh(c)) / 10
+    columns = {"a": a, "b": b, "c": c, "y": a + others + spread * noise}
+    curve = SplineFits(columns).curve(Residual("y", {"a", "b", "c"}), "a")
+    np.testing.assert_allclose(curve.location, curve.cause + others.mean(), atol=0.05)
+    assert curve.scale.mean() == pytest.approx(spread.mean(), rel=0.1)
