@@ -1,9 +1,9 @@
 """Accuracy, speed and scale of the searches on data, beside lingam's CAM-UV, as Markdown tables.
 
-    python tests/benchmarks/discovery.py [SECTION ...] [--trials 40] [--data FOLDER]
+    python tests/benchmarks/discovery.py [SECTION ...] [--trials 40]
 
-Times are CPU seconds on one thread. The method was tuned on seeds from 100,000 up.
-docs/accuracy.md says what the folder of real data holds.
+Times are CPU seconds on one thread. The method was tuned on seeds from 100,000 up, and the section
+`constants` repeats that on them.
 """
 
 import argparse
@@ -11,21 +11,22 @@ import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from itertools import combinations
+from contextlib import ExitStack
 from multiprocessing import get_context
-from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from lsnmuv import LSNMUV, DiscoveryWarning, simulate
+from lsnmuv import LSNMUV, DiscoveryWarning, SearchResult, simulate
 from lsnmuv.experiment import score
 from lsnmuv.experiment.baselines import cam_uv
-from lsnmuv.experiment.metrics import as_graph, score_edges
+from lsnmuv.experiment.metrics import as_graph
 from lsnmuv.simulation import Mechanisms, random_graph
+from lsnmuv.stats.proposal import climb, comparison, mediators, parents
 
-FIRST_SEED = 50_000
+FIRST_SEED, FIRST_TUNING_SEED = 50_000, 100_000
 FAST, SLOW = ("guided", "paper"), ("reference", "cam-uv")
 MODELS = {
     "sine, log, tanh, rbf": Mechanisms("sine", "log", "tanh", "rbf"),
@@ -43,20 +44,21 @@ def run(method, data):
     with warnings.catch_warnings(action="ignore", category=DiscoveryWarning), threadpool_limits(1):
         start = time.process_time()
         found = cam_uv(data) if method == "cam-uv" else LSNMUV(method=method).fit(data)
-        return as_graph(found, tuple(data)), time.process_time() - start
+        seconds = time.process_time() - start
+        return getattr(found, "result_", None) or as_graph(found, tuple(data)), seconds
 
 
-def trial(number, n, mechanisms=None, **graph_options):
-    truth = random_graph(FIRST_SEED + number, **graph_options)
-    return truth, simulate(truth.dag, n, FIRST_SEED + number, mechanisms)
+def trial(number, n, mechanisms=None, first=FIRST_SEED, **graph_options):
+    truth = random_graph(first + number, **graph_options)
+    return truth, simulate(truth.dag, n, first + number, mechanisms)
 
 
-def scores(method, count, n, mechanisms=None):
+def scores(method, count, n, mechanisms=None, record=lambda data: data):
     """For each trial: the three F1 scores and the time."""
     rows = []
     for number in range(count):
         truth, data = trial(number, n, mechanisms)
-        graph, seconds = run(method, data)
+        graph, seconds = run(method, record(data))
         rows.append([*(kind.f1 for kind in score(graph, truth).values()), seconds])
     return np.array(rows)
 
@@ -68,19 +70,79 @@ def head(*columns):
 
 
 def line(*cells):
-    print("|", " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells), "|")
+    text = " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells)
+    print("|", text, "|", flush=True)
 
 
 def paper(options):
-    head("n", "method", "trials", "directed F1", "by record", "by definition", "seconds", "speed")
-    for n in (1000, 200):
-        counts = dict.fromkeys(FAST, options.trials) | dict.fromkeys(SLOW, options.slow_trials)
-        results = {method: scores(method, count, n) for method, count in counts.items()}
-        lingam = results["cam-uv"][:, 3]
-        for method, rows in results.items():
+    head("n", "method", "trials", "directed F1", "by record", "by definition", "seconds")
+    trials = options.trials
+    for n, count in (200, trials), (1000, trials), (10_000, trials // 2):
+        for method in FAST:
+            rows = scores(method, count, n)
             f1 = [f"{column.mean():.2f} ± {pd.Series(column).sem():.2f}" for column in rows.T[:3]]
-            speed = lingam.sum() / rows[: len(lingam), 3].sum()  # on the same trials
-            line(n, method, len(rows), *f1, rows[:, 3].mean(), f"{speed:.1f}×")
+            line(f"{n:,}", method, count, *f1, rows[:, 3].mean())
+
+
+def speed(options):
+    """Each table goes to every method in turn, so that a changing load slows them alike."""
+    methods = (*FAST, *SLOW)
+    tables = [trial(number, 1000)[1] for number in range(options.slow_trials)]
+    seconds = np.mean([[run(method, data)[1] for method in methods] for data in tables], axis=0)
+    head("method, n = 1,000", "seconds", "speed over cam-uv")
+    for method, own in zip(methods, seconds, strict=True):
+        line(method, own, f"{seconds[-1] / own:.1f}×")
+
+
+def findings(count, mechanisms=None, first=FIRST_SEED):
+    """One row for each pair of each table: guided's best estimate, and the truth's support."""
+    rows = []
+    for number in range(count):
+        truth, data = trial(number, 1000, mechanisms, first)
+        found, admg = run("guided", data)[0], truth.dag.project()
+        right = SearchResult(found.variables, admg.directed, admg.bidirected)
+        for pair, shares in found.support.items():
+            lean, true = found.lean(*pair), right.lean(*pair)
+            kinds = [account if isinstance(account, str) else "edge" for account in (lean, true)]
+            rows.append([*kinds, shares[lean], shares[true], lean == true])
+    return pd.DataFrame(rows, columns=["kind", "true kind", "support", "of truth", "right"])
+
+
+def reliability(options):
+    own = findings(options.trials)
+    others = pd.concat([findings(options.trials // 8, model) for model in MODELS.values()])
+    bins = [0, 0.6, 0.8, 0.95, 1]
+    head("models", "best estimate", "support", "pairs", "mean support", "right")
+    for name, rows in ("the paper's", own), ("the others", others):
+        groups = rows.groupby(["kind", pd.cut(rows.support, bins)], observed=True)
+        for (kind, span), group in groups:
+            line(name, kind, span, len(group), group.support.mean(), group.right.mean())
+    sure = own[(own.kind == "edge") & (own.support >= LSNMUV().min_support)].right
+    head("decided edges, the paper's models", "precision", "recall")
+    line(len(sure), sure.mean(), sure.sum() / (own["true kind"] == "edge").sum())
+
+
+def constants(options):
+    """Each constant halved and doubled. The loss is minus the log of the truth's support."""
+
+    def row(name, value):
+        models = None, MODELS["interacting parents"], MODELS["additive"]
+        rows = pd.concat([findings(options.trials // 10, m, FIRST_TUNING_SEED) for m in models])
+        edges, true = rows.kind == "edge", rows["true kind"] == "edge"
+        loss = -np.log(rows["of truth"].clip(1e-3))[edges | true].mean()
+        f1 = 2 * (edges & rows.right).sum() / (edges.sum() + true.sum())
+        line(name, value, f"{loss:.3f}", f"{f1:.3f}")
+
+    head("constant", "value", "loss on true or found edges", "directed F1")
+    row("as they are", "")
+    modules = climb, comparison, mediators, parents
+    for name in "LINK_COST", "MARGIN", "DOUBT", "MISFIT", "SCEPTICISM":
+        holders = [module for module in modules if hasattr(module, name)]
+        for value in np.array([0.5, 2]) * getattr(holders[0], name):
+            with ExitStack() as patches:
+                for module in holders:
+                    patches.enter_context(patch.object(module, name, float(value)))
+                row(name, value)
 
 
 def models(options):
@@ -88,9 +150,15 @@ def models(options):
     for name, mechanisms in MODELS.items():
         guided, printed = (scores(m, options.trials // 2, 500, mechanisms) for m in FAST)
         line(name, *guided.mean(axis=0)[:3], printed[:, 0].mean())
+    guided, printed = (scores(m, options.trials // 2, 1000, record=np.exp) for m in FAST)
+    line("`exp` of every column, n = 1,000", *guided.mean(axis=0)[:3], printed[:, 0].mean())
 
 
 def invariance(options):
+    def edges_of(method, data):
+        graph = as_graph(run(method, data)[0], tuple(data))
+        return graph.directed, graph.bidirected
+
     changes = {
         "rows shuffled": lambda data: data.sample(frac=1, random_state=0),
         "columns reversed": lambda data: data.iloc[:, ::-1],
@@ -99,9 +167,9 @@ def invariance(options):
     head("graphs changed, n = 200", *changes)
     for method in (*FAST, *SLOW):
         tables = [trial(k, 200)[1] for k in range(10 if method in FAST else options.slow_trials)]
-        graphs = [run(method, data)[0] for data in tables]
+        graphs = [edges_of(method, data) for data in tables]
         counts = [
-            sum(run(method, change(t))[0] != g for t, g in zip(tables, graphs, strict=True))
+            sum(edges_of(method, change(t)) != g for t, g in zip(tables, graphs, strict=True))
             for change in changes.values()
         ]
         line(method, *(f"{count} of {len(tables)}" for count in counts))
@@ -119,70 +187,23 @@ def measure_scale(variables, n):
 
 def scale(options):
     head("variables", "rows", "directed F1", "seconds", "peak GiB")
-    for size in ((10, 10_000), (10, 100_000), (50, 1000)):
+    for size in ((10, 10_000), (10, 100_000), (10, 1_000_000), (50, 1000)):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # for its own peak memory
             line(size[0], f"{size[1]:,}", *fresh.submit(measure_scale, *size).result())
 
 
-def real_tables(folder):
-    """Each table with its true edges."""
-    for name, table, sep in (
-        ("light_tunnel", "uniform_reference.csv", ","),
-        ("sachs", "observational.tsv", "\t"),
-    ):
-        edges = set(map(tuple, pd.read_csv(folder / name / "edges.csv").to_numpy()))
-        data = pd.read_csv(folder / name / table, sep=sep)
-        yield name, data[[c for c in data if any(c in edge for edge in edges)]], edges
-
-
-def real(options):
-    (_, tunnel, wiring), (_, sachs, signalling) = real_tables(options.data)
-    head("data", "method", "right", "false", "F1", "invisible", "of them confounded", "seconds")
-    for name, data, edges, dropped, methods in (
-        ("light tunnel", tunnel[:1000], wiring, None, (*FAST, "reference")),
-        ("light tunnel, next 1,000 rows", tunnel[1000:], wiring, None, FAST),
-        ("light tunnel without red", tunnel[:1000], wiring, "red", (*FAST, "reference")),
-        ("Sachs", sachs, signalling, None, (*FAST, *SLOW)),
-        ("Sachs without pka", sachs, signalling, "pka", (*FAST, "reference")),
-        ("Sachs without pkc", sachs, signalling, "pkc", (*FAST, "reference")),
-    ):
-        children = [effect for cause, effect in edges if cause == dropped]
-        confounded = set(map(frozenset, combinations(children, 2)))
-        true = {edge for edge in edges if dropped not in edge}
-        for method in methods:
-            graph, seconds = run(method, data.drop(columns=dropped or []))
-            found, invisible = graph.directed, graph.bidirected
-            hits = f"{len(invisible & confounded)} of {len(confounded)}" if dropped else ""
-            right, f1 = f"{len(found & true)} of {len(true)}", score_edges(found, true).f1
-            line(name, method, right, len(found - true), f1, len(invisible), hits, f"{seconds:.1f}")
-
-
-def pairs(options):
-    head("each true edge alone", "method", "right", "reversed", "invisible", "no edge")
-    for name, data, edges in real_tables(options.data):
-        for method in (*FAST, "reference"):
-            graphs = {edge: run(method, data[sorted(edge)][:1000])[0] for edge in edges}
-            counts = [
-                sum(edge in graph.directed for edge, graph in graphs.items()),
-                sum(edge[::-1] in graph.directed for edge, graph in graphs.items()),
-                sum(bool(graph.bidirected) for graph in graphs.values()),
-            ]
-            line(name, method, *counts, len(edges) - sum(counts))
-
-
 def main():
-    sections = {f.__name__: f for f in (paper, models, invariance, scale, real, pairs)}
+    sections = {
+        f.__name__: f for f in (paper, speed, reliability, models, invariance, scale, constants)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")
     parser.add_argument("--trials", type=int, default=40)
     parser.add_argument("--slow-trials", type=int, default=3, help="for reference and cam-uv")
-    parser.add_argument("--data", type=Path, help="the folder of real data")
     options = parser.parse_args()
     chosen = options.sections or list(sections)
     if unknown := set(chosen) - set(sections):
         parser.error(f"unknown section {min(unknown)}")
-    if options.data is None and {"real", "pairs"} & set(chosen):
-        parser.error("the sections real and pairs need --data")
     for method in (*FAST, *SLOW):  # so that no timed fit pays for an import
         run(method, trial(0, 50, variables=3, causes=0, mediators=0)[1])
     for name in chosen:

@@ -22,7 +22,7 @@ from lsnmuv.stats.proposal.support import Weights
 PValue = Callable[[Residual, Residual], float]
 
 CLOSE = log(1 / 10)  # the log odds from which a rival's own rivals are tried
-RIVALS_PER_EDGE = 3
+RIVALS_PER_EDGE = 3  # bounds that work
 
 
 class Accounts:
@@ -137,7 +137,10 @@ class Accounts:
         return leads
 
     def _screened(self, cause: str, effect: str) -> float:
-        """The log odds of a weak edge over no link, with no fit made."""
+        """The log odds of a weak edge over no link, with no fit made.
+
+        Half of a screened gain is about what is left of it once the curve has paid for its freedom.
+        """
         if not self._search.knowledge.allows(cause, effect):
             return -inf
         if cause not in free_causes(self._graph, effect):

@@ -23,9 +23,11 @@ from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Inputs
 from lsnmuv.stats.regression.responses import Intervals
 
-DOUBT = 1.4
-MARGIN = 0.35
-MISFIT = 0.3
+# `python tests/benchmarks/discovery.py constants` shows what other values of these three give.
+DOUBT = 1.4  # widens the error for the search's own choices: a support of 0.9 takes z = 1.8
+MARGIN = 0.35  # in errors, by which the freer of two accounts must lead
+MISFIT = 0.3  # the share of a gain that is in doubt where it rests on an assumption
+
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
 
 
@@ -67,7 +69,7 @@ class Comparison:
         score, error = self.lead(rival, graph)
         unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
         assumed = MISFIT * unseen * self.gain(graph[effect], cause)
-        if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:
+        if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:  # else it is settled
             score += self._shape_gain(graph[effect], Residual(cause))
             score -= self._shape_gain(rival[cause], Residual(effect))
         return Lead(score, hypot(error, assumed))

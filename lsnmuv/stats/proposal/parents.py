@@ -6,7 +6,10 @@ from math import log, sqrt
 from lsnmuv.search import Knowledge
 from lsnmuv.stats.regression.models import Inputs, Models
 
-LINK_COST = 4.0
+LINK_COST = 4.0  # in log-likelihood, at 1,000 rows; calibrated with the constants of comparison.py
+# These only choose which fits are worth making.
+RUNNER_UP = 0.7  # of the leader's screened gain
+PLAINLY_NEEDED = 5.0  # in link costs
 # The work of one stage of the search: some 25 s at 1,000 rows. Only dense tables come near it.
 BUDGET = 25_000
 
@@ -65,10 +68,14 @@ class ParentSearch:
             if gain > self.link_cost and name in open_to
             if self.may_enter(name, current.variable)
         ][:2]
-        return [name for name in leaders if gains[name] >= 0.7 * gains[leaders[0]]]
+        return [name for name in leaders if gains[name] >= RUNNER_UP * gains[leaders[0]]]
 
     def _doubtful(self, current: Inputs) -> list[str]:
         """The parents that are not plainly needed."""
         required = self.knowledge.required_parents(current.variable)
         losses = self.models.losses(current)
-        return [n for n, loss in losses.items() if loss < 5 * self.link_cost and n not in required]
+        return [
+            n
+            for n, loss in losses.items()
+            if loss < PLAINLY_NEEDED * self.link_cost and n not in required
+        ]

@@ -1,7 +1,8 @@
 """The likelihood search behind the guided method on data.
 
-A sketch of the models finds a causal order and parents as if nothing were hidden. The full models then put
-hidden paths in place of the edges that those explain better, and weigh every account of each pair.
+A sketch of the models finds a causal order and parents as if nothing were hidden. The full models
+then put hidden paths in place of the edges that those explain better, and weigh every account of
+each pair.
 """
 
 from collections.abc import Mapping, Set

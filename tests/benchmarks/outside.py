@@ -1,0 +1,172 @@
+"""The guided search on tables that others made, beside three peers, as Markdown tables.
+
+    python tests/benchmarks/outside.py [SECTION ...] --data FOLDER [--methods guided boss]
+
+docs/accuracy.md says what the folder holds. CAM-UV is slow, so it gets fewer tables.
+"""
+
+import argparse
+import random
+import sys
+import warnings
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from discovery import FIRST_SEED, head, line
+from threadpoolctl import threadpool_limits
+
+from lsnmuv import LSNMUV, SearchResult
+from lsnmuv.experiment.baselines import cam_uv
+from lsnmuv.experiment.metrics import as_graph, score_edges
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests import ordinary
+
+SENSORS = [f"{kind}_{place}" for kind in ("ir", "vis") for place in (1, 2, 3)]
+COLOURS = ["red", "green", "blue"]
+CAM_UV_COLUMNS = 11  # it takes minutes on a wider table
+
+
+def guided(data):
+    return LSNMUV().fit(data).result_
+
+
+def camuv(data):
+    return from_matrix(cam_uv(data), data)
+
+
+def directlingam(data):
+    from lingam import DirectLiNGAM
+
+    return from_matrix(DirectLiNGAM().fit(data.to_numpy(float)).adjacency_matrix_, data)
+
+
+def boss(data):
+    """An edge that it leaves without a direction is an undecided pair."""
+    from causallearn.search.PermutationBased.BOSS import boss
+
+    random.seed(0)
+    marks = boss(data.to_numpy(float), verbose=False).graph
+    open_pairs = np.argwhere((marks == -1) & (marks.T == -1))
+    undecided = frozenset(frozenset(data.columns[pair]) for pair in open_pairs)
+    return from_matrix((marks == 1) & (marks.T == -1), data, undecided)
+
+
+def from_matrix(matrix, data, undecided=frozenset()):
+    graph = as_graph(matrix, tuple(data))
+    return SearchResult(tuple(data), graph.directed, graph.bidirected, undecided=undecided)
+
+
+METHODS = {"guided": guided, "cam-uv": camuv, "direct-lingam": directlingam, "boss": boss}
+
+
+def decided(found):
+    return {edge for edge in found.directed if frozenset(edge) not in found.undecided}
+
+
+def on_each(method, tables, measure, for_cam_uv):
+    """The number of tables that the method is given, and the mean of each measure on them."""
+    if method == "cam-uv":
+        tables = [table for table in tables if table[0].shape[1] <= CAM_UV_COLUMNS][:for_cam_uv]
+    rows = [measure(METHODS[method](data), edges) for data, edges in tables]
+    return len(rows), *(np.mean(rows, axis=0) if rows else ())
+
+
+def ordinary_cases(options):
+    def measure(found, edges):
+        hidden = {frozenset("cd")} if case is ordinary.additive_hidden else set()
+        wrong = len(decided(found) - edges) + len(found.invisible - found.undecided - hidden)
+        return wrong, len(decided(found) & edges), len(found.directed & edges), len(edges)
+
+    head("case", "method", "tables", "decided, wrong", "decided, right", "right", "true edges")
+    for case in ordinary.DIRECTION:
+        tables = [case(np.random.default_rng(FIRST_SEED + seed)) for seed in range(20)]
+        for method in options.methods:
+            line(case.__name__, method, *on_each(method, tables, measure, for_cam_uv=5))
+
+
+def pairs(options):
+    def measure(found, edges):
+        (edge,) = edges
+        shares = found.support.get(frozenset(edge))
+        leans = shares[edge] > shares[edge[::-1]] if shares else edge in found.directed
+        return leans, edge in decided(found), edge[::-1] in decided(found)
+
+    head("set", "method", "pairs", "leans right", "decided, right", "decided, reversed")
+    rng = np.random.default_rng(FIRST_SEED)
+    for name, values in np.load(options.data / "outside" / "pairs.npz").items():
+        tables = [pd.DataFrame(pair, columns=["x", "y"], dtype=float) for pair in values]
+        tables = [(table[rng.permutation(table.columns)], {("x", "y")}) for table in tables]
+        for method in options.methods:
+            line(name, method, *on_each(method, tables, measure, for_cam_uv=25))
+
+
+def networks(options):
+    def measure(found, edges):
+        sure = decided(found)
+        return score_edges(found.directed, edges).f1, len(sure & edges), len(sure - edges)
+
+    head("family", "method", "tables", "directed F1", "decided, right", "decided, wrong")
+    stored = np.load(options.data / "outside" / "networks.npz")
+    for family in ("syntren", "pnl_mult", "pnl_gp", "gp_sparse", "gp_dense"):
+        tables = [
+            (
+                pd.DataFrame(stored[f"{family}/{k}/data"], dtype=float).add_prefix("x"),
+                {(f"x{i}", f"x{j}") for i, j in np.argwhere(stored[f"{family}/{k}/dag"])},
+            )
+            for k in range(6, 11)
+        ]
+        for method in options.methods:
+            line(family, method, *on_each(method, tables, measure, for_cam_uv=2))
+
+
+def read_real(folder, table, separator):
+    edges = set(map(tuple, pd.read_csv(folder / "edges.csv").to_numpy()))
+    data = pd.read_csv(folder / table, sep=separator)
+    return data[[name for name in data if any(name in edge for edge in edges)]], edges
+
+
+def real(options):
+    def measure(found, edges):
+        sure = decided(found)
+        counts = found.directed & edges, found.directed - edges, sure & edges, sure - edges
+        return [*map(len, counts), len(found.invisible)]
+
+    tunnel = read_real(options.data / "light_tunnel", "uniform_reference.csv", ",")
+    sachs = read_real(options.data / "sachs", "observational.tsv", "\t")
+    head("data", "method", "right", "false", "decided, right", "decided, wrong", "invisible")
+    for name, table in ("light tunnel", tunnel), ("Sachs", sachs):
+        for method in options.methods:
+            _, *counts = on_each(method, [table], measure, for_cam_uv=1)
+            line(name, method, *map(round, counts))
+
+    head("colour hidden", "method", "sensor pairs invisible or undecided", "decided edges")
+    sensor_pairs = set(map(frozenset, combinations(SENSORS, 2)))
+    for hidden in COLOURS:
+        for method in (method for method in options.methods if method != "cam-uv"):
+            found = METHODS[method](tunnel[0][SENSORS + COLOURS].drop(columns=hidden))
+            sure = sensor_pairs & set(map(frozenset, decided(found)))
+            line(hidden, method, len(sensor_pairs & (found.invisible | found.undecided)), len(sure))
+
+
+def main():
+    sections = {"ordinary": ordinary_cases, "pairs": pairs, "networks": networks, "real": real}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")
+    parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
+    parser.add_argument("--data", type=Path, help="the folder of others' data")
+    options = parser.parse_args()
+    chosen = options.sections or list(sections)
+    if unknown := set(chosen) - set(sections):
+        parser.error(f"unknown section {min(unknown)}")
+    if options.data is None and chosen != ["ordinary"]:
+        parser.error("every section but ordinary needs --data")
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+        for name in chosen:
+            sections[name](options)
+
+
+if __name__ == "__main__":
+    main()
