@@ -20,7 +20,8 @@ class Cliques:
     def __init__(self, models: Models) -> None:
         self._rows = models.rows
         self._index = {name: at for at, name in enumerate(models.columns)}
-        self._correlations = np.corrcoef([column.values for column in models.columns.values()])
+        values = np.array([column.values for column in models.columns.values()])
+        self._correlations: Array = values @ values.T / models.rows
 
     def straight_gain(self, graph: Graph, cause: str, effect: str) -> float:
         """What an edge adds to the log-likelihood of straight lines and normal noise."""

@@ -25,7 +25,7 @@ from lsnmuv.stats.regression.responses import Intervals
 
 # `python tests/benchmarks/discovery.py constants` shows what other values of these three give.
 DOUBT = 1.4  # widens the error for the search's own choices: a support of 0.9 takes z = 1.8
-MARGIN = 0.35  # in errors, by which the freer of two accounts must lead
+MARGIN = 0.25  # in errors, by which the freer of two accounts must lead
 MISFIT = 0.3  # the share of a gain that is in doubt where it rests on an assumption
 
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
@@ -56,7 +56,7 @@ class Comparison:
         by_row = np.zeros(self._models.rows)
         for name in names:
             by_row += left(rival[name]).likelihood - left(graph[name]).likelihood
-        error = hypot(float(by_row.std()) * sqrt(len(by_row)), CHANCE)
+        error = hypot(float(by_row.std()) * sqrt(len(by_row)), CHANCE / 2)
         return Lead(sum(score(rival[name]) - score(graph[name]) for name in names), error)
 
     def gain(self, inputs: Inputs, cause: str) -> float:
@@ -70,8 +70,8 @@ class Comparison:
         unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
         assumed = MISFIT * unseen * self.gain(graph[effect], cause)
         if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:  # else it is settled
-            score += self._shape_gain(graph[effect], Residual(cause))
-            score -= self._shape_gain(rival[cause], Residual(effect))
+            score += max(self._shape_gain(graph[effect], Residual(cause)), 0)
+            score -= max(self._shape_gain(rival[cause], Residual(effect)), 0)
         return Lead(score, hypot(error, assumed))
 
     def factor(self, graph: Graph, cause: str, effect: str) -> Lead | None:
@@ -93,6 +93,7 @@ class Comparison:
         cause, effect = of_cause.variable, inputs.variable
         gain = self.gain(inputs, cause)
         explained = -expm1(-2 * gain / self._models.rows)
+        allowance = explained * 2 * sqrt(2 * gain)
         rest, options = inputs.without(cause), []
         for source in dict.fromkeys([Residual(cause), Residual(cause, of_cause.parents)]):
             tied = rest._replace(ties=rest.ties | {source})
@@ -102,7 +103,9 @@ class Comparison:
                 continue  # the cause's noise says nothing that its value does not
             score, error = self.lead({effect: tied}, {effect: inputs})
             shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
-            score += shape - MARGIN * error - explained * 2 * sqrt(2 * gain)
+            # A tie to the cause's own noise is no mere bend of the edge: it needs no handicap.
+            allowed = min(allowance, max(shape, 0)) if source.given else allowance
+            score += shape - allowed - MARGIN * error
             misfit = MISFIT * min(max(shape, 0), explained * gain)
             options.append((tied, Lead(score, hypot(error, misfit))))
         return max(options, key=lambda option: option[1].score)

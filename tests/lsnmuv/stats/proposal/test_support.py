@@ -78,11 +78,9 @@ def test_readings_of_one_hidden_cause_are_not_decided_to_cause_each_other():
 
 
 def test_a_mediator_makes_the_ancestors_of_its_source_invisible_too():
-    rng = np.random.default_rng(0)
-    a, first, second, third = rng.normal(size=(4, 3000))
-    b = np.cos(2 * a) / 4 + np.exp(np.tanh(a) / 4) * first
-    hidden = 2 * np.tanh(b) + second * np.exp(np.tanh(b))
-    found = search(DataTests(pd.DataFrame({"a": a, "b": b, "c": np.abs(hidden) + third / 4})))
+    dag = LatentDAG([("a", "b"), ("b", "m"), ("m", "c")], hidden={"m"})
+    found = search(DataTests(simulate(dag, 4000, seed=6)))
+    assert found.evidence[frozenset("ac")].p_value > 0.01  # too weak for the test
     assert (found.directed, found.invisible) == ({("a", "b")}, {frozenset("ac"), frozenset("bc")})
 
 
