@@ -30,10 +30,10 @@ class Cliques:
 
     def hold(self, graph: Graph, cause: str, effect: str) -> bool:
         """Whether this edge's ends and some third variable could be readings of one factor."""
-        near = _neighbours(graph, cause)
-        if not graph[effect].parents <= near | upstream(graph, cause):
+        above = upstream(graph, cause)
+        if any(above.isdisjoint(upstream(graph, other)) for other in graph[effect].parents):
             return False  # a cause of the effect alone: the two are not alike
-        for third in (near | _neighbours(graph, effect)) - {cause, effect}:
+        for third in (_neighbours(graph, cause) | _neighbours(graph, effect)) - {cause, effect}:
             for held in graph[cause].parents, graph[cause].parents | graph[effect].parents:
                 partial = self._partial((cause, effect, third), held)[[0, 0, 1], [1, 2, 2]]
                 if partial.prod() > 0 and np.abs(partial).min() > CLEAR / np.sqrt(self._rows):

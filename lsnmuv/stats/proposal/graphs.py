@@ -70,8 +70,14 @@ def reversal(search: ParentSearch, graph: Graph, cause: str, effect: str) -> Gra
         return None
     gained = {n for n in turned if cause in graph[n].linked and search.may_enter(n, cause)}
     grown = graph[cause]._replace(parents=graph[cause].parents | gained)
-    rival = replaced(graph, grown, *(graph[name].without(cause) for name in turned))
+    rival = replaced(graph, grown, *(_before(graph[name], cause) for name in turned))
     near = frozenset().union(*(graph[name].linked for name in (cause, *turned)))
     for name in (*turned, cause):
         rival = replaced(rival, search.improve(rival[name], near & free_causes(rival, name)))
     return rival
+
+
+def _before(inputs: Inputs, name: str) -> Inputs:
+    """Without all that needs this variable to come first."""
+    rest = inputs.without(name)
+    return rest._replace(ties=frozenset(tie for tie in rest.ties if name not in tie.given))

@@ -21,7 +21,8 @@ class ParentSearch:
         self.models, self.knowledge = models, knowledge
         # A wider table offers more links by chance, and a longer one shows more of any misfit.
         self.link_cost = log(len(models.columns)) + LINK_COST * sqrt(max(1, models.rows / 1000))
-        self._best: dict[tuple[str, frozenset[str]], Inputs] = {}
+        self._best: dict[tuple[str, int], Inputs] = {}
+        self._bits = {name: 1 << at for at, name in enumerate(models.columns)}
         self._limit = models.work + BUDGET
 
     @property
@@ -39,10 +40,12 @@ class ParentSearch:
         return not self.models.columns[effect].factor and (allows(cause, effect) or only_hidden)
 
     def best(self, child: str, candidates: frozenset[str]) -> Inputs:
-        if (child, candidates) not in self._best:
+        # A wide table asks for very many sets, and a number is smaller than a set.
+        key = child, sum(self._bits[name] for name in candidates)
+        if key not in self._best:
             start = Inputs(child, self.knowledge.required_parents(child))
-            self._best[child, candidates] = self.improve(start, candidates)
-        return self._best[child, candidates]
+            self._best[key] = self.improve(start, candidates)
+        return self._best[key]
 
     def improve(self, current: Inputs, candidates: Set[str] = frozenset()) -> Inputs:
         while (grown := self._toggle(current, self.promising(current, candidates))) != current:

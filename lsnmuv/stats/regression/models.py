@@ -42,7 +42,7 @@ class Inputs(NamedTuple):
         return self.linked.union(*(tie.given for tie in self.ties))
 
     def without(self, name: str) -> "Inputs":
-        ties = frozenset(tie for tie in self.ties if name not in {tie.variable, *tie.given})
+        ties = frozenset(tie for tie in self.ties if tie.variable != name)
         return Inputs(self.variable, self.parents - {name}, ties)
 
 

@@ -80,7 +80,7 @@ def test_readings_of_one_hidden_cause_are_not_decided_to_cause_each_other():
 def test_a_mediator_makes_the_ancestors_of_its_source_invisible_too():
     dag = LatentDAG([("a", "b"), ("b", "m"), ("m", "c")], hidden={"m"})
     found = search(DataTests(simulate(dag, 4000, seed=6)))
-    assert found.evidence[frozenset("ac")].p_value > 0.01  # too weak for the test
+    assert "the hidden mediator from b to c" in found.evidence[frozenset("ac")].reason
     assert (found.directed, found.invisible) == ({("a", "b")}, {frozenset("ac"), frozenset("bc")})
 
 
