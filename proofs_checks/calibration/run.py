@@ -1,5 +1,6 @@
 """A calibration: one piece of work for each model and sample size."""
 
+import gc
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,6 +33,7 @@ RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1,
 SIZES = (250, 1000, 4000)
 RECOVERY_SIZES = (*SIZES, 16_000, 64_000)
 MAX_ROWS = 1_000_000  # each worker holds a sample, with its spline bases
+LARGE_SAMPLE = 10_000  # rows, from which a trial's memory matters more than a tenth of a second
 MAX_MODELS = 100_000  # their graphs are drawn before the work starts
 
 Item = TypeVar("Item")
@@ -154,6 +156,8 @@ def _run_trial(
     names: Sequence[str], mechanisms: Mechanisms, setup: Setup, piece: tuple[LatentDAG, int, int]
 ) -> dict[str, object]:
     dag, seed, n = piece
+    if n >= LARGE_SAMPLE:
+        gc.collect()  # the caches of earlier trials refer to themselves, and would pile up
     trial = Trial(dag, mechanisms, seed, n, setup)
     counts = Counter((name, *case) for name in names for case in CHECKS[name].cases(trial))
     findings = trial.findings(setup.method) if SEARCH_CHECKS.intersection(names) else []
