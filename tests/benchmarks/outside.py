@@ -2,7 +2,7 @@
 
     python tests/benchmarks/outside.py [SECTION ...] --data FOLDER [--methods guided boss]
 
-docs/accuracy.md says what the folder holds. CAM-UV is slow, so it gets fewer tables.
+docs/accuracy.md says what the folder holds. A slow method gets fewer tables.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from tests import ordinary
 
 SENSORS = [f"{kind}_{place}" for kind in ("ir", "vis") for place in (1, 2, 3)]
 COLOURS = ["red", "green", "blue"]
-CAM_UV_COLUMNS = 11  # it takes minutes on a wider table
+WIDE = 11  # columns, past which CAM-UV takes minutes a table and the other peers are slow
 
 
 def guided(data):
@@ -68,8 +68,11 @@ def decided(found):
 
 def on_each(method, tables, measure, for_cam_uv):
     """The number of tables that the method is given, and the mean of each measure on them."""
+    wide = tables[0][0].shape[1] > WIDE
     if method == "cam-uv":
-        tables = [table for table in tables if table[0].shape[1] <= CAM_UV_COLUMNS][:for_cam_uv]
+        tables = [] if wide else tables[:for_cam_uv]
+    elif wide and method != "guided":
+        tables = tables[:2]
     rows = [measure(METHODS[method](data), edges) for data, edges in tables]
     return len(rows), *(np.mean(rows, axis=0) if rows else ())
 

@@ -24,8 +24,12 @@ class Cliques:
         self._correlations: Array = values @ values.T / models.rows
 
     def straight_gain(self, graph: Graph, cause: str, effect: str) -> float:
-        """What an edge adds to the log-likelihood of straight lines and normal noise."""
-        partial = self._partial((cause, effect), graph[effect].linked)[0, 1]
+        """What an edge adds to the log-likelihood of straight lines and normal noise.
+
+        The effect's other parents may be further readings, so it is also tried without those.
+        """
+        held = graph[effect].linked, _roots(graph, cause)
+        partial = max(abs(self._partial((cause, effect), names)[0, 1]) for names in held)
         return float(-self._rows / 2 * np.log1p(-(partial**2)))
 
     def hold(self, graph: Graph, cause: str, effect: str) -> bool:
@@ -34,7 +38,7 @@ class Cliques:
         if any(above.isdisjoint(upstream(graph, other)) for other in graph[effect].parents):
             return False  # a cause of the effect alone: the two are not alike
         for third in (_neighbours(graph, cause) | _neighbours(graph, effect)) - {cause, effect}:
-            for held in graph[cause].parents, graph[cause].parents | graph[effect].parents:
+            for held in _roots(graph, cause), graph[cause].parents | graph[effect].parents:
                 partial = self._partial((cause, effect, third), held)[[0, 0, 1], [1, 2, 2]]
                 if partial.prod() > 0 and np.abs(partial).min() > CLEAR / np.sqrt(self._rows):
                     return True
@@ -47,6 +51,11 @@ class Cliques:
         roots = np.sqrt(precision.diagonal())
         partial: Array = -precision / np.outer(roots, roots)
         return partial
+
+
+def _roots(graph: Graph, name: str) -> set[str]:
+    """What comes first upstream of a variable: those are no readings."""
+    return {other for other in upstream(graph, name) if not graph[other].linked}
 
 
 def _neighbours(graph: Graph, name: str) -> frozenset[str]:
