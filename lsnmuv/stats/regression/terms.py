@@ -57,6 +57,11 @@ class Regressor:
         bins = np.arange(len(values))
         if len(values) > BINS and not column.factor:
             bins = np.unique(np.rint(position * BINS), return_inverse=True)[1]
+        # Numbered as the rows first meet them, so that a pass over the rows reads a table in order.
+        first = np.full(bins[-1] + 1, len(column.level))
+        np.minimum.at(first, bins[column.level], np.arange(len(column.level)))
+        self._rising = first.argsort().argsort()
+        bins = self._rising[bins]
         self.codes: Index = bins[column.level]
         counts = np.bincount(bins, column.counts)
         self.values: Array = np.bincount(bins, column.counts * values) / counts
@@ -116,14 +121,15 @@ class Regressor:
         """
         values = self._squashed
         along = np.linspace(0, 1, min(size - DEGREE, len(values) - 1) + 1)
-        knots = np.pad(np.interp(along, _unit(self._position), values), DEGREE, mode="edge")
-        splines = BSpline.design_matrix(values, knots, DEGREE, extrapolate=True).toarray()
+        knots = np.interp(along, _unit(self._position[self._rising]), values[self._rising])
+        knots = _with_ends_repeated(knots, DEGREE)
+        splines = BSpline(knots, np.eye(len(knots) - DEGREE - 1), DEGREE)(values)
         return splines - self.weights @ splines, along
 
     def _splines(self, size: int) -> Array:
         """B-splines, mixed so that a ridge is a Matérn prior along the knots."""
         splines, along = self._b_splines(round(size * max(1, len(self.codes) / 1000) ** (1 / 7)))
-        peaks = np.convolve(np.pad(along, DEGREE - 1, mode="edge"), np.ones(DEGREE), "valid")
+        peaks = np.convolve(_with_ends_repeated(along, DEGREE - 1), np.ones(DEGREE), "valid")
         distance = np.sqrt(5) * np.abs(peaks[:, None] - peaks) / DEGREE / LENGTH_SCALE
         prior = splines @ np.linalg.cholesky((1 + distance + distance**2 / 3) * np.exp(-distance))
         variances, directions = np.linalg.eigh((prior.T * self.weights) @ prior)
@@ -191,6 +197,10 @@ class Surface:
     def leverage(self, rows: int) -> Array:
         """Even: the functions are bounded, and the two curves already mark the rare values."""
         return np.full(rows, float(len(self._weights)))
+
+
+def _with_ends_repeated(values: Array, times: int) -> Array:
+    return values.take(np.arange(-times, len(values) + times), mode="clip")
 
 
 def _unit(increasing: Array) -> Array:
