@@ -17,8 +17,8 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
 from lsnmuv.stats.regression.location_scale import Fit, Levels, Terms, fit_levels
 from lsnmuv.stats.regression.noise_law import best_law
-from lsnmuv.stats.regression.responses import IDENTITY, Intervals, Response, responses
-from lsnmuv.stats.regression.screening import Scores, functions_of
+from lsnmuv.stats.regression.responses import IDENTITY, Response, responses
+from lsnmuv.stats.regression.screening import SCREEN_ROWS, Scores, functions_of
 from lsnmuv.stats.regression.terms import Regressor
 
 # In log-likelihood, for a surface or a transformation: chance gives that much 1 time in 150.
@@ -45,6 +45,31 @@ class Rows(NamedTuple):
     likelihood: Array
 
 
+class Left:
+    """A model's location and scale, from which follows all else that it leaves."""
+
+    def __init__(self, response: Response, levels: Levels) -> None:
+        self._response, self._degrees = response, levels.degrees
+        self._location, self._scale = levels.location.copy(), levels.scale  # not a view of more
+
+    def likelihood(self) -> float:
+        """In all. A fitted bend raises it by a half on average, whether it is there or not."""
+        residual, rest = self._response.residual(self._location, self._scale)
+        densities, bends = best_law(np.sort(residual), self._response.logistic)
+        return float(densities.sum() + rest.sum()) - bends / 2
+
+    @cached_property
+    def rows(self) -> Rows:
+        residual, likelihood = self._response.residual(self._location, self._scale)
+        order = residual.argsort()
+        likelihood[order] += best_law(residual[order], self._response.logistic)[0]
+        return Rows(residual, self._scale, likelihood)
+
+    def scores(self) -> Scores:
+        location, scale = self._location[:SCREEN_ROWS], self._scale[:SCREEN_ROWS]
+        return Scores(self._response.pulls(location, scale, self._degrees), scale)
+
+
 class Fitter:
     """The rows must be in an order that looks random. With `additive`, the scale is constant."""
 
@@ -54,9 +79,10 @@ class Fitter:
         self.columns, self.additive, self.after_fit = columns, additive, after_fit
         self.rows = len(next(iter(columns.values())).values)
         self.work = 0.0  # so far, in fits of one curve; it grows as their time does
-        self._kept: dict[Model, tuple[Rows, Scores]] = {}
+        self._kept: dict[Model, Left] = {}
         self._capacity = max(2, CACHE_BYTES // (4 * 8 * self.rows))
         self.regressor = cache(lambda name: Regressor(columns[name]))
+        self._scales = cache(lambda name: list(responses(columns[name])))
         self.alone = cache(self._alone)
         self.responses = cache(self._responses)
         self.on_parents = cache(self._on_parents)
@@ -66,35 +92,37 @@ class Fitter:
         if self.additive:
             terms = terms._replace(log_g=(), log_s=())
         fit, levels = fit_levels(response, terms, start)
-        rows, bends = _rows(response, levels)
+        left = Left(response, levels)
         choices = terms.extras + (response.name != IDENTITY)
-        # A fitted bend raises the log-likelihood by a half on average, whether it is there or not.
-        score = float(rows.likelihood.sum()) - fit.cost - bends / 2 - COST_OF_A_CHOICE * choices
+        score = left.likelihood() - fit.cost - COST_OF_A_CHOICE * choices
         if not np.isfinite(score):
             raise FitError("a spline fit is not finite")
         model = Model(response, fit, score)
-        self._keep(model, rows, levels)
+        self._keep(model, left)
         self.work += (1 + sum(map(len, terms)) / 5) ** 2 / 2
         self.after_fit()
         return model
 
-    def left(self, model: Model) -> tuple[Rows, Scores]:
-        if model not in self._kept:
+    def left(self, model: Model) -> Left:
+        left = self._kept.pop(model, None)
+        if left is None:
             levels = Levels(model.response, model.fit.terms, self.rows, model.fit)
-            self._keep(model, _rows(model.response, levels)[0], levels)
-        return self._kept[model]
+            left = Left(model.response, levels)
+        self._keep(model, left)
+        return left
 
     def regressors(self, names: Iterable[str]) -> list[Regressor]:
         return [self.regressor(name) for name in sorted(names)]
 
-    def _keep(self, model: Model, rows: Rows, levels: Levels) -> None:
+    def _keep(self, model: Model, left: Left) -> None:
+        """In place of the one that has been unused for longest."""
         if len(self._kept) >= self._capacity:
             del self._kept[next(iter(self._kept))]
-        self._kept[model] = rows, Scores(levels)
+        self._kept[model] = left
 
     def _alone(self, variable: str) -> Model:
         """The variable's own law. Normal scores give each heap its share, which a bend may not."""
-        tried = islice(responses(self.columns[variable]), 2)
+        tried = self._scales(variable)[:2]
         return max((self.fit(response, Terms()) for response in tried), key=by_score)
 
     def _responses(self, variable: str) -> list[Response]:
@@ -102,7 +130,7 @@ class Fitter:
 
         That one comes first if it is clearly better.
         """
-        plain, *others = responses(self.columns[variable])
+        plain, *others = self._scales(variable)
         strongest = frozenset(islice(self._strengths(variable), 1))
         if self.additive or not strongest:
             return [plain]
@@ -135,7 +163,7 @@ class Fitter:
         """About how much log-likelihood each further parent would add, largest first."""
         names = list(self.columns)
         present = [at for at, name in enumerate(names) if name in parents]
-        scores = self.left(model)[1]
+        scores = self.left(model).scores()
         gains = scores.gains(self._functions, present)
         if surfaces and present:  # a parent may act through another alone
             gains += np.maximum(scores.joint_gains(self._functions, present) - COST_OF_A_CHOICE, 0)
@@ -149,9 +177,3 @@ class Fitter:
 
 def by_score(model: Model) -> float:
     return model.score
-
-
-def _rows(response: Response, levels: Levels) -> tuple[Rows, int]:
-    residual, rest = response.residual(levels.location, levels.scale)
-    densities, bends = best_law(residual, logistic=isinstance(response, Intervals))
-    return Rows(residual, levels.scale, densities + rest), bends

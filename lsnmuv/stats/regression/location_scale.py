@@ -67,7 +67,7 @@ class Levels:
     scale: Array
 
     def __init__(self, response: Response, terms: Terms, rows: int, start: Fit | None) -> None:
-        self._response, self._degrees = response, start.degrees if start else 6.0
+        self._response, self.degrees = response, start.degrees if start else 6.0
         if not response.has_scale:
             terms = terms._replace(log_g=(), log_s=())
         sums = start[:4] if start else [NOTHING, Sum(math.log(0.7), {}), NOTHING, NOTHING]
@@ -95,7 +95,7 @@ class Levels:
         fitted = [self.locations, self.scales] if self._response.has_scale else [self.locations]
         cost = sum(smooth.cost() for smooth in fitted)
         worth = {term: value for smooth in fitted for term, value in smooth.worth().items()}
-        return Fit(self.f.sum(), self.log_g.sum(), m, log_s, self._degrees, cost, worth)
+        return Fit(self.f.sum(), self.log_g.sum(), m, log_s, self.degrees, cost, worth)
 
     def uncertainty(self) -> tuple[Array, Array]:
         """Roots of the posterior covariances of the location's and the log scale's coefficients."""
@@ -104,7 +104,7 @@ class Levels:
         return self.locations.inverse_root, np.zeros((1, 1)) if fixed else self.scales.inverse_root
 
     def pulls(self) -> Pulls:
-        return self._response.pulls(self.location, self.scale, self._degrees)
+        return self._response.pulls(self.location, self.scale, self.degrees)
 
     def _step_location(self, settled: bool) -> float:
         along_location(self.pulls(), self.scale, self.g, self._scores, self._bends)
@@ -121,7 +121,7 @@ class Levels:
             self._match_noise()
         lever = self.g * self.m.values / self.scale if self.m else self.locations.values[1]
         free = np.abs(self._log_g) < LOG_SCALE_RANGE  # rows at the bound no longer follow log g
-        fisher = self._response.information(self._degrees)
+        fisher = self._response.information(self.degrees)
         information = along_scale(self.pulls(), fisher, lever, free, self._scores, self._bends)
         gain = self.scales.step(information * self._scale_gram, self._scores, self._bends)
         self._update_scale()
@@ -131,7 +131,7 @@ class Levels:
 
     def _match_noise(self) -> None:
         """Set the working law's tails, and the scale's level, which scoring moves only slowly."""
-        self._degrees, shift = self._response.match(self.location, self.scale, self._degrees)
+        self.degrees, shift = self._response.match(self.location, self.scale, self.degrees)
         shift = max(shift, MIN_LOG_SCALE - float(self.log_g.coefficients[0]))
         self.log_g.coefficients[0] += shift
         self.log_g.values += shift

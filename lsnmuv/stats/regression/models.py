@@ -80,10 +80,10 @@ class Models:
         return model if model.score > plain.score + CLEAR_GAIN * self.rows else plain
 
     def noise(self, inputs: Inputs) -> Rows:
-        return self._fitter.left(self.tested(inputs))[0]
+        return self._fitter.left(self.tested(inputs)).rows
 
     def left(self, inputs: Inputs) -> Rows:
-        return self._fitter.left(self.best(inputs))[0]
+        return self._fitter.left(self.best(inputs)).rows
 
     def gains(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
@@ -94,7 +94,7 @@ class Models:
     def tie_gain(self, inputs: Inputs, source: Residual) -> float:
         """About how much log-likelihood a curve in this residual would add."""
         regressors = [self.regressor(source), *self._fitter.regressors(inputs.parents)]
-        scores = self._fitter.left(self.best(inputs))[1]
+        scores = self._fitter.left(self.best(inputs)).scores()
         return float(scores.gains(functions_of(regressors), range(1, len(regressors)))[0])
 
     def losses(self, inputs: Inputs) -> dict[str, float]:
@@ -137,7 +137,7 @@ class Models:
     def _enriched(self, model: Model, names: frozenset[str]) -> Model:
         """Refitted with each further term that the screen expects to earn its cost, if any does."""
         parents, terms = self._fitter.regressors(names), model.fit.terms
-        scores = self._fitter.left(model)[1]
+        scores = self._fitter.left(model).scores()
         f, log_g = dict.fromkeys(terms.f), dict.fromkeys(terms.log_g)
         for parent in parents:
             for part, gain in zip((f, log_g), scores.detail_gains(parent), strict=True):

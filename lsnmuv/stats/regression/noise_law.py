@@ -25,13 +25,11 @@ def logistic_log_density(values: Array) -> Array:
     return result
 
 
-def best_law(residual: Array, logistic: bool = False) -> tuple[Array, int]:
-    """Each row's log density under the best law, and the number of that law's bends.
+def best_law(rising: Array, logistic: bool = False) -> tuple[Array, int]:
+    """The log densities of a sorted residual under its best law, and the number of its bends.
 
     With `logistic`, the standard logistic law is tried too.
     """
-    order = residual.argsort()
-    rising = residual[order]
     scores = rising - rising.sum() / len(rising)
     spread = sqrt(scores @ scores / len(scores)) + 1e-300
     laws = [((scores / spread) ** 2 / -2 - (log(spread) + _LOG_ROOT_TWO_PI), 0)]
@@ -43,10 +41,7 @@ def best_law(residual: Array, logistic: bool = False) -> tuple[Array, int]:
         totals.append(laws[-1][0].sum() - laws[-1][1])
         if totals[-1] < max(totals):  # finer lines would only cost more
             break
-    densities, bends = laws[totals.index(max(totals))]
-    by_row = np.empty_like(densities)
-    by_row[order] = densities
-    return by_row, bends
+    return laws[totals.index(max(totals))]
 
 
 def _bent(rising: Array, spread: float, ranks: Index, scores: Array) -> tuple[Array, int]:

@@ -7,6 +7,7 @@ which no fit can raise above 1.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -40,16 +41,14 @@ Pulls = Array
 class Points:
     """A column without ties. Its working law is Student's, with tails to match the residual's."""
 
+    has_scale, logistic = True, False
+
     def __init__(self, name: str, column: Column, h: Transformation) -> None:
-        self.name, self._column, self.rows = name, column, len(column.level)
-        self._distinct, slopes = h(column.distinct)
-        self._log_slope: Array = np.log(slopes)[column.level]
-        self._values: Array = self._distinct[column.level]
-        self.has_scale = True
+        self.name, self._column, self._h, self.rows = name, column, h, len(column.level)
 
     def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
         """For as many first rows as `location` has."""
-        return student_pulls(self._values, location, scale, degrees)
+        return student_pulls(self._mapped[0], location, scale, degrees)
 
     def information(self, degrees: float) -> float:
         """Fisher's, of the log scale, in one row."""
@@ -57,7 +56,7 @@ class Points:
 
     def match(self, location: Array, scale: Array, degrees: float) -> tuple[float, float]:
         """The degrees that two quantiles of the residual call for, and a shift of the log scale."""
-        sizes = np.abs(self._values[: len(location)] - location) / scale
+        sizes = np.abs(self._mapped[0][: len(location)] - location) / scale
         half, most = len(sizes) // 2, len(sizes) * 9 // 10
         sizes.partition(most)  # one rank at a time is several times as fast as two at once
         far = sizes[most] + 1e-12
@@ -68,13 +67,20 @@ class Points:
 
     def residual(self, location: Array, scale: Array) -> tuple[Array, Array]:
         """The residual, and what turns its log density into that of the row."""
-        return (self._values - location) / scale, self._log_slope - np.log(scale)
+        values, log_slope = self._mapped
+        return (values - location) / scale, log_slope - np.log(scale)
 
     def back(self, values: Array) -> Array:
         """The inverse of h."""
         if self.name == IDENTITY:
             return values
-        return np.interp(values, self._distinct, self._column.distinct)
+        return np.interp(values, self._h(self._column.distinct)[0], self._column.distinct)
+
+    @cached_property
+    def _mapped(self) -> tuple[Array, Array]:
+        """Each row's h, and the logarithm of its slope. Many a scale is never fitted."""
+        values, slopes = self._h(self._column.distinct)
+        return values[self._column.level], np.log(slopes)[self._column.level]
 
 
 class Intervals:
@@ -82,6 +88,8 @@ class Intervals:
 
     Its working law is the logistic, which gives an interval's probability in closed form.
     """
+
+    logistic = True
 
     def __init__(self, name: str, column: Column, h: Transformation) -> None:
         self.name, self._column, self._draws = name, column, column.draws()

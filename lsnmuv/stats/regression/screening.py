@@ -12,8 +12,8 @@ import numpy as np
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
-from lsnmuv.stats.regression.kernels import explained_shares, gather
-from lsnmuv.stats.regression.location_scale import Levels
+from lsnmuv.stats.regression.kernels import add_gram, explained_shares, gather
+from lsnmuv.stats.regression.responses import Pulls
 from lsnmuv.stats.regression.terms import POLYNOMIALS, Regressor
 
 SCREEN_ROWS = 2**14  # a longer table is screened on its first rows
@@ -24,9 +24,8 @@ PRODUCTS = (0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0)  # of two regressors' 
 class Scores:
     """What a fit left over, row by row."""
 
-    def __init__(self, levels: Levels) -> None:
-        self._pull, self._stretch = levels.pulls()[::2, :SCREEN_ROWS].copy()
-        weight = 1 / levels.scale[:SCREEN_ROWS]
+    def __init__(self, pulls: Pulls, scale: Array) -> None:
+        self._pull, self._stretch, weight = pulls[0], pulls[2], 1 / scale
         # A few rows with a tiny scale must not be all that is looked at.
         self._weight = np.minimum(weight, 3 * weight.sum() / len(weight))
 
@@ -88,9 +87,9 @@ def _gains(
     candidates: Array, size: int, fixed: Sequence[Array], weight: Array, score: Array
 ) -> Array:
     """Half the score statistic of each candidate's first `size` functions, less its mean."""
-    held = np.concatenate([weight[None], *fixed, score[None]])
-    held[1:-1] *= weight
-    gram = held @ held.T
-    held *= weight
-    shares = explained_shares(gram, candidates[:, :size] @ held.T, candidates, weight * weight)
+    held = np.concatenate([np.ones((1, len(score))), *fixed, (score / weight)[None]])
+    gram, precision = np.zeros((len(held), len(held))), weight * weight
+    add_gram(held, held, precision, gram, 0, 0)
+    held *= precision
+    shares = explained_shares(gram, candidates[:, :size] @ held.T, candidates, precision)
     return (len(score) * shares - size) / 2

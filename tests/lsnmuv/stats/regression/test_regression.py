@@ -168,7 +168,7 @@ def test_the_screen_tells_a_missing_parent_from_an_idle_column():
 )
 def test_the_noise_law_matches_the_true_one(law):
     values = law.rvs(5000, random_state=0)
-    assert best_law(values)[0].mean() == pytest.approx(law.logpdf(values).mean(), abs=0.01)
+    assert best_law(np.sort(values))[0].mean() == pytest.approx(law.logpdf(values).mean(), abs=0.01)
 
 
 def test_a_curve_is_in_the_tables_own_units():
