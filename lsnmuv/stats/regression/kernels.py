@@ -28,6 +28,40 @@ def gather(table: Array, codes: Index, out: Array) -> None:
 
 
 @compiled
+def spread(table: Array, codes: Index, out: Array) -> None:
+    """`out += table[codes]`."""
+    for row in range(len(codes)):
+        out[row] += table[np.uintp(codes[row])]
+
+
+@compiled
+def collect(values: Array, codes: Index, bins: int) -> Array:
+    """The sum of the values of each code."""
+    sums = np.zeros(bins)
+    for row in range(len(codes)):
+        sums[np.uintp(codes[row])] += values[row]
+    return sums
+
+
+@compiled
+def spread_products(first: Array, second: Array, left: Index, right: Index, out: Array) -> None:
+    """`out += (first[:, left] * second[:, right]).sum(axis=0)`."""
+    for k in range(len(first)):
+        for row in range(len(out)):
+            out[row] += first[k, np.uintp(left[row])] * second[k, np.uintp(right[row])]
+
+
+@compiled
+def collect_products(values: Array, first: Array, left: Index, right: Index, bins: int) -> Array:
+    """For each function of `first[:, left] * values`, its sum over each code in `right`."""
+    sums = np.zeros((len(first), bins))
+    for k in range(len(first)):
+        for row in range(len(values)):
+            sums[k, np.uintp(right[row])] += first[k, np.uintp(left[row])] * values[row]
+    return sums
+
+
+@compiled
 def add_gram(first: Array, second: Array, weight: Array, out: Array, top: int, left: int) -> None:
     """Add `first * weight @ second.T` to `out[top:, left:]`, sure only of the lower triangle.
 

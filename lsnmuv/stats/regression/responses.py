@@ -92,13 +92,7 @@ class Intervals:
     logistic = True
 
     def __init__(self, name: str, column: Column, h: Transformation) -> None:
-        self.name, self._column, self._draws = name, column, column.draws()
-        self.rows = len(column.level)
-        self._cuts = h(_midpoints(column.distinct))[0]
-        ends = h(column.distinct[[0, -1]])[0]
-        ends = np.where(column.counts[[0, -1]] > 1, [-FAR, FAR], 2 * ends - self._cuts[[0, -1]])
-        bounds = np.concatenate([ends[:1], self._cuts, ends[1:]])
-        self._low, self._high = bounds[column.level], bounds[column.level + 1]
+        self.name, self._column, self._h, self.rows = name, column, h, len(column.level)
         self.has_scale = len(column.distinct) > 2  # one cut cannot tell a scale from a location
 
     def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
@@ -135,9 +129,25 @@ class Intervals:
         return result
 
     def _standardised(self, location: Array, scale: Array) -> tuple[Array, Array, Array]:
-        rows = slice(len(location))
-        low, high = (self._low[rows] - location) / scale, (self._high[rows] - location) / scale
+        low, high = (self._bounds[:, : len(location)] - location) / scale
         return low, high, high - low + 1e-12
+
+    @cached_property
+    def _cuts(self) -> Array:
+        return self._h(_midpoints(self._column.distinct))[0]
+
+    @cached_property
+    def _bounds(self) -> Array:
+        """Each row's lower and upper one."""
+        column = self._column
+        ends = self._h(column.distinct[[0, -1]])[0]
+        ends = np.where(column.counts[[0, -1]] > 1, [-FAR, FAR], 2 * ends - self._cuts[[0, -1]])
+        bounds = np.concatenate([ends[:1], self._cuts, ends[1:]])
+        return np.array([bounds[column.level], bounds[column.level + 1]])
+
+    @cached_property
+    def _draws(self) -> Array:
+        return self._column.draws()
 
 
 Response = Points | Intervals

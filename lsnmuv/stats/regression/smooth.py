@@ -71,8 +71,8 @@ class Design:
             if regressor in term.regressors:
                 pairs = zip(term.regressors, codes, strict=True)
                 given = [same if r is regressor else actual for r, actual in pairs]
-                values += term.combine(self.coefficients[own], *given)
-                values -= term.combine(self.coefficients[own], *codes)
+                term.add(self.coefficients[own], values, *given)
+                term.add(-self.coefficients[own], values, *codes)
         return values
 
     def combine(self, coefficients: Array, out: Array) -> None:
@@ -81,7 +81,7 @@ class Design:
             return
         out[:] = coefficients[0]
         for term, codes, own in zip(self.terms, self._codes, self.spans, strict=True):
-            out += term.combine(coefficients[own], *codes)
+            term.add(coefficients[own], out, *codes)
 
     def project(self, values: Array, out: Array) -> None:
         if self.matrix is not None:

@@ -15,7 +15,7 @@ from scipy.interpolate import BSpline
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column, Index
-from lsnmuv.stats.regression.kernels import gather
+from lsnmuv.stats.regression.kernels import collect, collect_products, gather, spread, spread_products
 
 BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
 DEGREE = 3
@@ -35,8 +35,8 @@ class Term(Protocol):
     def fill(self, matrix: Array, *codes: Index) -> None:
         """With one row for each function, and one column for each code."""
 
-    def combine(self, coefficients: Array, *codes: Index) -> Array:
-        """`coefficients @ matrix`, without the matrix."""
+    def add(self, coefficients: Array, out: Array, *codes: Index) -> None:
+        """`out += coefficients @ matrix`, without the matrix."""
 
     def project(self, values: Array, *codes: Index) -> Array:
         """`matrix @ values`, without the matrix."""
@@ -147,12 +147,11 @@ class Curve:
     def fill(self, matrix: Array, *codes: Index) -> None:
         gather(self._table, codes[0], matrix)
 
-    def combine(self, coefficients: Array, *codes: Index) -> Array:
-        result: Array = (coefficients @ self._table)[codes[0]]
-        return result
+    def add(self, coefficients: Array, out: Array, *codes: Index) -> None:
+        spread(coefficients @ self._table, codes[0], out)
 
     def project(self, values: Array, *codes: Index) -> Array:
-        return self._table @ np.bincount(codes[0], values, self._table.shape[1])
+        return self._table @ collect(values, codes[0], self._table.shape[1])
 
     def leverage(self, rows: int) -> Array:
         return self._leverage[self.regressors[0].codes[:rows]]
@@ -182,15 +181,13 @@ class Surface:
         for row, i, j, weight in zip(matrix, *self._used, self._weights, strict=True):
             np.multiply(weight * first[i], second[j], out=row)
 
-    def combine(self, coefficients: Array, *codes: Index) -> Array:
+    def add(self, coefficients: Array, out: Array, *codes: Index) -> None:
         mixing = np.zeros((POLYNOMIALS, POLYNOMIALS))
         mixing[self._used] = coefficients * self._weights
-        pairs = zip(self._first, mixing @ self._second, strict=True)
-        return sum((a[codes[0]] * b[codes[1]] for a, b in pairs), np.zeros(len(codes[0])))
+        spread_products(self._first, mixing @ self._second, codes[0], codes[1], out)
 
     def project(self, values: Array, *codes: Index) -> Array:
-        bins = self._second.shape[1]
-        sums = np.array([np.bincount(codes[1], a[codes[0]] * values, bins) for a in self._first])
+        sums = collect_products(values, self._first, codes[0], codes[1], self._second.shape[1])
         result: Array = (sums @ self._second.T)[self._used] * self._weights
         return result
 
