@@ -120,7 +120,7 @@ class Comparison:
         """Half the shape test's statistic, less its mean: about a gain in log-likelihood."""
         models = self._models
         regressors = np.column_stack([models.columns[name].values for name in inputs.parents])
-        other = models.regressor(along).column.values
+        other = models.regressor(along).by_row
         gain = inf
         for rows in models.left(inputs), models.noise(inputs):  # on either scale h
             found = shape_test(rows.residual, other, regressors)

@@ -24,10 +24,9 @@ from lsnmuv.stats.regression.terms import Term
 # In log-likelihood. Each round gains about a third of the one before, so less than 1 is left.
 TOLERANCE = 1.5
 SETTLED = 60.0  # after a round that gains less, the weights and the noise's tails hardly move
-MAX_ROUNDS = 25
-PILOT_ROWS = (
-    4000  # not 4,096: functions that far apart in memory evict each other from the cache
-)
+MAX_ROUNDS = 25  # a fit takes four or five; only a model that is far from right creeps on
+POLISH_ROUNDS = 6  # on all of a long table's rows; six more move the median score by under 2
+PILOT_ROWS = 4000  # not 4,096: functions that far apart in memory evict each other from the cache
 LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
 
@@ -153,7 +152,7 @@ def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tu
     """The rows must be in random order: a long table is fitted on its first ones, then polished."""
     rows, rounds = response.rows, MAX_ROUNDS
     if rows > HELD_ROWS:
-        start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), 4
+        start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), POLISH_ROUNDS
     levels = Levels(response, terms, rows, start)
     return levels.fit(rounds), levels
 

@@ -15,7 +15,13 @@ from scipy.interpolate import BSpline
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column, Index
-from lsnmuv.stats.regression.kernels import collect, collect_products, gather, spread, spread_products
+from lsnmuv.stats.regression.kernels import (
+    collect,
+    collect_products,
+    gather,
+    spread,
+    spread_products,
+)
 
 BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
 DEGREE = 3
@@ -49,7 +55,7 @@ class Regressor:
     """A column as a cause: its bins, and its terms."""
 
     def __init__(self, column: Column) -> None:
-        self.column = column
+        self.by_row, self._factor = column.values, column.factor
         # Far tails count as a few spreads only, or one outlier would draw half of the knots.
         values, median = column.distinct, np.median(column.values)
         squashed = np.arcsinh((values - median) / (3 * np.median(np.abs(values - median))))
@@ -72,7 +78,7 @@ class Regressor:
     @cached_property
     def location(self) -> "Curve":
         """A straight line and a smooth curve, each with its own ridge: a line costs little."""
-        if self.column.factor or len(self.values) == 2:
+        if self._factor or len(self.values) == 2:
             return Curve(self, self._levels())
         line = self.values - self.weights @ self.values
         return Curve(self, line[None], self._splines(LOCATION_SPLINES))
@@ -80,7 +86,7 @@ class Regressor:
     @cached_property
     def scale(self) -> "Curve":
         """No line, as a log scale should level off in a long tail."""
-        return Curve(self, self._levels() if self.column.factor else self._splines(SCALE_SPLINES))
+        return Curve(self, self._levels() if self._factor else self._splines(SCALE_SPLINES))
 
     @cached_property
     def detail(self) -> "Curve":
@@ -101,7 +107,7 @@ class Regressor:
     def polynomials(self) -> Array:
         """Orthonormal, bounded functions, smoothest first. Few values leave the last ones zero."""
         count = min(POLYNOMIALS, len(self.values) - 1)
-        if self.column.factor:
+        if self._factor:
             raw = self._levels()[np.argsort(-self.weights, kind="stable")[:count]].T
         else:
             raw = np.asarray(legvander(2 * self._position - 1, count)[:, 1:], dtype=float)
