@@ -7,7 +7,8 @@ import numpy as np
 from lsnmuv.search import Residual
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
-from lsnmuv.stats.regression.location_scale import Levels, bounded_exp
+from lsnmuv.stats.regression.kernels import bounded
+from lsnmuv.stats.regression.location_scale import Levels
 from lsnmuv.stats.regression.models import Inputs, Models
 from lsnmuv.stats.regression.responses import Response
 from lsnmuv.stats.regression.terms import Regressor
@@ -48,7 +49,7 @@ def effect_curve(
         background, shift, factor = _background(levels, regressor, chosen[len(chosen) // 2])
     rows, moved = np.tile(background, len(chosen)), chosen.repeat(len(background))
     f, log_g = (part.at(rows, {regressor: moved}) for part in (levels.f, levels.log_g))
-    g = factor * bounded_exp(levels.log_g.coefficients[1:] @ log_g[1:])
+    g = factor * np.exp(bounded(levels.log_g.coefficients[1:] @ log_g[1:], 0.0))
     location = shift + levels.f.coefficients @ f
     if levels.m:
         location, f = location + levels.m.coefficients[0] * g, np.vstack([f, g])
@@ -86,7 +87,7 @@ def _background(levels: Levels, cause: Regressor, held_at: int) -> tuple[Index, 
     is exact where h is the identity and no surface joins the cause to another parent.
     """
     f, log_g = (part.values_given(cause, held_at) for part in (levels.f, levels.log_g))
-    g = bounded_exp(log_g - levels.log_g.coefficients[0])
+    g = np.exp(bounded(log_g, levels.log_g.coefficients[0]))
     # Rounded, so that rows which differ by rounding alone keep their order in any units.
     order = np.argsort(f.round(9), kind="stable")
     rows = order[(2 * np.arange(BACKGROUND_ROWS) + 1) * len(f) // (2 * BACKGROUND_ROWS)]

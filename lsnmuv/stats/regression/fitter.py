@@ -25,7 +25,7 @@ from lsnmuv.stats.regression.terms import Regressor
 COST_OF_A_CHOICE = 4.0
 # For each row. A transformation that only patches misfit gains less; a needed one, 0.06 or more.
 CLEAR_GAIN = 0.04
-CACHE_BYTES = 2**27  # for what fits leave, row by row
+CACHE_BYTES = 2**27  # for what fits leave, at most four numbers a row; the rest is worked out again
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsnmuv.stats.arrays import Array
-from lsnmuv.stats.regression.kernels import along_location, along_scale
+from lsnmuv.stats.regression.kernels import along_location, along_scale, bounded
 from lsnmuv.stats.regression.responses import Pulls, Response
 from lsnmuv.stats.regression.smooth import HELD_ROWS, NOTHING, Smooth, Sum
 from lsnmuv.stats.regression.terms import Term
@@ -24,11 +24,12 @@ from lsnmuv.stats.regression.terms import Term
 # In log-likelihood. Each round gains about a third of the one before, so less than 1 is left.
 TOLERANCE = 1.5
 SETTLED = 60.0  # after a round that gains less, the weights and the noise's tails hardly move
-MAX_ROUNDS = 25  # a fit takes four or five; only a model that is far from right creeps on
+MAX_ROUNDS = 25  # a fit takes four or five, so this only stops one that creeps
 POLISH_ROUNDS = 6  # on all of a long table's rows; six more move the median score by under 2
 PILOT_ROWS = 4000  # not 4,096: functions that far apart in memory evict each other from the cache
-LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean
 MIN_LOG_SCALE = -12.0  # of a standardised variable; reached when the regressors determine it
+# Only a start, which the first round replaces: moderate tails, and half the variance explained.
+FIRST_DEGREES, FIRST_LOG_SCALE = 6.0, math.log(0.7)
 
 
 class Terms(NamedTuple):
@@ -66,10 +67,10 @@ class Levels:
     scale: Array
 
     def __init__(self, response: Response, terms: Terms, rows: int, start: Fit | None) -> None:
-        self._response, self.degrees = response, start.degrees if start else 6.0
+        self._response, self.degrees = response, start.degrees if start else FIRST_DEGREES
         if not response.has_scale:
             terms = terms._replace(log_g=(), log_s=())
-        sums = start[:4] if start else [NOTHING, Sum(math.log(0.7), {}), NOTHING, NOTHING]
+        sums = start[:4] if start else [NOTHING, Sum(FIRST_LOG_SCALE, {}), NOTHING, NOTHING]
         f, log_g, m, log_s = zip(terms, sums, strict=True)
         shifted = terms.m or len(terms.log_g) > 1
         self.locations = Smooth(rows, f, m) if shifted else Smooth(rows, f)
@@ -102,11 +103,11 @@ class Levels:
         fixed = not self._response.has_scale
         return self.locations.inverse_root, np.zeros((1, 1)) if fixed else self.scales.inverse_root
 
-    def pulls(self) -> Pulls:
+    def _pulls(self) -> Pulls:
         return self._response.pulls(self.location, self.scale, self.degrees)
 
     def _step_location(self, settled: bool) -> float:
-        along_location(self.pulls(), self.scale, self.g, self._scores, self._bends)
+        along_location(self._pulls(), self.scale, self.g, self._scores, self._bends)
         if not settled:
             self._information = self.locations.information(self._bends)
         gain = self.locations.step(self._information, self._scores, self._bends)
@@ -118,11 +119,10 @@ class Levels:
             return 0.0
         if not settled:
             self._match_noise()
-        lever = self.g * self.m.values / self.scale if self.m else self.locations.values[1]
-        free = np.abs(self._log_g) < LOG_SCALE_RANGE  # rows at the bound no longer follow log g
+        lever = self.g * self.m.values / self.scale if self.m else np.zeros(len(self.g))
         fisher = self._response.information(self.degrees)
-        information = along_scale(self.pulls(), fisher, lever, free, self._scores, self._bends)
-        gain = self.scales.step(information * self._scale_gram, self._scores, self._bends)
+        share = along_scale(self._pulls(), fisher, lever, self._log_g, self._scores, self._bends)
+        gain = self.scales.step(share * self._scale_gram, self._scores, self._bends)
         self._update_scale()
         if self.m:
             self._update_location()
@@ -141,11 +141,11 @@ class Levels:
 
     def _update_scale(self) -> None:
         level = float(self.log_g.coefficients[0])
-        self._log_g = self.log_g.values - level
-        self.g = bounded_exp(self._log_g)
+        self._log_g = bounded(self.log_g.values, level)
+        self.g = np.exp(self._log_g)
         self.scale = self.g * math.exp(level)
         if self.log_s:
-            self.scale *= bounded_exp(self.log_s.values)
+            self.scale *= np.exp(bounded(self.log_s.values, 0.0))
 
 
 def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tuple[Fit, Levels]:
@@ -155,8 +155,3 @@ def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tu
         start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), POLISH_ROUNDS
     levels = Levels(response, terms, rows, start)
     return levels.fit(rounds), levels
-
-
-def bounded_exp(log_scale: Array) -> Array:
-    result: Array = np.exp(np.minimum(np.maximum(log_scale, -LOG_SCALE_RANGE), LOG_SCALE_RANGE))
-    return result

@@ -22,7 +22,7 @@ from lsnmuv.stats.regression.responses import IDENTITY, Response
 from lsnmuv.stats.regression.screening import functions_of
 from lsnmuv.stats.regression.terms import Regressor, Surface
 
-SURFACE_DEGREES = 6, 4  # in the location and in the log scale
+SURFACE_DEGREES = 6, 4  # in the location, and in the log scale, which is seen less sharply
 
 
 class Inputs(NamedTuple):
@@ -87,9 +87,8 @@ class Models:
 
     def gains(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
-        return self._fitter.gains(
-            self.best(inputs), inputs.variable, inputs.parents, self._surfaces
-        )
+        model = self.best(inputs)
+        return self._fitter.gains(model, inputs.variable, inputs.parents, self._surfaces)
 
     def tie_gain(self, inputs: Inputs, source: Residual) -> float:
         """About how much log-likelihood a curve in this residual would add."""
@@ -100,9 +99,10 @@ class Models:
     def losses(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood dropping each parent would lose, least first."""
         worth = self.best(inputs).fit.worth.items()
+        parents = {name: self._fitter.regressor(name) for name in inputs.parents}
         losses = {
-            name: sum(w for term, w in worth if self._fitter.regressor(name) in term.regressors)
-            for name in inputs.parents
+            name: sum(w for term, w in worth if regressor in term.regressors)
+            for name, regressor in parents.items()
         }
         return dict(sorted(losses.items(), key=lambda item: item[1]))
 

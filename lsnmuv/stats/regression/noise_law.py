@@ -15,8 +15,10 @@ from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Index
 from lsnmuv.stats.regression.kernels import bent_normal
 
-PIECES = (10, 24, 60)  # of the broken lines that are tried at 1,000 rows
-_LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
+PIECES = (10, 24, 60)  # of the broken lines that are tried at 1,000 rows; more rows get more
+# In spreads for each unit of normal score. Equal rows give equal residuals, and no spike.
+LEAST_RUN = 1e-3
+_LOG_ROOT_TWO_PI = log(2 * np.pi) / 2
 
 
 def logistic_log_density(values: Array) -> Array:
@@ -30,23 +32,20 @@ def best_law(rising: Array, logistic: bool = False) -> tuple[Array, int]:
 
     With `logistic`, the standard logistic law is tried too.
     """
-    scores = rising - rising.sum() / len(rising)
-    spread = sqrt(scores @ scores / len(scores)) + 1e-300
-    laws = [((scores / spread) ** 2 / -2 - (log(spread) + _LOG_ROOT_TWO_PI), 0)]
-    if logistic:
-        laws.append((logistic_log_density(rising), 0))
-    totals = [densities.sum() for densities, _ in laws]
+    centred = rising - rising.sum() / len(rising)
+    spread = sqrt(centred @ centred / len(rising)) + 1e-300
+    best, bends = centred * centred * (-0.5 / spread / spread) - log(spread), 0
+    most = best.sum()
+    if logistic and (other := logistic_log_density(rising) + _LOG_ROOT_TWO_PI).sum() > most:
+        best, most = other, other.sum()
     for pieces in PIECES:
-        laws.append(_bent(rising, spread, *_knots(len(rising), pieces)))
-        totals.append(laws[-1][0].sum() - laws[-1][1])
-        if totals[-1] < max(totals):  # finer lines would only cost more
+        ranks, scores = _knots(len(rising), pieces)
+        bent = bent_normal(rising, ranks, scores, LEAST_RUN * spread)
+        total = bent.sum() - len(ranks)
+        if total < most:  # finer lines would only cost more
             break
-    return laws[totals.index(max(totals))]
-
-
-def _bent(rising: Array, spread: float, ranks: Index, scores: Array) -> tuple[Array, int]:
-    # Equal rows give equal residuals, and those must not make a spike.
-    return bent_normal(rising, ranks, scores, 1e-3 * spread) - _LOG_ROOT_TWO_PI, len(ranks)
+        best, bends, most = bent, len(ranks), total
+    return best - _LOG_ROOT_TWO_PI, bends
 
 
 @lru_cache(maxsize=4 * len(PIECES))

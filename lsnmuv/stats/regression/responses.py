@@ -22,7 +22,7 @@ IDENTITY = "identity"
 TIED_SHARE = 0.02  # of the rows; fewer ties than that arise from storing floats, and earn nothing
 FAR = 1e4  # an open end, in standard deviations
 LOG_OFFSETS = (0.02, 0.15, 1.0)  # of a logarithm's origin below the least value, in lower ranges
-SCORE_KNOTS = 9
+SCORE_KNOTS = 9  # few, as the score does not charge for them one by one
 MAX_STRETCH = 7.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
 
 # Inverse degrees of freedom, in which Student's quantiles are nearly straight; for each, the median

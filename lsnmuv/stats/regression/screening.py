@@ -11,18 +11,19 @@ from math import log
 import numpy as np
 
 from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.algebra import add_gram, explained_shares
 from lsnmuv.stats.regression.columns import Index
-from lsnmuv.stats.regression.kernels import add_gram, explained_shares, gather
+from lsnmuv.stats.regression.kernels import collect, gather
 from lsnmuv.stats.regression.responses import Pulls
-from lsnmuv.stats.regression.terms import POLYNOMIALS, Regressor
+from lsnmuv.stats.regression.terms import DETAIL, POLYNOMIALS, Regressor
 
-SCREEN_ROWS = 2**14  # a longer table is screened on its first rows
+SCREEN_ROWS = 16_000  # a longer table is screened on its first rows: a needed term shows there too
 SCALE_FUNCTIONS = 3  # a scale is seen less sharply than a location, so rougher ones add only noise
 PRODUCTS = (0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0)  # of two regressors' polynomials
 
 
 class Scores:
-    """What a fit left over, row by row."""
+    """What a fit left over, on the rows that are screened."""
 
     def __init__(self, pulls: Pulls, scale: Array) -> None:
         self._pull, self._stretch, weight = pulls[0], pulls[2], 1 / scale
@@ -76,8 +77,8 @@ def functions_of(regressors: Sequence[Regressor]) -> Array:
 
 def _by_cell(cells: Index, weight: Array, score: Array) -> float:
     """The gain in marginal likelihood, with the cells' effects as a variance component."""
-    information = np.bincount(cells, weight * weight)
-    sums, count = np.bincount(cells, weight * score), np.count_nonzero(information)
+    information = collect(weight * weight, cells, 2 * DETAIL)
+    sums, count = collect(weight * score, cells, 2 * DETAIL), np.count_nonzero(information)
     variance = score @ score / len(score) - (score.sum() / len(score)) ** 2
     excess = max(1.0, float(sums @ (sums / (information + 1e-300)) / (variance + 1e-300) / count))
     return float(count * (excess - 1 - log(excess)) / 2)

@@ -1,26 +1,24 @@
 """A sum of penalised terms, and the Newton step that moves its coefficients and its ridges."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise, starmap
+from itertools import accumulate
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from lsnmuv.errors import FitError
 from lsnmuv.stats.arrays import Array
+from lsnmuv.stats.regression.algebra import add_gram, invert, laplace, newton, update_ridges, wald
 from lsnmuv.stats.regression.columns import Index
-from lsnmuv.stats.regression.kernels import add_gram, advance, penalised, update_ridges, wald
+from lsnmuv.stats.regression.kernels import advance
 from lsnmuv.stats.regression.terms import Regressor, Term
 
 HELD_ROWS = 2**14  # a longer design is not held as a matrix, but applied through its terms' tables
-# A longer table's information comes from a sample. Its log determinant, and so a fit's score, is
-# then off by about 1 in 100 for each coefficient that the data determine.
+# The information of a table with more rows than this comes from a sample. That moves the median
+# score by 0.2 at 10,000 rows, where a link costs 15.
 SAMPLE_ROWS, ROWS_PER_FUNCTION = 4000, 24
-# A ridge is a share of its term's information, so it carries over to another fit. Within these
-# limits the system stays well conditioned, and a term that has shrunk can recover.
-RIDGES = np.array([[1e-10], [3.0]])
 
 
 class Sum(NamedTuple):
@@ -36,26 +34,24 @@ NOTHING = Sum(0.0, {})
 class Design:
     """A row of ones and some terms' functions, on the first `rows` of a table.
 
-    Its `coefficients`, `ridges` and `values` are views into those of the `Smooth` that holds it.
+    `coefficients`, `ridges` and `values` are views into those of the `Smooth` that holds it.
     """
 
-    coefficients: Array
-    ridges: Array
-    values: Array
-
-    def __init__(self, terms: Sequence[Term], rows: int) -> None:
-        self.terms, self._rows = terms, rows
-        self.sizes = [1, *(size for term in terms for size in term.sizes)]
-        self.spans = spans([sum(term.sizes) for term in terms], 1)
+    def __init__(
+        self, terms: Sequence[Term], start: Sum, coefficients: Array, ridges: Array, values: Array
+    ) -> None:
+        self.terms, self.values = terms, values
+        self.coefficients, self.ridges = coefficients, ridges
+        self._rows = rows = len(values)
+        self.spans = spans([term.size for term in terms], 1)
+        self._groups = spans([len(term.sizes) for term in terms], 1)
         self._codes = [[r.codes[:rows] for r in term.regressors] for term in terms]
         self.matrix = self._build(self._codes, rows) if rows <= HELD_ROWS else None
-
-    def start(self, known: Sum) -> list[tuple[Array, Array]]:
-        """Coefficients and ridges, the constant's first. What is new gets one row's worth."""
-        return [(np.array([known.constant]), np.array([1 / self._rows]))] + [
-            known.terms.get(t) or (np.zeros(sum(t.sizes)), np.full(len(t.sizes), 1 / self._rows))
-            for t in self.terms
-        ]
+        coefficients[0] = start.constant
+        for term, own, group in zip(terms, self.spans, self._groups, strict=True):
+            if term in start.terms:
+                coefficients[own], ridges[group] = start.terms[term]
+        self.combine(coefficients, values)
 
     def at(self, rows: Index, moved: Mapping[Regressor, Index] | None = None) -> Array:
         """On these rows. A regressor in `moved` takes its values from other rows."""
@@ -92,13 +88,12 @@ class Design:
             out[own] = term.project(values, *codes)
 
     def sum(self) -> Sum:
-        groups = spans([len(term.sizes) for term in self.terms], 1)
-        parts = zip(self.terms, self.spans, groups, strict=True)
+        parts = zip(self.terms, self.spans, self._groups, strict=True)
         terms = {term: (self.coefficients[own], self.ridges[group]) for term, own, group in parts}
         return Sum(float(self.coefficients[0]), terms)
 
     def _build(self, codes: Sequence[Sequence[Index]], rows: int) -> Array:
-        matrix = np.empty((sum(self.sizes), rows))
+        matrix = np.empty((len(self.coefficients), rows))
         matrix[0] = 1
         for term, own_codes, own in zip(self.terms, codes, self.spans, strict=True):
             term.fill(matrix[own], *own_codes)
@@ -110,22 +105,26 @@ class Smooth:
 
     def __init__(self, rows: int, *parts: tuple[Sequence[Term], Sum]) -> None:
         """Each part is a design's terms, and the sum that it starts from."""
-        self.designs = [Design(terms, rows) for terms, _ in parts]
-        starts = [pair for d, p in zip(self.designs, parts, strict=True) for pair in d.start(p[1])]
-        self._coefficients, self._ridges = map(np.concatenate, zip(*starts, strict=True))
-        self._groups = np.array([0, *accumulate(size for d in self.designs for size in d.sizes)])
-        self._limits = RIDGES.repeat(len(self._ridges), axis=1)
-        self._penalty, self._gradient = np.zeros((2, len(self._coefficients)))
+        sizes = [[1, *(size for term in terms for size in term.sizes)] for terms, _ in parts]
+        ends = list(accumulate((size for own in sizes for size in own), initial=0))
+        self._groups, self._spans = np.array(ends), spans(map(sum, sizes))
+        self._coefficients, self._penalty, self._gradient, self._move = np.zeros((4, ends[-1]))
+        self._inverse = np.zeros((ends[-1], ends[-1]))
+        self._ridges = np.full(len(ends) - 1, 1 / rows)  # until it is fitted: one row's worth
         self.values, self._changes = np.zeros((2, 2, rows))
-        self._spans = spans([sum(design.sizes) for design in self.designs])
-        groups = spans([len(design.sizes) for design in self.designs])
-        for design, own, group, values in zip(
-            self.designs, self._spans, groups, self.values, strict=False
-        ):
-            design.coefficients, design.ridges = self._coefficients[own], self._ridges[group]
-            design.values = values
-            design.combine(design.coefficients, values)
-            self._limits[:, group.start] = design.ridges[0]  # a constant's ridge stays
+        groups = spans(map(len, sizes))
+        fitted = [at for own in groups for at in range(own.start + 1, own.stop)]  # no constant's
+        self._fitted = np.array(fitted, np.intp)
+        views = zip(parts, self._spans, groups, self.values, strict=False)
+        self.designs = [
+            Design(terms, start, self._coefficients[own], self._ridges[group], values)
+            for (terms, start), own, group, values in views
+        ]
+
+    @property
+    def inverse_root(self) -> Array:
+        """A root of the coefficients' posterior covariance, as of the last step."""
+        return self._inverse.T
 
     def information(self, bends: Array) -> Array:
         """The lower triangle of the designs' Gram matrix, with rows weighted by `bends`."""
@@ -148,35 +147,29 @@ class Smooth:
         `information` only sets the step's direction, so it may be rough or old. The step's length
         comes from the rows' `bends`.
         """
-        coefficients, penalty, gradient = self._coefficients, self._penalty, self._gradient
-        system = penalised(information, self._groups, self._ridges, penalty)
-        root, failed = dpotrf(system.T, overwrite_a=True)
-        if failed:
-            raise FitError("the spline fit met a singular system")
-        self.inverse_root: Array = dtrtri(root, overwrite_c=True)[0]
-        inverse = self.inverse_root.T
-
+        coefficients, penalty, move = self._coefficients, self._penalty, self._move
+        gradient, inverse = self._gradient, self._inverse
         for layer, own in enumerate(self._spans):
             self.designs[layer].project(scores[layer], gradient[own])
-        whitened = inverse.dot(gradient - penalty * coefficients)
-        move, slope = whitened.dot(inverse), float(whitened.dot(whitened))
+        invert(information, self._groups, self._ridges, penalty, inverse)
+        slope = newton(inverse, gradient, penalty, coefficients, move)
+        if not isfinite(slope):
+            raise FitError("the spline fit met a singular system")
         for layer, own in enumerate(self._spans):
             self.designs[layer].combine(move[own], self._changes[layer])
-        length = advance(self.values, self._changes, bends, slope, penalty, move)
-        coefficients += length * move
-        update_ridges(inverse, penalty, coefficients, self._groups, self._limits, self._ridges)
+        length = advance(self.values, self._changes, bends, slope, penalty, move, coefficients)
+        update_ridges(inverse, penalty, coefficients, self._groups, self._fitted, self._ridges)
         return length * slope / 2
 
     def cost(self) -> float:
-        """How far the marginal likelihood lies below the likelihood, by Laplace's method."""
-        penalty, shrinkage = self._penalty[1:], self.inverse_root.diagonal()[1:] ** 2
-        return float(penalty @ self._coefficients[1:] ** 2 - np.log(penalty * shrinkage).sum()) / 2
+        """Of its freedom, in log-likelihood."""
+        return laplace(self._inverse, self._penalty, self._coefficients)
 
     def worth(self) -> dict[Term, float]:
         """Half of Wald's statistic for each term of the first design."""
-        design, inverse = self.designs[0], self.inverse_root.T
+        design = self.designs[0]
         return {
-            term: wald(inverse, self._coefficients, own.start, own.stop) / 2
+            term: wald(self._inverse, self._coefficients, own.start, own.stop) / 2
             for term, own in zip(design.terms, design.spans, strict=True)
         }
 
@@ -205,5 +198,6 @@ class Smooth:
         return sum((term.leverage(rows) for term in terms), np.ones(rows))
 
 
-def spans(sizes: Sequence[int], first: int = 0) -> list[slice]:
-    return list(starmap(slice, pairwise(accumulate(sizes, initial=first))))
+def spans(sizes: Iterable[int], end: int = 0) -> list[slice]:
+    """One after the other, from `end` on."""
+    return [slice(end, end := end + size) for size in sizes]

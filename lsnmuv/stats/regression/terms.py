@@ -23,13 +23,14 @@ from lsnmuv.stats.regression.kernels import (
     spread_products,
 )
 
-BINS = 2**13  # their width is a ten-thousandth of the range, far below any noise that can be fitted
+# A bin is an eight-thousandth of the range, far below any noise that a smooth curve can resolve.
+BINS = 2**13
 DEGREE = 3
-# Splines of a curve. Past 1,000 rows they grow as the seventh root of the rows.
+# Splines of a curve; the prior does the smoothing. Past 1,000 rows they grow as the seventh root.
 LOCATION_SPLINES, SCALE_SPLINES = 13, 9
-LENGTH_SCALE = 0.3  # of a curve's prior, as a share of the knots
-POLYNOMIALS = 5
-DETAIL = 32
+LENGTH_SCALE = 0.3  # of a curve's prior, as a share of the knots: room for two or three turns
+POLYNOMIALS = 5  # that stand for a regressor in screens and surfaces
+DETAIL = 32  # splines of the finest term; with up to twice as many values, each has its own effect
 
 
 class Term(Protocol):
@@ -37,6 +38,7 @@ class Term(Protocol):
 
     regressors: tuple["Regressor", ...]
     sizes: tuple[int, ...]  # of the groups of functions that have a ridge each
+    size: int  # their sum
 
     def fill(self, matrix: Array, *codes: Index) -> None:
         """With one row for each function, and one column for each code."""
@@ -97,7 +99,7 @@ class Regressor:
 
     @cached_property
     def cells(self) -> Index:
-        """Each row's cell, on the grid of `detail`."""
+        """Each row's cell, on the grid of `detail`: there are at most `2 * DETAIL`."""
         if len(self.values) <= 2 * DETAIL:
             return self.codes
         cells: Index = (self._position * DETAIL * (1 - 1e-9)).astype(np.intp)[self.codes]
@@ -148,6 +150,7 @@ class Curve:
     def __init__(self, regressor: Regressor, *groups: Array) -> None:
         self.regressors: tuple[Regressor, ...] = (regressor,)
         self.sizes = tuple(map(len, groups))
+        self.size = sum(self.sizes)
         self._table = np.ascontiguousarray(np.concatenate(groups))
 
     def fill(self, matrix: Array, *codes: Index) -> None:
@@ -181,6 +184,7 @@ class Surface:
         weights = 1 / (i * i + j * j)[self._used]
         self._weights = weights / np.linalg.norm(weights)
         self.sizes: tuple[int, ...] = (len(weights),)
+        self.size = len(weights)
 
     def fill(self, matrix: Array, *codes: Index) -> None:
         first, second = self._first.take(codes[0], axis=1), self._second.take(codes[1], axis=1)
