@@ -21,8 +21,8 @@ from lsnmuv.stats.proposal.support import Weights
 
 PValue = Callable[[Residual, Residual], float]
 
-CLOSE = log(1 / 10)  # the log odds from which a rival's own rivals are tried
-RIVALS_PER_EDGE = 3  # bounds that work
+CLOSE = log(1 / 50)  # the log odds from which a rival's own rivals are tried
+RIVALS_PER_EDGE = 6  # bounds that work
 
 
 class Accounts:

@@ -68,7 +68,8 @@ class Comparison:
         """The lead of a rival that has this edge turned round."""
         score, error = self.lead(rival, graph)
         unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
-        assumed = MISFIT * unseen * self.gain(graph[effect], cause)
+        gain = self.gain(graph[effect], cause)
+        assumed = MISFIT * hypot(unseen * gain, self._misfit_error(gain))
         if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:  # else it is settled
             score += max(self._shape_gain(graph[effect], Residual(cause)), 0)
             score -= max(self._shape_gain(rival[cause], Residual(effect)), 0)
@@ -86,14 +87,12 @@ class Comparison:
         """The effect's inputs with a hidden path in place of the edge, and their lead.
 
         A hidden cause ties the effect's noise to the cause's noise, and a hidden mediator ties it
-        to the cause's value. The path is the freer account, so it must win by the margin. And no
-        model is exact: misfit shows the more, the larger the share of variance that the edge
-        explains. So that share of two standard errors of the edge's gain is allowed for.
+        to the cause's value. The path is the freer account, so it must win by the margin, and
+        by more than misfit could give it.
         """
         cause, effect = of_cause.variable, inputs.variable
         gain = self.gain(inputs, cause)
-        explained = -expm1(-2 * gain / self._models.rows)
-        allowance = explained * 2 * sqrt(2 * gain)
+        allowance = 2 * self._misfit_error(gain)
         rest, options = inputs.without(cause), []
         for source in dict.fromkeys([Residual(cause), Residual(cause, of_cause.parents)]):
             tied = rest._replace(ties=rest.ties | {source})
@@ -104,11 +103,19 @@ class Comparison:
             score, error = self.lead({effect: tied}, {effect: inputs})
             shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
             # A tie to the cause's own noise is no mere bend of the edge: it needs no handicap.
-            allowed = min(allowance, max(shape, 0)) if source.given else allowance
+            allowed = min(allowance, max(shape, 0) + CHANCE) if source.given else allowance
             score += shape - allowed - MARGIN * error
-            misfit = MISFIT * min(max(shape, 0), explained * gain)
+            misfit = MISFIT * min(max(shape, 0), self._explained(gain) * gain)
             options.append((tied, Lead(score, hypot(error, misfit))))
         return max(options, key=lambda option: option[1].score)
+
+    def _explained(self, gain: float) -> float:
+        """The share of variance that a gain would stand for under normal noise."""
+        return -expm1(-2 * gain / self._models.rows)
+
+    def _misfit_error(self, gain: float) -> float:
+        """No model is exact, and the less noise an edge leaves, the more of the misfit shows."""
+        return self._explained(gain) * sqrt(2 * gain)  # the root is the gain's standard error
 
     def _unseen(self, inputs: Inputs) -> float:
         """The share of the noise's law that a row's interval holds. There it is only assumed."""
