@@ -61,6 +61,7 @@ def test_scikit_learns_own_checks():
 
 
 @pytest.mark.parametrize("method", ["guided", "paper"])
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 def test_a_cam_uv_script_runs(data, method):
     model = LSNMUV(0.01, 2, "hsic", 0.5, [(0, 1)], method=method)
     assert model.fit(data).result_.directed == {("a", "b")}
@@ -71,12 +72,14 @@ def test_a_cam_uv_script_runs(data, method):
         LSNMUV(independence="fcorr").fit(data)
 
 
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 def test_an_iterator_of_knowledge_serves_every_fit(data):
     model = LSNMUV(prior_knowledge=iter([("a", "b")]))
     for _ in range(2):
         assert ("a", "b") not in model.fit(data).result_.directed
 
 
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 def test_an_integer_that_could_be_a_name_or_a_position_is_refused(data):
     numbered = data.set_axis([1, 2, 3], axis=1)
     with pytest.raises(InputError, match="write '2' for the column of that name, or '3' for"):
@@ -89,6 +92,7 @@ def test_an_integer_that_could_be_a_name_or_a_position_is_refused(data):
 
 
 @pytest.mark.parametrize("method", ["guided", "paper"])
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 def test_no_link_at_all(data, method):
     found = (
         LSNMUV(prior_knowledge=Knowledge(unlinked=[("b", "a")]), method=method).fit(data).result_
@@ -113,6 +117,7 @@ def test_an_undecided_pair_is_warned_of_and_may_be_left_open():
     np.testing.assert_array_equal(abstaining.adjacency_matrix_, [[0, np.nan], [np.nan, 0]])
 
 
+@pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 def test_labels_are_variables_and_unordered_ones_only_causes():
     rng = np.random.default_rng(0)
     site, (x, y, z) = rng.integers(3, size=400), rng.normal(size=(3, 400))

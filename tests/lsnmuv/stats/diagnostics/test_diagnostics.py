@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 
 from lsnmuv import LSNMUV, DiscoveryWarning, InputError, Knowledge
+from lsnmuv.search import Evidence, SearchResult
+from lsnmuv.stats.diagnostics.dependence import Dependence
+from lsnmuv.stats.diagnostics.mending import with_doubts
 from tests import faulty, ordinary
 from tests.faulty import CLEAN, FAULTY, diagnostics_of
 
@@ -99,9 +102,10 @@ def test_groups_mend_a_panel_and_keep_its_true_link():
 
 
 def test_what_stage_3_finds_among_dependent_rows_is_tentative():
-    found = LSNMUV(stages=3).fit(table_of("time_series").iloc[:, :3]).result_
-    conclusions = [*found.ancestors.values(), *found.non_ancestors.values()]
-    assert {why.tentative for why in [*conclusions, *found.non_parents.values()]} == {True}
+    ancestors = dict.fromkeys([("x", "y"), ("x", "z")], Evidence("a rule", None))
+    found = SearchResult(tuple("xyz"), frozenset(), frozenset(), ancestors=ancestors)
+    doubted = with_doubts(found, Dependence(("x", "y"), None, None), None, 0.01)
+    assert [why.tentative for why in doubted.ancestors.values()] == [True, False]
 
 
 def test_a_required_edge_is_never_doubted():
