@@ -11,7 +11,6 @@ import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
 from multiprocessing import get_context
 from unittest.mock import patch
 
@@ -24,10 +23,12 @@ from lsnmuv.experiment import score
 from lsnmuv.experiment.baselines import cam_uv
 from lsnmuv.experiment.metrics import as_graph
 from lsnmuv.simulation import Mechanisms, random_graph
-from lsnmuv.stats.proposal import climb, comparison, mediators, parents
+from lsnmuv.stats.proposal import comparison, mediators, parents
 
 FIRST_SEED, FIRST_TUNING_SEED = 50_000, 100_000
 FAST, SLOW = ("guided", "paper"), ("reference", "cam-uv")
+CONSTANTS = [(comparison, name) for name in ("DOUBT", "MARGIN", "MISFIT")]
+CONSTANTS += [(parents, "LINK_COST"), (mediators, "SCEPTICISM")]
 MODELS = {
     "sine, log, tanh, rbf": Mechanisms("sine", "log", "tanh", "rbf"),
     "softplus, rbf, rbf, tanh": Mechanisms("softplus", "rbf", "rbf", "tanh"),
@@ -135,13 +136,9 @@ def constants(options):
 
     head("constant", "value", "loss on true or found edges", "directed F1")
     row("as they are", "")
-    modules = climb, comparison, mediators, parents
-    for name in "LINK_COST", "MARGIN", "DOUBT", "MISFIT", "SCEPTICISM":
-        holders = [module for module in modules if hasattr(module, name)]
-        for value in np.array([0.5, 2]) * getattr(holders[0], name):
-            with ExitStack() as patches:
-                for module in holders:
-                    patches.enter_context(patch.object(module, name, float(value)))
+    for module, name in CONSTANTS:
+        for value in np.array([0.5, 2]) * getattr(module, name):
+            with patch.object(module, name, float(value)):
                 row(name, value)
 
 

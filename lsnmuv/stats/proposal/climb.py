@@ -2,7 +2,7 @@
 
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import Pair
-from lsnmuv.stats.proposal.comparison import MARGIN, Comparison
+from lsnmuv.stats.proposal.comparison import Comparison
 from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, replaced, reversal
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
 from lsnmuv.stats.regression.models import Inputs
@@ -61,14 +61,14 @@ class Climb:
             cause = max(tied, key=lambda c: paths[c][1].score)
             return self._weed(cause, name, replaced(graph, paths[cause][0]))
 
-        # Of two graphs that fit alike, to within the margin, the one with fewer edges wins,
+        # Of two graphs within one standard error, the one with fewer edges wins,
         # or the one with a cause where the other has a mere reading of that cause.
         simpler = {
             c: removal(search, graph, c, name, graph[c].parents - self._weeded(name))
             for c in causes
         }
         leads = {cause: self._comparison.lead(simpler[cause], graph).z for cause in causes}
-        if max(leads.values(), default=-MARGIN) > -MARGIN:
+        if max(leads.values(), default=-1) > -1:
             cause = max(causes, key=leads.__getitem__)
             return self._weed(cause, name, simpler[cause])
         return False

@@ -25,7 +25,7 @@ from lsnmuv.stats.regression.responses import Intervals
 
 # `python tests/benchmarks/discovery.py constants` shows what other values of these three give.
 DOUBT = 1.4  # widens the error for the search's own choices: a support of 0.9 takes z = 1.8
-MARGIN = 0.25  # in errors, by which the freer of two accounts must lead
+MARGIN = 0.25  # in errors, by which a hidden path, the freer account, must lead an edge
 MISFIT = 0.3  # the share of a gain that is in doubt where it rests on an assumption
 
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
