@@ -11,6 +11,7 @@ import time
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from timeit import timeit
 from unittest.mock import patch
 
 import numpy as np
@@ -206,11 +207,13 @@ def speed(options):
     for rows in (1000, 10_000, 100_000):
         x, y = np.random.default_rng(0).normal(size=(2, rows))
         works = partial(hsic_test, x, y), partial(fitted.fitted_test, x, y, y)
-        old, new = (min(seconds(work) for _ in range(9)) for work in works)
-        line(f"{rows:,}", new / old, 1e6 * new / rows)
+        repeats = 10**6 // rows  # the clock may tick only every hundredth of a second
+        old, new = (timeit(work, number=repeats, timer=time.process_time) for work in works)
+        line(f"{rows:,}", new / old, new)
 
     head("paper on 10 variables, n = 1,000", "speed over lingam.CAMUV")
     tables = [simulate(random_graph(seed).dag, 1000, seed) for seed in seeds(options)[:3]]
+    search(DataTests(tables[0]), "paper")
     cam_uv(tables[0].iloc[:50, :2])  # so that no timed run pays for an import
     lingam = sum(seconds(cam_uv, table) for table in tables)
     for test in TESTS:
