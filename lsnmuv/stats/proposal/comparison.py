@@ -69,7 +69,9 @@ class Comparison:
         score, error = self.lead(rival, graph)
         unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
         gain = self.gain(graph[effect], cause)
-        assumed = MISFIT * hypot(unseen * gain, self._misfit_error(gain))
+        # A rival that needs a further link, as a turned collider does, loses by that, not by fit.
+        misfit = 0.0 if _links(rival) > _links(graph) else self._misfit_error(gain)
+        assumed = MISFIT * hypot(unseen * gain, misfit)
         if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:  # else it is settled
             score += max(self._shape_gain(graph[effect], Residual(cause)), 0)
             score -= max(self._shape_gain(rival[cause], Residual(effect)), 0)
@@ -135,3 +137,7 @@ class Comparison:
             if gain < CHANCE or models.best(inputs) is models.tested(inputs):
                 break
         return gain
+
+
+def _links(graph: Graph) -> int:
+    return sum(len(inputs.linked) for inputs in graph.values())
