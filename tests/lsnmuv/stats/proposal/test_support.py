@@ -55,12 +55,14 @@ def test_one_option_sets_the_threshold():
         search(tests, min_support=90)
 
 
-def test_a_chain_of_straight_lines_is_open_as_a_whole_but_a_collider_is_not_turned():
-    a, b, first, second = np.random.default_rng(0).normal(size=(4, 2000))
+@pytest.mark.parametrize("seed", range(4))
+def test_a_chain_of_straight_lines_is_open_as_a_whole_but_a_collider_is_favoured(seed):
+    a, b, first, second = np.random.default_rng(seed).normal(size=(4, 2000))
     chain = search(DataTests(pd.DataFrame({"a": a, "b": a + b, "c": a + b + first})))
     assert chain.undecided >= {frozenset("ab"), frozenset("bc")}
     collider = search(DataTests(pd.DataFrame({"a": a, "b": b, "c": a + b + second / 2})))
-    assert decided(collider) == {("a", "c"), ("b", "c")}
+    assert collider.directed == {("a", "c"), ("b", "c")}
+    assert min(collider.support[frozenset(edge)][edge] for edge in collider.directed) > 0.8
 
 
 def test_evidence_names_the_strength_and_each_other_account():
