@@ -10,6 +10,7 @@ import json
 import os
 import re
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -175,6 +176,11 @@ def printable(text: str) -> str:
 def say(text: str = "") -> None:
     """Print part of the result."""
     print(printable(text))
+
+
+def say_wrapped(text: str, indent: str = "  ", further: str | None = None) -> None:
+    """Print a paragraph. `further` indents the lines after its first."""
+    say(textwrap.TextWrapper(100, indent, further or indent, break_on_hyphens=False).fill(text))
 
 
 def say_verbatim(text: str) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,6 +19,7 @@ from lsnmuv.cli.common import (
     say,
     say_json,
     say_table,
+    say_wrapped,
     workers,
 )
 from lsnmuv.cli.exports import check_destinations
@@ -124,7 +124,7 @@ def _own_functions(file: Path | None, feature: str | None, among: str | None) ->
 def _describe(found: Exploration) -> None:
     from lsnmuv.files.graphs.dagitty import to_dagitty
 
-    _say_wrapped(
+    say_wrapped(
         f"Under {found.model}{', with separations' * found.separations}, the forms of "
         f"{found.observed} observed nodes{' in the class' * ('among' in found.own)} fall into "
         f"{found.classes:,} classes with the same answers. A fact is a conclusion about some "
@@ -134,13 +134,13 @@ def _describe(found: Exploration) -> None:
     for rule in found:
         tags = [rule.verdict, *["new"] * (rule.new and bool(found.known))]
         say(f"\n{rule.name} ({', '.join(tags)}): {rule.gives:,} more facts")
-        _say_wrapped(rule.statement)
+        say_wrapped(rule.statement)
         say(f"  Needed in {to_dagitty(rule.needed_in)}")
     if not found.rules:
         say("\nNo rule was found.")
     for reason in dict.fromkeys(rule.reason for rule in found if rule.reason):
         say()
-        _say_wrapped(f"A rule marked unknown holds in scope, but {reason}.", "")
+        say_wrapped(f"A rule marked unknown holds in scope, but {reason}.", "")
     if found.refuted:
         say(f"\nRules that held in scope, but that the prover refuted: {len(found.refuted)}.")
     if found.known:
@@ -165,7 +165,3 @@ def _row(each: Coverage) -> list[str]:
     total = each.identifiable
     shares = [f"{n:,} ({100 * n // total}%)" if total else "0" for n in each[3:6]]
     return [each.kind, f"{total:,}", *shares]
-
-
-def _say_wrapped(text: str, indent: str = "  ") -> None:
-    say(textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=indent))

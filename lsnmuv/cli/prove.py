@@ -10,12 +10,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lsnmuv.cli.common import Json, given, note, progress_bar, refuse, say, say_json, say_table
+from lsnmuv.cli.common import (
+    Json,
+    given,
+    note,
+    progress_bar,
+    refuse,
+    say,
+    say_json,
+    say_table,
+    say_wrapped,
+)
 
 if TYPE_CHECKING:
     from proofs_checks.proving.proof import Proof
-
-WIDTH = 100
 
 
 def prove(
@@ -95,7 +103,7 @@ def prove(
         if grounds := report.to_dict()["grounds"]:
             say("The proofs rest on z3, and on:")
             for name, text in grounds.items():
-                _say_wrapped(f"{name}: {text}", "  ", "    ")
+                say_wrapped(f"{name}: {text}", "  ", "    ")
             say()
         _conclude(list(report), surprises)
     note(f"settled in {time.perf_counter() - started:.1f} s")
@@ -106,17 +114,17 @@ def prove(
 def _describe(proof: Proof) -> None:
     aliases = f" ({', '.join(proof.aliases)})" if proof.aliases else ""
     say(": ".join(filter(None, [proof.name + aliases, proof.source])))
-    _say_wrapped(proof.statement, "  ")
-    _say_wrapped(f"Under {proof.model}, {proof.summary}.", "  ")
+    say_wrapped(proof.statement, "  ")
+    say_wrapped(f"Under {proof.model}, {proof.summary}.", "  ")
     for part in proof.parts:
         say("\n".join(f"    {line}" for line in str(part).splitlines()))
     for step in proof.steps:
-        _say_wrapped(f"{step.name}, {step.verdict}: {step.statement}", "    ", "      ")
+        say_wrapped(f"{step.name}, {step.verdict}: {step.statement}", "    ", "      ")
     for line in str(proof.counterexample or "").splitlines():
         if line.startswith("dag {"):  # on one line, so that it can be pasted into a command
             say(f"    {line}")
         else:
-            _say_wrapped(line, "    ")
+            say_wrapped(line, "    ")
     say()
 
 
@@ -134,9 +142,4 @@ def _conclude(proofs: list[Proof], surprises: list[Proof]) -> None:
     tally = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(counts.items()))
     listed = ", ".join(f"{proof.name} is {proof.verdict}" for proof in surprises)
     outcome = f"NOT AS EXPECTED: {listed}" if surprises else "No verdict goes against the expected"
-    _say_wrapped(f"{outcome}. In all, {tally}.", "")
-
-
-def _say_wrapped(text: str, indent: str, further: str | None = None) -> None:
-    wrapper = textwrap.TextWrapper(WIDTH, indent, further or indent, break_on_hyphens=False)
-    say(wrapper.fill(text))
+    say_wrapped(f"{outcome}. In all, {tally}.", "")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -25,6 +24,7 @@ from lsnmuv.cli.common import (
     say,
     say_json,
     say_table,
+    say_wrapped,
     warn,
     workers,
 )
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
     from proofs_checks.language.claim import Statement
     from proofs_checks.reports.verdict import Assumption, Report, Verdict
 
-WIDTH = 100
 HEADLINES = {"residual-patterns": "Proposition 1", "sound-complete": "Theorem 2"}
 
 
@@ -182,14 +181,14 @@ def _list(
         return
     for claim in claims:
         say(_heading(claim.name, claim.aliases, claim.source))
-        _say_wrapped(claim.statement)
+        say_wrapped(claim.statement)
         expected = claim.expected_under(models[claim.name]) or "nothing"
-        _say_wrapped(f"Expected under {models[claim.name]}: {expected}.")
+        say_wrapped(f"Expected under {models[claim.name]}: {expected}.")
     if assumed:
         say("\nAssumed by the oracle, and not checked here:")
     for assumption in assumed:
         say(_heading(assumption.name, (), assumption.source))
-        _say_wrapped(assumption.statement)
+        say_wrapped(assumption.statement)
 
 
 def _describe(report: Report, in_full: bool) -> None:
@@ -208,26 +207,29 @@ def _describe(report: Report, in_full: bool) -> None:
     if report.assumed:
         sources = ", ".join(assumption.source for assumption in report.assumed)
         assumed = sources if in_full else "see --list. Name a claim for its full account"
-        _say_wrapped(f"Assumed by the oracle, and not checked here: {assumed}.", "")
+        say_wrapped(f"Assumed by the oracle, and not checked here: {assumed}.", "")
     say(_conclusion(report))
 
 
 def _say_account(verdict: Verdict) -> None:
     say(_heading(verdict.name, verdict.aliases, verdict.source))
-    _say_wrapped(verdict.statement)
-    _say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
+    say_wrapped(verdict.statement)
+    say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
     parts = verdict.parts
     say_table(([x.name, x.verdict, f"premise met by {x.premise_held:,}"] for x in parts), "    ")
     for line in str(verdict.counterexample or "").splitlines():
         # A graph stays on one line, so that it can be pasted into a command.
-        _say_wrapped(line, "    ", width=10_000 if line.startswith("dag {") else WIDTH)
+        if line.startswith("dag {"):  # whole, so that it can be pasted
+            say(f"    {line}")
+        else:
+            say_wrapped(line, "    ")
     say()
 
 
 def _say_headlines(report: Report) -> None:
     for verdict in report:
         if verdict.name in HEADLINES:
-            _say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
+            say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
 
 
 def _row(verdict: Verdict) -> list[str]:
@@ -253,11 +255,3 @@ def _conclusion(report: Report) -> str:
 def _heading(name: str, aliases: Sequence[str], source: str) -> str:
     names = f"{name} ({', '.join(aliases)})" if aliases else name
     return f"{names}: {source}" if source else names
-
-
-def _say_wrapped(text: str, indent: str = "  ", width: int = WIDTH) -> None:
-    say(
-        textwrap.fill(
-            text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
-        )
-    )
