@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from lsnmuv import LSNMUV, DiscoveryWarning, SearchResult, simulate
+from lsnmuv import LSNMUV, DiscoveryWarning, simulate
 from lsnmuv.experiment import score
 from lsnmuv.experiment.baselines import cam_uv
 from lsnmuv.experiment.metrics import as_graph
@@ -101,12 +101,14 @@ def findings(count, mechanisms=None, first=FIRST_SEED):
     for number in range(count):
         truth, data = trial(number, 1000, mechanisms, first)
         found, admg = run("guided", data)[0], truth.dag.project()
-        right = SearchResult(found.variables, admg.directed, admg.bidirected)
         for pair, shares in found.support.items():
-            lean, true = found.lean(*pair), right.lean(*pair)
-            kinds = [account if isinstance(account, str) else "edge" for account in (lean, true)]
-            rows.append([*kinds, shares[lean], shares[true], lean == true])
-    return pd.DataFrame(rows, columns=["kind", "true kind", "support", "of truth", "right"])
+            # As in the study's scores, both the edge and the hidden path of a bow are true.
+            edges = [edge for edge in admg.directed if pair == set(edge)]
+            true = [*edges, *["invisible"] * (pair in admg.bidirected)] or ["no edge"]
+            lean = found.lean(*pair)
+            kind = lean if isinstance(lean, str) else "edge"
+            rows.append([kind, shares[lean], lean in true, sum(map(shares.get, true)), bool(edges)])
+    return pd.DataFrame(rows, columns=["kind", "support", "right", "of truth", "true edge"])
 
 
 def reliability(options):
@@ -120,7 +122,7 @@ def reliability(options):
             line(name, kind, span, len(group), group.support.mean(), group.right.mean())
     sure = own[(own.kind == "edge") & (own.support >= LSNMUV().min_support)].right
     head("decided edges, the paper's models", "precision", "recall")
-    line(len(sure), sure.mean(), sure.sum() / (own["true kind"] == "edge").sum())
+    line(len(sure), sure.mean(), sure.sum() / own["true edge"].sum())
 
 
 def constants(options):
@@ -129,7 +131,7 @@ def constants(options):
     def row(name, value):
         models = None, MODELS["interacting parents"], MODELS["additive"]
         rows = pd.concat([findings(options.trials // 10, m, FIRST_TUNING_SEED) for m in models])
-        edges, true = rows.kind == "edge", rows["true kind"] == "edge"
+        edges, true = rows.kind == "edge", rows["true edge"]
         loss = -np.log(rows["of truth"].clip(1e-3))[edges | true].mean()
         f1 = 2 * (edges & rows.right).sum() / (edges.sum() + true.sum())
         line(name, value, f"{loss:.3f}", f"{f1:.3f}")
