@@ -79,7 +79,7 @@ def paper(options):
     head("n", "method", "trials", "directed F1", "by record", "by definition", "seconds")
     trials = options.trials
     for n, count in (200, trials), (1000, trials), (10_000, trials // 2):
-        for method in FAST:
+        for method in FAST if n <= 1000 else ["guided"]:
             rows = scores(method, count, n)
             f1 = [f"{column.mean():.2f} ± {pd.Series(column).sem():.2f}" for column in rows.T[:3]]
             line(f"{n:,}", method, count, *f1, rows[:, 3].mean())
