@@ -25,11 +25,10 @@ class Column(NamedTuple):
     def of(cls, values: Array, factor: bool = False) -> "Column":
         unit = standardised(values)
         sign = -1.0 if (unit * unit * unit).mean() < -1e-9 else 1.0
-        # Ties are read off the values as given, since standardising can round some together.
-        _, first, level, counts = np.unique(
-            sign * values, return_index=True, return_inverse=True, return_counts=True
-        )
-        return cls(sign * unit, sign, sign * unit[first], level, counts, factor)
+        # Beside a huge outlier, values can lie closer than floats tell apart. Those count as tied.
+        unit = np.round(sign * unit, 13)
+        distinct, level, counts = np.unique(unit, return_inverse=True, return_counts=True)
+        return cls(unit, sign, distinct, level, counts, factor)
 
     def rows(self, chosen: Index) -> "Column":
         """With its rows in another order."""

@@ -135,6 +135,14 @@ def test_a_line_with_little_noise_on_awkward_input(draw):
     assert correlation(SplineFits({"a": a, "y": 3 * a + noise / 10})(ON_A), noise) > 0.95
 
 
+def test_values_that_an_outlier_crowds_together_give_a_finite_fit():
+    a, noise = normal_columns(2, 200)
+    crowded = np.where(a > 2, 1e12, 1 + 1e-9 * a)
+    fits = SplineFits({"a": crowded, "y": np.exp(20 * (a + noise))})
+    assert np.isfinite(fits(ON_A)).all()
+    assert np.isfinite(fits(Residual("a", {"y"}))).all()
+
+
 def test_an_exact_function_gives_a_finite_fit():
     a, b = normal_columns(2, 200)
     columns = {"a": a, "b": b, "y": a + b}
