@@ -15,7 +15,15 @@ from lsnmuv.search.guided import Weighed
 from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Pair
 from lsnmuv.stats.proposal.climb import Climb
 from lsnmuv.stats.proposal.comparison import Comparison, Lead
-from lsnmuv.stats.proposal.graphs import Graph, changed, edges, free_causes, removal, reversal
+from lsnmuv.stats.proposal.graphs import (
+    Graph,
+    changed,
+    edges,
+    free_causes,
+    link_count,
+    removal,
+    reversal,
+)
 from lsnmuv.stats.proposal.mediators import implied_pairs
 from lsnmuv.stats.proposal.support import Weights
 
@@ -31,7 +39,7 @@ class Accounts:
         self._graph, self._before = climb.graph, climb.before
         self._p_value = p_value
         pairs = len(self._graph) * (len(self._graph) - 1) / 2
-        links = sum(len(inputs.linked) for inputs in self._graph.values())
+        links = link_count(self._graph)
         # The fewer pairs are linked, the less one small p-value says: an empirical Bayes prior.
         self._level = alpha * min(1.0, (links + 1) / (pairs - links + 1))
         self._rivals: dict[Pair, dict[Account, Lead]] = defaultdict(dict)

@@ -22,15 +22,17 @@ class Climb:
         """False if the search's budget ran out first."""
         # An edge that points the wrong way looks like a hidden path, so the order comes first.
         for weeding in False, True:
-            while True:
-                for name in list(self.graph):
-                    while not self._search.spent:
-                        self._choose_parents(name)
-                        if not (weeding and self._weed_one(name)):
-                            break
-                if not self._turn_one():
-                    break
+            self._settle(weeding)
+            while self._turn_one():
+                self._settle(weeding)
         return not self._search.spent
+
+    def _settle(self, weeding: bool) -> None:
+        for name in list(self.graph):
+            while not self._search.spent:
+                self._choose_parents(name)
+                if not (weeding and self._weed_one(name)):
+                    break
 
     def _choose_parents(self, name: str) -> None:
         candidates = free_causes(self.graph, name) - self._weeded(name)

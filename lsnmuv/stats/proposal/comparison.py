@@ -18,7 +18,7 @@ from scipy.special import log_ndtr
 from lsnmuv.search import Residual
 from lsnmuv.stats.independence.fitted import shape_test
 from lsnmuv.stats.proposal.cliques import Cliques
-from lsnmuv.stats.proposal.graphs import Graph, changed
+from lsnmuv.stats.proposal.graphs import Graph, changed, link_count
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Inputs
 from lsnmuv.stats.regression.responses import Intervals
@@ -70,7 +70,7 @@ class Comparison:
         unseen = max(self._unseen(graph[effect]), self._unseen(rival[cause]))
         gain = self.gain(graph[effect], cause)
         # A rival that needs a further link, as a turned collider does, loses by that, not by fit.
-        misfit = 0.0 if _links(rival) > _links(graph) else self._misfit_error(gain)
+        misfit = 0.0 if link_count(rival) > link_count(graph) else self._misfit_error(gain)
         assumed = MISFIT * hypot(unseen * gain, misfit)
         if effect in rival[cause].parents and abs(score) < 3 * DOUBT * error:  # else it is settled
             score += max(self._shape_gain(graph[effect], Residual(cause)), 0)
@@ -104,7 +104,7 @@ class Comparison:
                 continue  # the cause's noise says nothing that its value does not
             score, error = self.lead({effect: tied}, {effect: inputs})
             shape, error = self._shape_gain(inputs, source), hypot(error, 2 * CHANCE)
-            # A tie to the cause's own noise is no mere bend of the edge: it needs no handicap.
+            # A tie to the cause's own noise is no mere bend of the edge: its fit counts in full.
             allowed = min(allowance, max(shape, 0) + CHANCE) if source.given else allowance
             score += shape - allowed - MARGIN * error
             misfit = MISFIT * min(max(shape, 0), self._explained(gain) * gain)
@@ -137,7 +137,3 @@ class Comparison:
             if gain < CHANCE or models.best(inputs) is models.tested(inputs):
                 break
         return gain
-
-
-def _links(graph: Graph) -> int:
-    return sum(len(inputs.linked) for inputs in graph.values())

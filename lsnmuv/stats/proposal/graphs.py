@@ -15,6 +15,10 @@ def edges(graph: Graph) -> Iterator[Edge]:
         yield from ((cause, effect) for cause in graph if cause in inputs.parents)
 
 
+def link_count(graph: Graph) -> int:
+    return sum(len(inputs.linked) for inputs in graph.values())
+
+
 def changed(graph: Graph, other: Graph) -> list[str]:
     return [name for name, inputs in graph.items() if inputs != other[name]]
 
