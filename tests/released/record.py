@@ -1,6 +1,7 @@
 """Record what a release promises: `python tests/released/record.py COMMIT`.
 
 The commit's own code runs, and what it shows and stores goes to a folder named after its version.
+The commands below are those of the newest release: add to them what the next one brings.
 """
 
 import ast
@@ -34,6 +35,9 @@ SAVING = [
     "discover data.csv --export result.json",
     f"discover --oracle {GRAPH} --method paper --stages 3 --export oracle-result.json",
     f"project {GRAPH} --export projection.json --export graph.dagitty --export graph.dot",
+    f"project {GRAPH} --export graph.gml --export graph.graphml --export graph.tetrad",
+    f"project {GRAPH} --export graph.csv",
+    "explore --premises 1 --feature edge --jobs 1 --write-claims rules.py",
 ]
 # The commands whose JSON keys are kept, beside those of the runs.
 PRINTING = [
@@ -43,11 +47,19 @@ PRINTING = [
     f"discover --oracle {GRAPH} --method paper --stages 3",
     f"identify {GRAPH} --nodes 4",
     "simulate -n 2 --variables 5",
+    "prove lemma-2 sink-test",
+    "prove --file rules.py",
+    "identify 'dag { u [latent] u -> a u -> b a -> b }' --separations",
+    "discover faulty.csv --exclude subject",
+    "discover faulty.csv --group subject --drop-repeats --abstain",
+    "discover data.csv --prewhiten",
 ]
 _STUDY = "experiment --trials 2 --sizes 60 --variables 4 --causes 1 --mediators 0"
 RUNS = {
     "verify": "verify --nodes 3 --examples 0",
     "verify-own": "verify --file claims.py --nodes 2 --examples 3",
+    "verify-observed": "verify lemma-2 sink-test --observed 3 --nodes 2 --examples 0",
+    "explore": "explore --premises 1 --feature edge",
     "calibrate": "calibrate --sizes 60 --models 2 --variables 3 --mediators 0",
     "experiment": _STUDY,
     "experiment-oracle": f"{_STUDY} --methods oracle",
@@ -82,6 +94,9 @@ def record_tree(tree):
     header, *rows = (work / "data.csv").read_text().splitlines()
     sites = (f"{row},{'north' if at % 3 else 'south'}" for at, row in enumerate(rows[:60]))
     (work / "sites.csv").write_text("\n".join([f"{header},site", *sites, ""]))
+    # Rows that repeat, so that there are diagnostics to print.
+    repeats = (f"{row},s{at % 8}" for at, row in enumerate(rows[:80] + rows[:40]))
+    (work / "faulty.csv").write_text("\n".join([f"{header},subject", *repeats, ""]))
 
     manual = _manual(tree)
     names = _public_names(tree, manual)

@@ -6,23 +6,46 @@ from pathlib import Path
 import pytest
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/names.json"))
+# The keys of these objects are part of the result: what a proof rests on, and a claim's own names.
+_KEYED_BY_RESULT = (".grounds", ".counterexample.variables", ".counterexample.sets")
 
 
 def recorded(release, name):
     return json.loads((release / f"{name}.json").read_text())
 
 
+def distinct(cases):
+    """Parameters from (label, identity, *values): what two releases share is tested once."""
+    first = {}
+    for label, identity, *values in cases:
+        first.setdefault(json.dumps(identity), pytest.param(*values, id=label[:60]))
+    return list(first.values())
+
+
 def each_entry(name):
-    """Run a test on every key and value of this recording, in every release."""
-    cases = [
-        pytest.param(key, value, id=f"{release.name} {key}"[:60])
-        for release in RELEASES
-        for key, value in recorded(release, name).items()
-    ]
-    return pytest.mark.parametrize(("key", "value"), cases)
+    """Run a test on every key of this recording, with its distinct values in all releases."""
+    values = {}
+    for release in RELEASES:
+        for key, value in recorded(release, name).items():
+            if value not in values.setdefault(key, []):
+                values[key].append(value)
+    cases = [pytest.param(*entry, id=entry[0][:60]) for entry in values.items()]
+    return pytest.mark.parametrize(("key", "values"), cases)
 
 
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def each_file(*names):
+    """Run a test on each distinct text that a release stored under one of these names."""
+    stored = ((release, recorded(release, "files")) for release in RELEASES)
+    cases = (
+        (f"{release.name} {name}", files[name], release, name)
+        for release, files in stored
+        for name in names
+        if name in files
+    )
+    return pytest.mark.parametrize(("release", "name"), distinct(cases))
 
 
 def restore_files(release, folder):
@@ -65,8 +88,10 @@ def broken_keys(then, now):
             old, new = (set(each.split()) - {"NoneType"} for each in (kinds, now[path]))
             if old and new - old:
                 faults.append(f"{path} was {kinds}, is {now[path]}")
-        elif not path.endswith("[]") and "dict" in now.get(path.rpartition(".")[0], ""):
-            faults.append(f"{path} is gone")
+        elif not path.endswith("[]"):
+            parent = path.rpartition(".")[0]
+            if "dict" in now.get(parent, "") and not parent.endswith(_KEYED_BY_RESULT):
+                faults.append(f"{path} is gone")
     return faults
 
 

@@ -5,7 +5,15 @@ from types import ModuleType
 
 import observe
 import pytest
-from recordings import broken_keys, broken_parameters, each_entry, each_release, recorded
+from recordings import (
+    RELEASES,
+    broken_keys,
+    broken_parameters,
+    each_entry,
+    each_release,
+    recorded,
+    restore_files,
+)
 
 
 @each_release
@@ -37,25 +45,28 @@ def test_flags_take_what_they_took(release):
 
 
 @each_entry("keys")
-def test_json_keeps_its_keys(key, value, tmp_path):
-    assert not broken_keys(value, observe.shape(observe.printed(key, tmp_path)))
+def test_json_keeps_its_keys(key, values, tmp_path):
+    restore_files(RELEASES[-1], tmp_path)
+    now = observe.shape(observe.printed(key, tmp_path))
+    assert not [fault for then in values for fault in broken_keys(then, now)]
 
 
 @pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
 @each_entry("manual")
-def test_the_manual_runs(key, value, tmp_path, monkeypatch):
+def test_the_manual_runs(key, values, tmp_path, monkeypatch):
     from proofs_checks import check_algorithm, identifiability, verify
 
-    # The calls are at stake here, and not the claims: the least scope that their assertions allow.
-    smaller = {"nodes": 5 if "sink-test" in "".join(value) else 4, "examples": 0}
-    for checker in (verify, check_algorithm, identifiability):
-        for name in smaller.keys() & (checker.__kwdefaults__ or {}).keys():
-            monkeypatch.setitem(checker.__kwdefaults__, name, smaller[name])
     monkeypatch.chdir(tmp_path)
-    module = ModuleType("released_page")
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    for number, block in enumerate(value, start=1):
-        exec(compile(block, f"{key}, block {number}", "exec"), vars(module))
+    for blocks in values:
+        # The calls are at stake, and not the claims: the least scope that their assertions allow.
+        smaller = {"nodes": 5 if "sink-test" in "".join(blocks) else 4, "examples": 0}
+        for checker in (verify, check_algorithm, identifiability):
+            for name in smaller.keys() & (checker.__kwdefaults__ or {}).keys():
+                monkeypatch.setitem(checker.__kwdefaults__, name, smaller[name])
+        module = ModuleType("released_page")
+        monkeypatch.setitem(sys.modules, module.__name__, module)
+        for number, block in enumerate(blocks, start=1):
+            exec(compile(block, f"{key}, block {number}", "exec"), vars(module))
 
 
 @pytest.mark.parametrize(

@@ -5,18 +5,20 @@ import json
 import observe
 import pandas as pd
 import pytest
-from recordings import RELEASES, broken_keys, each_release, recorded, restore_files, within
+from recordings import RELEASES, broken_keys, distinct, each_file, recorded, restore_files, within
 
 from lsnmuv.files import read_graph, read_result
 
-each_run = pytest.mark.parametrize(
-    ("release", "name"),
-    [
-        pytest.param(release, file.stem, id=f"{release.name} {file.stem}")
-        for release in RELEASES
-        for file in sorted(release.glob("runs/*.json"))
-    ],
-)
+
+def runs():
+    for release in RELEASES:
+        for file in sorted(release.glob("runs/*.json")):
+            run = recorded(release, f"runs/{file.stem}")
+            del run["run"]["versions"]
+            yield f"{release.name} {file.stem}", [run["run"], run["pieces"]], release, file.stem
+
+
+each_run = pytest.mark.parametrize(("release", "name"), distinct(runs()))
 
 
 @pytest.fixture(autouse=True)
@@ -26,19 +28,26 @@ def no_figures(monkeypatch):
     monkeypatch.setattr("lsnmuv.experiment.sweep.draw_study", lambda *_, **__: None)
 
 
-@each_release
-@pytest.mark.parametrize("name", ["result.json", "oracle-result.json"])
+@each_file("result.json", "oracle-result.json")
 def test_a_saved_result_opens_whole(release, name, tmp_path):
     restore_files(release, tmp_path)
     stored, opened = json.loads((tmp_path / name).read_text()), read_result(tmp_path / name)
     # The command adds these to a result, and the trace is not saved.
-    for key in ("projection", "method", "stages", "rows", "alpha", "model", "queries"):
+    for key in (
+        "projection",
+        "method",
+        "stages",
+        "rows",
+        "alpha",
+        "model",
+        "queries",
+        "min_support",
+    ):
         stored.pop(key, None)
     assert within(opened.to_dict(), stored) == stored
 
 
-@each_release
-@pytest.mark.parametrize("name", ["truth.json", "projection.json"])
+@each_file("truth.json", "projection.json")
 def test_a_saved_graph_opens_whole(release, name, tmp_path):
     restore_files(release, tmp_path)
     stored, dag = json.loads((tmp_path / name).read_text()), read_graph(tmp_path / name)
@@ -46,8 +55,7 @@ def test_a_saved_graph_opens_whole(release, name, tmp_path):
     assert (list(dag.observed), dag.hidden) == (stored["observed"], set(stored["hidden"]))
 
 
-@each_release
-@pytest.mark.parametrize("name", ["graph.dagitty", "graph.dot"])
+@each_file("graph.dagitty", "graph.dot", "graph.gml", "graph.graphml", "graph.tetrad", "graph.csv")
 def test_an_exported_projection_opens_whole(release, name, tmp_path):
     restore_files(release, tmp_path)
     stored = json.loads((tmp_path / "projection.json").read_text())
@@ -79,6 +87,8 @@ def from_pieces(document):
     if "claims" in document:
         keys = ("name", "verdict", "graphs", "premise_held")
         return [[claim[key] for key in keys] for claim in document["claims"]]
+    if "rules" in document:
+        return [document["classes"], [rule["name"] for rule in document["rules"]]]
     if "rates" in document:
         keys = ("check", "case", "graphs", "n", "rate", "models", "cases")
         wrong = [[pair["seed"], pair["pair"], pair["found"]] for pair in document["wrong_pairs"]]
