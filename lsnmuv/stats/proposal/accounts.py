@@ -154,4 +154,6 @@ class Accounts:
         if cause not in free_causes(self._graph, effect):
             return -inf
         screened = self._search.models.gains(self._graph[effect])[cause]
+        if screened > 1:  # a design effect has its price, and matters only where a gain does
+            screened *= self._comparison.worth(self._graph[effect], cause)
         return screened / 2 - self._search.link_cost

@@ -8,6 +8,7 @@ No fit here lets a parent change the shape of the noise. What the shape test fin
 likelihood that an edge has missed: it counts against that edge, and for a hidden path.
 """
 
+from collections.abc import Callable
 from functools import cache
 from math import expm1, hypot, inf, sqrt
 from typing import NamedTuple
@@ -30,6 +31,9 @@ MISFIT = 0.3  # the share of a gain that is in doubt where it rests on an assump
 
 CHANCE = 3.3  # the standard deviation of half a chi-square with the shape test's 22 degrees
 
+# For an effect's residual and a cause: how many rows count as one, where rows are dependent.
+DesignEffect = Callable[[Residual, Residual], float]
+
 
 class Lead(NamedTuple):
     score: float
@@ -45,24 +49,33 @@ class Lead(NamedTuple):
 
 
 class Comparison:
-    def __init__(self, search: ParentSearch) -> None:
-        self.search, self._models = search, search.models
+    def __init__(self, search: ParentSearch, design_effect: DesignEffect) -> None:
+        self.search, self._models, self._design_effect = search, search.models, design_effect
         self._cliques = Cliques(self._models)
         self.path = cache(self._path)
         self._shape_gain = cache(self._test_shape)
 
     def lead(self, rival: Graph, graph: Graph) -> Lead:
-        names, left, score = changed(graph, rival), self._models.left, self.search.score
-        by_row = np.zeros(self._models.rows)
-        for name in names:
-            by_row += left(rival[name]).likelihood - left(graph[name]).likelihood
-        error = hypot(float(by_row.std()) * sqrt(len(by_row)), CHANCE / 2)
-        return Lead(sum(score(rival[name]) - score(graph[name]) for name in names), error)
+        models, by_row, score, worth = self._models, np.zeros(self._models.rows), 0.0, 1.0
+        for name in changed(graph, rival):
+            old, new = graph[name], rival[name]
+            by_row += models.left(new).likelihood - models.left(old).likelihood
+            score += models.best(new).score - models.best(old).score
+            for cause in (old.parents ^ new.parents) | (old.linked ^ new.linked):
+                worth = min(worth, self.worth(old if cause in old.linked else new, cause))
+        error = hypot(float(by_row.std()) * sqrt(worth * len(by_row)), CHANCE / 2)
+        links = link_count(rival) - link_count(graph)
+        return Lead(worth * score - self.search.link_cost * links, error)
+
+    def worth(self, inputs: Inputs, cause: str) -> float:
+        """What a row counts for in weighing this link: 1, unless rows depend on one another."""
+        return 1 / self._design_effect(Residual(inputs.variable, inputs.parents), Residual(cause))
 
     def gain(self, inputs: Inputs, cause: str) -> float:
         """What a parent adds to the marginal log-likelihood."""
         best = self._models.best
-        return max(0.0, best(inputs).score - best(inputs.without(cause)).score)
+        gain = best(inputs).score - best(inputs.without(cause)).score
+        return max(0.0, gain) * self.worth(inputs, cause)
 
     def turned(self, rival: Graph, graph: Graph, cause: str, effect: str) -> Lead:
         """The lead of a rival that has this edge turned round."""
@@ -82,7 +95,8 @@ class Comparison:
         if not self._cliques.hold(graph, cause, effect):
             return None
         gain = self.gain(graph[effect], cause)
-        missed = max(0.0, gain - self._cliques.straight_gain(graph, cause, effect))
+        straight = self._cliques.straight_gain(graph, cause, effect)
+        missed = max(0.0, gain - straight * self.worth(graph[effect], cause))
         return Lead(-missed, hypot(MISFIT * gain, 2 * CHANCE))
 
     def _path(self, of_cause: Inputs, inputs: Inputs) -> tuple[Inputs, Lead]:
@@ -130,10 +144,10 @@ class Comparison:
         models = self._models
         regressors = np.column_stack([models.columns[name].values for name in inputs.parents])
         other = models.regressor(along).by_row
-        gain = inf
+        gain, worth = inf, self.worth(inputs, along.variable)
         for rows in models.left(inputs), models.noise(inputs):  # on either scale h
             found = shape_test(rows.residual, other, regressors)
-            gain = min(gain, (found.statistic - found.degrees) / 2)
+            gain = min(gain, (found.statistic * worth - found.degrees) / 2)
             if gain < CHANCE or models.best(inputs) is models.tested(inputs):
                 break
         return gain

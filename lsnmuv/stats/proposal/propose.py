@@ -13,7 +13,7 @@ from lsnmuv.search.guided import Weighed
 from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account
 from lsnmuv.stats.proposal.accounts import Accounts, PValue
 from lsnmuv.stats.proposal.climb import Climb
-from lsnmuv.stats.proposal.comparison import Comparison
+from lsnmuv.stats.proposal.comparison import Comparison, DesignEffect
 from lsnmuv.stats.proposal.order import find_order
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.proposal.support import Weights
@@ -25,11 +25,17 @@ TOO_DENSE = (
 )
 
 
-def propose(models: Models, p_value: PValue, alpha: float, knowledge: Knowledge) -> Proposal:
+def propose(
+    models: Models,
+    p_value: PValue,
+    alpha: float,
+    knowledge: Knowledge,
+    design_effect: DesignEffect = lambda *_: 1.0,
+) -> Proposal:
     sketch = ParentSearch(models.sketch(), knowledge)
     order = find_order(sketch, list(models.columns))
     first = {name: sketch.best(name, frozenset(order[:at])) for at, name in enumerate(order)}
-    comparison = Comparison(ParentSearch(models, knowledge))
+    comparison = Comparison(ParentSearch(models, knowledge), design_effect)
     climb = Climb(comparison, first)
     finished = climb.run()
     parents = {name: inputs.parents for name, inputs in climb.graph.items()}
