@@ -1,7 +1,5 @@
 """The one entry point to the three searches."""
 
-from dataclasses import replace
-
 from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.search.ancestors import orient_invisible
 from lsnmuv.search.base import run_base
@@ -9,7 +7,7 @@ from lsnmuv.search.guided import Proposal, decide_pairs
 from lsnmuv.search.knowledge import Knowledge
 from lsnmuv.search.misfit import report_misfit
 from lsnmuv.search.queries import Queries, ResidualTests
-from lsnmuv.search.result import SearchResult
+from lsnmuv.search.result import MIN_SUPPORT, SearchResult
 from lsnmuv.search.visible import reexamine_invisible
 
 METHODS = ("guided", "paper", "reference")
@@ -30,7 +28,7 @@ def search(
     budget: int | None = None,
     knowledge: Knowledge | None = None,
     proposal: Proposal | None = None,
-    min_support: float = 0.9,
+    min_support: float = MIN_SUPPORT,
 ) -> SearchResult:
     """Classify each pair of variables as a visible edge, a visible non-edge or invisible.
 
@@ -85,9 +83,7 @@ def search(
     if queries.statistical:
         report_misfit(queries, findings)
     findings.caveats.extend(getattr(tests, "caveats", ()))
-    found = findings.result(queries.trace)
-    doubtful = [p for p, shares in found.support.items() if shares[found.lean(*p)] < min_support]
-    return replace(found, undecided=frozenset(doubtful)) if doubtful else found
+    return findings.result(queries.trace).decided_at(min_support)
 
 
 def _propose(tests: ResidualTests, knowledge: Knowledge) -> Proposal:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
+from lsnmuv.errors import InputError
 from lsnmuv.notebook import ShownAsPicture
 from lsnmuv.search.knowledge import Edge, find_cycle
 from lsnmuv.search.queries import Answer
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
     from numpy.typing import NDArray
 
 Pair = frozenset[str]
@@ -19,6 +23,31 @@ Pair = frozenset[str]
 Account = Edge | Literal["invisible", "no edge"]
 INVISIBLE: Final = "invisible"
 NO_EDGE: Final = "no edge"
+MIN_SUPPORT = 0.9
+
+# What is known of a pair, and its mark: those of FCI's partial ancestral graphs.
+MARKS: Final = {
+    "edge": "->",
+    "edge or hidden path": "o->",
+    "hidden path": "<->",
+    "link": "o-o",
+    "no link": "-/-",
+    "open": "?",
+}
+
+
+class Finding(NamedTuple):
+    """What is known of a pair. `kind` is a key of `MARKS`; any direction runs from x to y."""
+
+    x: str
+    y: str
+    kind: str
+
+    def to_dict(self) -> dict[str, object]:
+        return {"x": self.x, "y": self.y, "finding": self.kind}
+
+    def __str__(self) -> str:
+        return f"{self.x} {MARKS[self.kind]} {self.y}"
 
 
 class Evidence(NamedTuple):
@@ -82,8 +111,9 @@ class SearchResult(ShownAsPicture):
     also for visible pairs that no path of visible edges joins. `trace` holds every distinct query.
 
     On data, those are the best estimate. `support` shares 1 among the accounts of a pair, and
-    `undecided` holds the pairs whose best estimate cannot be relied on. `LSNMUV.fit` adds the
-    table's `diagnostics`, and each edge's strength and shape in `effects`.
+    `undecided` holds the pairs whose best estimate has less than `min_support`. `findings` says
+    what is known of each pair, decided or not. `LSNMUV.fit` adds the table's `diagnostics`, and
+    each edge's strength and shape in `effects`.
     """
 
     variables: tuple[str, ...]
@@ -102,6 +132,7 @@ class SearchResult(ShownAsPicture):
     effects: Mapping[Edge, Effect] = field(default_factory=dict, repr=False, hash=False)
     non_ancestors: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
     non_parents: Mapping[Edge, Evidence] = field(default_factory=dict, repr=False, hash=False)
+    min_support: float = field(default=MIN_SUPPORT, repr=False)
 
     def __post_init__(self) -> None:
         """What Stage 3 says of a pair is no surer than the pair."""
@@ -113,11 +144,41 @@ class SearchResult(ShownAsPicture):
                 for edge, why in getattr(self, name).items()
             }
 
+    def decided_at(self, min_support: float) -> SearchResult:
+        """The same estimate, with each pair undecided that has less support than this."""
+        if not self.support:
+            return self
+        doubtful = (p for p, shares in self.support.items() if shares[self.lean(*p)] < min_support)
+        return replace(self, undecided=frozenset(doubtful), min_support=float(min_support))
+
     def lean(self, x: str, y: str) -> Account:
         """The best estimate for a pair, decided or not: an edge, "invisible" or "no edge"."""
         if frozenset((x, y)) in self.invisible:
             return INVISIBLE
         return next((edge for edge in ((x, y), (y, x)) if edge in self.directed), NO_EDGE)
+
+    def finding(self, x: str, y: str) -> Finding:
+        """Of a decided pair its best estimate, and of another the most that has enough support."""
+        if x == y or not {x, y} <= self._names:
+            raise InputError(f"a finding is of two different variables, not {x!r} and {y!r}")
+        if frozenset((x, y)) not in self.undecided:
+            lean = self.lean(x, y)
+            if isinstance(lean, str):
+                return Finding(x, y, "hidden path" if lean == INVISIBLE else "no link")
+            return Finding(*lean, "edge")
+        if frozenset((x, y)) not in self.support:
+            return Finding(x, y, "open")
+        forward, backward, hidden, _ = self._shares(x, y).values()
+        ahead = max(forward, backward)
+        # A hidden path may run either way, so it cannot make up for a direction that is in doubt.
+        if ahead + hidden >= self.min_support and ahead > self.min_support * (forward + backward):
+            return Finding(*((x, y) if forward > backward else (y, x)), "edge or hidden path")
+        return Finding(x, y, "link" if forward + backward + hidden >= self.min_support else "open")
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """One for each pair, in the order of the variables."""
+        return tuple(self.finding(x, y) for x, y in combinations(self.variables, 2))
 
     def parents(self, name: str) -> frozenset[str]:
         """The causes of a variable in the best estimate."""
@@ -157,6 +218,16 @@ class SearchResult(ShownAsPicture):
             matrix[index[x], index[y]] = matrix[index[y], index[x]] = np.nan
         return matrix
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each pair: `x`, `y`, its `finding`, and its shares of support, or NaN.
+
+        `forward` is the share of x -> y, and `backward` that of y -> x.
+        """
+        import pandas as pd
+
+        rows = [{**found.to_dict(), **self._shares(found.x, found.y)} for found in self.findings]
+        return pd.DataFrame(rows, columns=["x", "y", "finding", *account_keys("x", "y").values()])
+
     def to_dict(self) -> dict[str, object]:
         """The result as JSON values, with pairs in the order of the variables."""
         index = {name: position for position, name in enumerate(self.variables)}
@@ -179,6 +250,8 @@ class SearchResult(ShownAsPicture):
             "directed": edges(self.directed),
             "invisible": pairs(self.invisible),
             "undecided": pairs(self.undecided),
+            "findings": [found.to_dict() for found in self.findings],
+            "min_support": self.min_support,
             "ancestors": edges(self.ancestors),
             "bow_edges": edges(self.bow_edges),
             "evidence": [
@@ -202,16 +275,23 @@ class SearchResult(ShownAsPicture):
             "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
         }
 
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(self.variables)
+
+    def _shares(self, x: str, y: str) -> dict[str, float]:
+        """Empty for a pair without support."""
+        shares = self.support.get(frozenset((x, y)))
+        return {key: shares.get(a, 0.0) for a, key in account_keys(x, y).items()} if shares else {}
+
     def _support_entry(self, x: str, y: str) -> dict[str, object]:
-        keys: dict[Account, str] = {(x, y): "forward", (y, x): "backward"}
-        keys |= {INVISIBLE: "invisible", NO_EDGE: "no edge"}
-        shares = self.support[frozenset((x, y))]
-        return {
-            "pair": [x, y],
-            "lean": keys[self.lean(x, y)],
-            **{key: shares.get(account, 0.0) for account, key in keys.items()},
-        }
+        return {"pair": [x, y], "lean": account_keys(x, y)[self.lean(x, y)], **self._shares(x, y)}
 
     def _relation(self, x: str, y: str) -> str:
         lean = self.lean(x, y)
         return lean if isinstance(lean, str) else "edge"
+
+
+def account_keys(x: str, y: str) -> dict[Account, str]:
+    """A pair's four accounts, each with its name in JSON and in a frame."""
+    return {(x, y): "forward", (y, x): "backward", INVISIBLE: "invisible", NO_EDGE: "no edge"}

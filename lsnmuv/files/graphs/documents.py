@@ -10,7 +10,7 @@ from lsnmuv.files import limits
 from lsnmuv.files.graphs.diagram import AnyGraph, Diagram
 from lsnmuv.files.text import listing, warn
 from lsnmuv.search import Answer, Evidence, Residual, SearchResult
-from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Diagnostic, Effect
+from lsnmuv.search.result import MIN_SUPPORT, Account, Diagnostic, Effect, account_keys
 
 FORMAT = 1
 
@@ -111,6 +111,7 @@ def parse_result(text: str) -> SearchResult:
             non_parents=explained("non_parents"),
             support=dict(map(_support, document.get("support", ()))),
             undecided=frozenset(frozenset(_ends(pair)) for pair in document.get("undecided", ())),
+            min_support=float(document.get("min_support", MIN_SUPPORT)),
             diagnostics=tuple(
                 Diagnostic(item["kind"], tuple(item["columns"]), item["message"])
                 for item in document.get("diagnostics", ())
@@ -130,9 +131,7 @@ def parse_result(text: str) -> SearchResult:
 
 def _support(item: dict[str, Any]) -> tuple[frozenset[str], dict[Account, float]]:
     x, y = _ends(item["pair"])
-    keys: dict[Account, str] = {(x, y): "forward", (y, x): "backward"}
-    keys |= {INVISIBLE: "invisible", NO_EDGE: "no edge"}
-    return frozenset((x, y)), {account: float(item[key]) for account, key in keys.items()}
+    return frozenset((x, y)), {a: float(item[key]) for a, key in account_keys(x, y).items()}
 
 
 def _evidence(item: dict[str, Any]) -> Evidence:
