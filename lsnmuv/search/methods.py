@@ -8,7 +8,7 @@ from lsnmuv.search.knowledge import Knowledge
 from lsnmuv.search.misfit import report_misfit
 from lsnmuv.search.queries import Queries, ResidualTests
 from lsnmuv.search.result import MIN_SUPPORT, SearchResult
-from lsnmuv.search.visible import reexamine_invisible
+from lsnmuv.search.visible import reexamine_edges, reexamine_invisible
 
 METHODS = ("guided", "paper", "reference")
 
@@ -29,6 +29,7 @@ def search(
     knowledge: Knowledge | None = None,
     proposal: Proposal | None = None,
     min_support: float = MIN_SUPPORT,
+    recheck_edges: bool = False,
 ) -> SearchResult:
     """Classify each pair of variables as a visible edge, a visible non-edge or invisible.
 
@@ -45,12 +46,18 @@ def search(
         proposal: where "guided" starts. By default `tests` proposes, if it can; otherwise the
             search starts from the empty graph.
         min_support: "guided" on data calls a pair undecided if its best estimate has less support.
+        recheck_edges: after Stage 2, delete each edge that passes checkVisible's test of a
+            non-edge. The search then stays sound where a grandparent can stand in for a parent.
     """
     check_choice("method", method, METHODS)
     if stages not in (1, 2, 3):
         raise InputError(f"stages must be 1, 2 or 3, not {stages!r}")
     if not isinstance(min_support, int | float) or not 0 <= min_support <= 1:
         raise InputError(f"min_support must lie between 0 and 1, not {min_support!r}")
+    if recheck_edges not in (True, False):
+        raise InputError(f"recheck_edges must be True or False, not {recheck_edges!r}")
+    if recheck_edges and stages == 1:
+        raise InputError("edges are rechecked after Stage 2: ask for 2 or 3 stages")
     queries = Queries(tests)
     # The likelihood has weighed other regression sets already. Trying them until one passes a test
     # would only clear true invisible pairs, so there checkVisible runs on request alone.
@@ -78,6 +85,8 @@ def search(
         raise InputError(f"the method {method!r} takes no proposal: use 'guided'")
     if reexamine:
         reexamine_invisible(queries, knowledge, findings, budget, reference)
+    if recheck_edges:
+        reexamine_edges(queries, knowledge, findings, budget, reference)
     if stages == 3:
         orient_invisible(queries, knowledge, findings, budget)
     if queries.statistical:

@@ -2,6 +2,9 @@
 
 Stage 1 marks a visible pair invisible when it misses a parent of either end. Here other
 regression sets get their turn, and any independence they reach clears the pair.
+
+The paper never looks at an edge again, so it reports a grandparent that can stand in for a parent
+in a regression. `reexamine_edges` is our mend for that.
 """
 
 from collections.abc import Iterable
@@ -15,6 +18,7 @@ from lsnmuv.search.regression_sets import SetPair, sets_to_try, small_sets, visi
 from lsnmuv.search.result import Evidence
 
 STEP = "checkVisible"
+RECHECK = "recheck of edges"
 
 
 class Tried(NamedTuple):
@@ -35,19 +39,52 @@ def reexamine_invisible(
             continue
         pool = findings.search_set(x, y)
         if (tried := known.get((x, y, pool))) is None:
-            if reference:
-                sets, cut_short = small_sets(queries, pool), False
-            else:
-                sets, cut_short = sets_to_try(queries, findings, x, y, pool, budget)
+            sets, cut_short = _sets(queries, findings, x, y, pool, budget, reference)
             tried = try_sets(queries, x, y, sets, test_non_edge=not reference)
             if not cut_short:
                 known[x, y, pool] = tried
             elif not tried.no_edge:  # no further sets could change a non-edge
-                findings.caveats.append(
-                    f"checkVisible tried {budget:,} of the 4^{len(pool)} pairs of regression sets "
-                    f"for {x} and {y}: raise the budget to try more"
-                )
+                findings.caveats.append(_cut_short(x, y, pool, budget))
         record(knowledge, findings, x, y, tried)
+
+
+def reexamine_edges(
+    queries: Queries, knowledge: Knowledge, findings: Findings, budget: int, reference: bool = False
+) -> None:
+    """Line 7 once more for each edge: no regression without the cause frees a true edge of it."""
+    for x, y in combinations(queries.variables if reference else visiting_order(queries), 2):
+        edge = (x, y) if x in findings.parents[y] else (y, x) if y in findings.parents[x] else None
+        if edge is None or edge in knowledge.required:
+            continue
+        pool = findings.search_set(x, y)
+        sets, cut_short = _sets(queries, findings, x, y, pool, budget, reference)
+        for for_x, for_y in sets:
+            if (answer := queries.ask(Residual(x, for_x), Residual(y, for_y))).independent:
+                findings.set_no_edge(x, y, Evidence(RECHECK, answer))
+                break
+        else:
+            findings.caveats += [_cut_short(x, y, pool, budget)] * cut_short
+
+
+def _sets(
+    queries: Queries,
+    findings: Findings,
+    x: str,
+    y: str,
+    pool: frozenset[str],
+    budget: int,
+    reference: bool,
+) -> tuple[Iterable[SetPair], bool]:
+    if reference:
+        return small_sets(queries, pool), False
+    return sets_to_try(queries, findings, x, y, pool, budget)
+
+
+def _cut_short(x: str, y: str, pool: frozenset[str], budget: int) -> str:
+    return (
+        f"checkVisible tried {budget:,} of the 4^{len(pool)} pairs of regression sets "
+        f"for {x} and {y}: raise the budget to try more"
+    )
 
 
 def try_sets(
