@@ -169,7 +169,66 @@ def text_cause(rng):
     return table, {("sex", "height"), ("sex", "pitch")}
 
 
+def bad_row(rng):
+    """One row was entered in other units."""
+    table, edges = chain(rng)
+    table = (50 + 8 * table / table.std()).round(2)
+    table.loc[rng.integers(N)] *= 10
+    return table, edges
+
+
+def sparse_column(rng):
+    """The unrelated d was measured in one row of sixteen."""
+    table, edges = chain(rng)
+    table.loc[rng.random(N) > 1 / 16, "d"] = np.nan
+    return table, edges
+
+
+def telling_gaps(rng):
+    """d is mostly missing where c is high, so the complete rows are a selected sample."""
+    table, edges = chain(rng)
+    table.loc[rng.logistic(size=N) < 3 * (table.c - table.c.median()), "d"] = np.nan
+    return table, edges
+
+
+# The table is sound, and is easily mistaken.
+
+
+def designed(rng):
+    """An experiment in run order, not fully crossed: high angles go with short chords."""
+    tops = {25: 22, 50: 19, 100: 15, 150: 12, 230: 7, 300: 4}
+    settings = [
+        (chord, round(angle, 1)) for chord in tops for angle in np.linspace(0, tops[chord], 5)
+    ]
+    rows = [
+        (*pair, speed, 200 * 2**k)
+        for pair in settings
+        for speed in (32, 40, 55, 71)
+        for k in range(6)
+    ]
+    table = pd.DataFrame(rows, columns=["chord", "angle", "speed", "pitch"])
+    peak = np.log2(table.pitch * table.chord / table.speed) - 11
+    table["noise"] = (
+        125
+        - 0.6 * peak**2
+        - 0.3 * table.angle
+        + 0.1 * table.speed
+        + 1.5 * rng.normal(size=len(rows))
+    )
+    return table, {("chord", "angle")} | {(name, "noise") for name in table.columns[:4]}
+
+
+def blank_control(rng):
+    """The treatment's name is left blank in the control rows."""
+    treatment = rng.choice(["", "low", "high"], N)
+    level = (treatment == "low") + 2.5 * (treatment == "high")
+    x, y = level + rng.normal(size=N), rng.normal(size=N) - level
+    table = pd.DataFrame({"treatment": pd.Series(treatment).where(treatment != ""), "x": x, "y": y})
+    return table, {("treatment", "x"), ("treatment", "y")}
+
+
 DIRECTION = [linear_gaussian, linear_uniform, count_effect, binary_effect, censored, many_zeros]
 DIRECTION += [product, other_scale, additive_hidden, unrelated]
 MISLEADING = [time_series, panel, repeated_rows, derived_columns, rounded_copy, missing_code]
-MISLEADING += [mean_filled, text_cause]
+MISLEADING += [mean_filled, text_cause, bad_row, sparse_column, telling_gaps]
+SOUND = [designed, blank_control]
