@@ -11,7 +11,7 @@ from proofs_checks.reports.verdict import Counterexample, Report, Verdict
 if TYPE_CHECKING:
     from proofs_checks.checking.own_search import check_algorithm
     from proofs_checks.checking.runner import check_graph, verify
-    from proofs_checks.checking.selection import load_claims
+    from proofs_checks.checking.selection import load_claims, load_model
     from proofs_checks.identification.exploration.run import explore
     from proofs_checks.identification.features import identifiability
     from proofs_checks.proving.prover import prove
@@ -39,6 +39,7 @@ __all__ = [
     "implies",
     "latent_dags",
     "load_claims",
+    "load_model",
     "premise",
     "prove",
     "verify",
@@ -50,7 +51,7 @@ _HOMES = {
     "identification.exploration.run": ("explore",),
     "identification.features": ("identifiability",),
     "checking.runner": ("check_graph", "verify"),
-    "checking.selection": ("load_claims",),
+    "checking.selection": ("load_claims", "load_model"),
     "proving.prover": ("prove",),
     "small_graphs": ("all_latent_dags",),
     "small_graphs.forms": ("all_forms",),

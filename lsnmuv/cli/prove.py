@@ -15,33 +15,21 @@ from lsnmuv.cli.common import (
     given,
     note,
     progress_bar,
-    refuse,
     say,
     say_json,
     say_table,
     say_wrapped,
 )
+from lsnmuv.cli.theory import Claims, File, Model, Own
 
 if TYPE_CHECKING:
     from proofs_checks.proving.proof import Proof
 
 
 def prove(
-    claims: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="CLAIM", help="Names or aliases.  [default: all]"),
-    ] = None,
-    file: Annotated[
-        Path | None, typer.Option(metavar="FILE.py", help="Settle the claims in this Python file.")
-    ] = None,
-    model: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The oracle's model. The solver has rules for location-scale and additive.  "
-            "[default: location-scale]",
-        ),
-    ] = None,
+    claims: Claims = None,
+    file: File = None,
+    model: Model = None,
     observed: Annotated[
         int | None,
         typer.Option(
@@ -69,19 +57,18 @@ def prove(
       lsnmuv prove proposition-1 --smt obligations
       lsnmuv prove --file conjectures.py
     """
-    from proofs_checks.checking.selection import load_claims, select_claims
+    from proofs_checks.checking.selection import select_claims
     from proofs_checks.claims.steps import STEPS
     from proofs_checks.proving import prover
 
-    own = load_claims(file) if file else []
+    mine = Own(file, model)
+    own = mine.claims()
     chosen = select_claims(claims or own or None, [*own, *STEPS])
-    for claim in chosen if model and claims else ():
-        if claim.model not in (None, model):
-            refuse(f"to {claim.name}, which names its own model", model=model)
+    mine.refuse_other_models(chosen if claims else ())
 
     started = time.perf_counter()
     with progress_bar("Proving") as progress:
-        options = given(model=model, observed=observed, steps=steps)
+        options = given(model=mine.model, observed=observed, steps=steps)
         report = prover.prove(chosen, smt=smt, progress=progress, **options)
     yours = {claim.name for claim in own}
     surprises = [

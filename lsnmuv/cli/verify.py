@@ -17,7 +17,6 @@ from lsnmuv.cli.common import (
     Out,
     Scheduler,
     Seed,
-    given,
     note,
     progress_bar,
     refuse,
@@ -29,8 +28,10 @@ from lsnmuv.cli.common import (
     workers,
 )
 from lsnmuv.cli.exports import check_destinations
+from lsnmuv.cli.theory import Claims, File, Model, Own
 
 if TYPE_CHECKING:
+    from oracle import NoiseModel
     from proofs_checks.language.claim import Statement
     from proofs_checks.reports.verdict import Assumption, Report, Verdict
 
@@ -38,10 +39,7 @@ HEADLINES = {"residual-patterns": "Proposition 1", "sound-complete": "Theorem 2"
 
 
 def verify(
-    claims: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="CLAIM", help="Names or aliases.  [default: all]"),
-    ] = None,
+    claims: Claims = None,
     nodes: Annotated[
         int | None,
         typer.Option(
@@ -58,17 +56,8 @@ def verify(
             "ones; at most 5.",
         ),
     ] = None,
-    file: Annotated[
-        Path | None, typer.Option(metavar="FILE.py", help="Check the claims in this Python file.")
-    ] = None,
-    model: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="The oracle's model: location-scale, additive or regression.  "
-            "[default: location-scale]",
-        ),
-    ] = None,
+    file: File = None,
+    model: Model = None,
     examples: Annotated[
         int, typer.Option(metavar="N", help="Then try N random larger graphs, and N/2 forms.")
     ] = 100,
@@ -102,28 +91,26 @@ def verify(
       lsnmuv verify proposition-1 theorem-2 --observed 4
       lsnmuv verify --file conjectures.py --report report.html
     """
-    from proofs_checks.checking.selection import load_claims, select_claims
+    from proofs_checks.checking.selection import checkable_model, select_claims
     from proofs_checks.claims import ASSUMED
     from proofs_checks.reports import pytest_file
     from proofs_checks.small_graphs.sizes import check_scope
 
     check_scope(nodes, observed)
-    own = load_claims(file) if file else []
+    mine = Own(file, model)
+    own, default = mine.claims(), checkable_model(mine.model)
     chosen = select_claims(claims or own or None, own)
     assumed = () if claims or own else ASSUMED
     if show_list:
         refuse("to --list", report=report, write_tests=write_tests, out=out, scheduler=scheduler)
-        _list(chosen, assumed, model or "location-scale", as_json)
+        _list(chosen, assumed, default, as_json)
         return
     check_destinations(
         [path for path in (report, write_tests) if path], str(file) if file else None
     )
     if write_tests:
         pytest_file.check_replaceable(write_tests)
-    if model and claims:
-        for claim in chosen:
-            if claim.model not in (None, model):
-                refuse(f"to {claim.name}, which names its own model", model=model)
+    mine.refuse_other_models(chosen if claims else ())
 
     from proofs_checks.checking import runner
 
@@ -138,7 +125,7 @@ def verify(
             **workers(jobs, scheduler),
             out=out,
             progress=progress,
-            **given(model=model),
+            model=default,
         )
     found = replace(found, assumed=assumed)
     if as_json:
@@ -152,7 +139,9 @@ def verify(
 
     if write_tests:
         names = frozenset(claim.name for claim in chosen if claim in own)
-        count = pytest_file.write_tests(found, write_tests, file, names)
+        count = pytest_file.write_tests(
+            found, write_tests, file, names, model if mine.has_model else None
+        )
         note(f"tests written to {write_tests}: {count}" if count else "no counterexample to write")
     if report:
         from proofs_checks.reports.html import write_report
@@ -163,7 +152,7 @@ def verify(
 
 
 def _list(
-    claims: Sequence[Statement], assumed: Sequence[Assumption], model: str, as_json: bool
+    claims: Sequence[Statement], assumed: Sequence[Assumption], model: NoiseModel, as_json: bool
 ) -> None:
     from proofs_checks.language.claim import noise_model
 

@@ -18,10 +18,10 @@ from oracle import NoiseModel
 from proofs_checks.checking import plan
 from proofs_checks.checking.check import Check
 from proofs_checks.checking.counterexamples import refute, refute_by_twins
-from proofs_checks.checking.selection import fingerprint, select_claims
+from proofs_checks.checking.selection import checkable_model, fingerprint, select_claims
 from proofs_checks.checking.tally import Tally
 from proofs_checks.claims import ASSUMED, CLAIMS
-from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement, noise_model
+from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement
 from proofs_checks.reports.verdict import Counterexample, Report
 from proofs_checks.small_graphs.sizes import DEFAULT_NODES, check_scope
 
@@ -62,7 +62,7 @@ def verify(
     nodes, observed = check_scope(nodes, observed)
     check_count("examples", examples, least=0)
     check_count("seed", seed, least=0)
-    default = noise_model(model)
+    default = checkable_model(model)
     chosen = select_claims(claims)
     settings: dict[str, Any] = {"nodes": nodes, "examples": examples, "seed": seed, "plain": plain}
     if observed:
@@ -78,7 +78,7 @@ def verify(
     settings = {name: left.get(name, value) for name, value in settings.items()}
     nodes, examples, seed = int(settings["nodes"]), settings["examples"], settings["seed"]
     checks = [
-        Check(claim, noise_model(claim.model or default), nodes, observed)
+        Check(claim, checkable_model(claim.model or default), nodes, observed)
         for claim in select_claims(left.get("claims", chosen))
     ]
     settings_of_claims = {
@@ -124,7 +124,7 @@ def check_graph(
     (chosen,) = select_claims(claim)
     if not isinstance(dag, LatentDAG):
         raise InputError(f"check_graph needs a LatentDAG, not {type(dag).__name__}")
-    model = noise_model(chosen.model or model)
+    model = checkable_model(chosen.model or model)
     if isinstance(chosen, Claim) and twin is None:
         return refute(chosen, model, dag, seed)
     if isinstance(chosen, IdentifiabilityClaim) and twin is not None:

@@ -1,15 +1,17 @@
-"""Finding claims: by name among the built-in ones, or in a user's file."""
+"""Finding claims and models: by name among the built-in ones, or in a user's file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from os import PathLike
 
 from lsnmuv.errors import InputError
 from lsnmuv.parallel.fingerprint import code_digest
 from lsnmuv.parallel.script import run_script
-from oracle import NoiseModel
+from oracle import MODELS, NoiseModel
 from proofs_checks.claims import ASSUMED, CLAIMS
-from proofs_checks.language.claim import ClaimError, Statement
+from proofs_checks.language.claim import ClaimError, Statement, noise_model
+
+AXIOMS = "axioms"  # not one model, but all that meet the axioms: only the prover can take it
 
 
 def select_claims(
@@ -34,11 +36,52 @@ def select_claims(
 
 def load_claims(path: str | PathLike[str]) -> list[Statement]:
     """Run a Python file, and return the claims that it defines."""
-    names = run_script(path, failure=ClaimError)
+    return claims_in(run_script(path, failure=ClaimError), path)
+
+
+def load_model(path: str | PathLike[str], name: str) -> NoiseModel:
+    """Run a Python file, and return its `NoiseModel` of this name."""
+    return noise_model(model_in(run_script(path, failure=ClaimError), name))
+
+
+def claims_in(
+    names: Mapping[str, object], path: str | PathLike[str], optional: bool = False
+) -> list[Statement]:
+    """The claims among the names that a file defines."""
     claims = [each for each in names.values() if isinstance(each, Statement) and each not in CLAIMS]
-    if not claims:
+    if not (claims or optional):
         raise InputError(f'{path} defines no claim: put @claim("...") above a function')
-    return select_claims(claims)
+    return select_claims(claims) if claims else []
+
+
+def model_in(names: Mapping[str, object], wanted: str) -> str | NoiseModel:
+    """A file's model, by its own name or by its variable's. A built-in name keeps its meaning."""
+    own = {
+        variable: each
+        for variable, each in names.items()
+        if isinstance(each, NoiseModel) and each not in MODELS.values()
+    }
+    if wanted in (*MODELS, AXIOMS) or not names:
+        return wanted
+    found = {each for each in own.values() if each.name == wanted}
+    if len(found) > 1 and wanted not in own:
+        raise InputError(f"two models are named {wanted!r}: rename one")
+    if not found and wanted not in own:
+        known = ", ".join(dict.fromkeys([*(each.name for each in own.values()), *MODELS]))
+        raise InputError(
+            f"unknown oracle model {wanted!r}: choose from {known}, or write "
+            f"model = NoiseModel({wanted!r}, rule) in the file"
+        )
+    return own[wanted] if wanted in own else found.pop()
+
+
+def checkable_model(model: str | NoiseModel) -> NoiseModel:
+    if model == AXIOMS:
+        raise InputError(
+            "the axioms leave the oracle's rule open, and a check on graphs needs one rule: "
+            "name a model, or use `lsnmuv prove --model axioms`"
+        )
+    return noise_model(model)
 
 
 def fingerprint(claim: Statement, model: NoiseModel) -> str:

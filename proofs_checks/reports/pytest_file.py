@@ -15,31 +15,40 @@ HEADER = (
 
 
 def write_tests(
-    report: Report, path: Path, claims_file: Path | None = None, own: frozenset[str] = frozenset()
+    report: Report,
+    path: Path,
+    claims_file: Path | None = None,
+    own: frozenset[str] = frozenset(),
+    model: str | None = None,
 ) -> int:
     """Write a test for each counterexample, and return their number.
 
-    The claims named in `own` are loaded from `claims_file`.
+    The claims named in `own`, and the `model` of that name, are loaded from `claims_file`.
     """
     check_replaceable(path)
     found = {v.name: v.counterexample for v in report if v.counterexample is not None}
     if not found:
         return 0
-    imports = ["from lsnmuv import LatentDAG", "from proofs_checks import check_graph"]
-    if claims_file and own & found.keys():
+    loaded = {}
+    if own & found.keys():
+        loaded["load_claims"] = "CLAIMS = {claim.name: claim for claim in load_claims(FILE)}"
+    if model:
+        loaded["load_model"] = f"MODEL = load_model(FILE, {model!r})"
+    start = ["from lsnmuv import LatentDAG", "from proofs_checks import check_graph"]
+    if claims_file and loaded:
         relative = Path(os.path.relpath(claims_file.resolve(), path.resolve().parent)).as_posix()
-        imports = [
+        start = [
             "from pathlib import Path\n",
-            imports[0],
-            f"{imports[1]}, load_claims\n",
+            start[0],
+            f"{', '.join([start[1], *loaded])}\n",
             f"FILE = Path(__file__).parent / {relative!r}",
-            "CLAIMS = {claim.name: claim for claim in load_claims(FILE)}",
+            *loaded.values(),
         ]
     tests = [
-        _test(number, name, f"CLAIMS[{name!r}]" if name in own else repr(name), counterexample)
+        _test(number, name, name in own, bool(model), counterexample)
         for number, (name, counterexample) in enumerate(found.items(), start=1)
     ]
-    write_file(path, "\n\n\n".join(["\n".join([HEADER, "", *imports]), *tests]) + "\n")
+    write_file(path, "\n\n\n".join(["\n".join([HEADER, "", *start]), *tests]) + "\n")
     return len(tests)
 
 
@@ -49,16 +58,18 @@ def check_replaceable(path: Path) -> None:
         raise InputError(f"{path} exists, and lsnmuv did not write it: name another file")
 
 
-def _test(number: int, name: str, claim: str, found: Counterexample) -> str:
+def _test(number: int, name: str, own_claim: bool, own_model: bool, found: Counterexample) -> str:
+    claim = f"CLAIMS[{name!r}]" if own_claim else repr(name)
+    model = "MODEL" if own_model else repr(found.model)
     lines = [
         f"def test_{number}_{re.sub('[^A-Za-z0-9]+', '_', name)}_is_refuted():",
         *(f"    # {line}" for line in str(found).splitlines()),
         f"    dag = {_source(found.dag)}",
     ]
-    options = f"model={found.model!r}, seed={found.seed}"
+    options = f"model={model}, seed={found.seed}"
     if found.twin:
         lines.append(f"    twin = {_source(found.twin)}")
-        options = f"model={found.model!r}, twin=twin"
+        options = f"model={model}, twin=twin"
     return "\n".join([*lines, f"    assert check_graph({claim}, dag, {options}) is not None"])
 
 

@@ -132,6 +132,43 @@ def test_counterexamples_become_tests_that_can_fail(conjectures, tmp_path):
         tests()[0]()
 
 
+MODEL = """
+from oracle import NoiseModel
+
+def rule(dag, residual):
+    left_out = dag.observed_parents(residual.variable) - residual.given
+    return dag.noise_set(residual.variable) | dag.ancestors(*left_out)
+
+variable = NoiseModel("mine", rule, monotone=True)
+"""
+
+
+@pytest.mark.parametrize("name", ["mine", "variable"])
+def test_a_file_may_give_the_model_alone(name, conjectures, tmp_path):
+    conjectures.write_text(MODEL)
+    options = ["--file", conjectures, "--model", name, "--write-tests", tmp_path / "test_found.py"]
+    (claim,) = json.loads(verify("bow-parent", *options, "--json").stdout)["claims"]
+    assert (claim["model"], claim["verdict"]) == ("mine", "refuted")
+    runpy.run_path(tmp_path / "test_found.py")["test_1_bow_parent_is_refuted"]()
+
+
+@pytest.mark.parametrize("command", ["verify", "prove"])
+@pytest.mark.parametrize(
+    ("more", "arguments", "message"),
+    [
+        ("", ["--model", "rule"], "choose from mine, location-scale"),
+        ("", ["--model", "additive"], "defines no claim"),
+        ("", ["regression-sound", "--model", "mine"], "names its own model"),
+        ("other = NoiseModel('mine', rule)", ["--model", "mine"], "two models are named"),
+    ],
+)
+def test_a_model_that_cannot_be_meant_exits_2(command, more, arguments, message, conjectures):
+    conjectures.write_text(MODEL + more)
+    result = run(command, "--file", conjectures, *arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
 def test_a_report_is_written(tmp_path):
     assert verify("bow-parent-additive", "--report", tmp_path / "page.html").exit_code == 0
     assert "<svg" in (tmp_path / "page.html").read_text()
@@ -161,6 +198,7 @@ def test_a_broken_file_exits_2(conjectures, source, message):
         (["nonsense"], "unknown claim"),
         (["--file", "absent.py"], "no such file"),
         (["--model", "linear"], "unknown oracle model"),
+        (["--model", "axioms"], "use `lsnmuv prove --model axioms`"),
         (["regression-sound", "--model", "additive"], "names its own model"),
         (["--report", "absent/page.html"], "folder does not exist"),
     ],
