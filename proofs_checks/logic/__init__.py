@@ -1,0 +1,1 @@
+"""Formulas about forms: how a Python function becomes one, and what one means."""

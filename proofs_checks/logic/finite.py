@@ -1,0 +1,81 @@
+"""Every form of some given observed nodes, as a problem for a SAT solver."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations, permutations
+
+import z3
+
+from lsnmuv.graph import Form
+from proofs_checks.logic import facts
+from proofs_checks.logic.meaning import Rule, Term, remembered
+from proofs_checks.logic.solver import SolverLogic, check, holds
+
+_IRREFLEXIVE = ("direct", "mediated", "confounded", "ancestor", "before")
+
+
+class OutOfSteps(Exception):
+    """SAT did not settle the problem."""
+
+
+class FiniteForms(SolverLogic):
+    """The solutions of `solver()` are the labelled forms on `variables`, each of them once."""
+
+    def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
+        super().__init__(variables, rule)
+        self._places = {name: place for place, name in enumerate(self.variables)}
+
+    def solver(self) -> z3.Solver:
+        solver = z3.SolverFor("QF_FD", ctx=self.context)
+        solver.add(*facts.order(self), *facts.last_step(self))
+        return solver
+
+    def sparsest(self, wanted: Sequence[Term], steps: int) -> z3.ModelRef | None:
+        """A solution with few hidden paths and then few edges. It may raise `OutOfSteps`."""
+        if any(term is self.false for term in wanted):
+            return None
+        solver = self.solver()
+        solver.set("rlimit", steps)
+        solver.add(*wanted)
+        if (result := check(solver)) == z3.unknown:
+            raise OutOfSteps
+        if result == z3.unsat:
+            return None
+        solution, edges = solver.model(), list(permutations(self.variables, 2))
+        hidden = [self.confounded(*pair) for pair in combinations(self.variables, 2)]
+        hidden += [self.mediated(*edge) for edge in edges]
+        for group in (hidden, [self.direct(*edge) for edge in edges]):
+            solution = _with_fewest(solver, solution, group)
+        return solution
+
+    def form(self, solution: z3.ModelRef) -> Form:
+        edges, pairs = list(permutations(self.variables, 2)), combinations(self.variables, 2)
+        return Form(
+            self.variables,
+            [edge for edge in edges if holds(solution, self.direct(*edge))],
+            [edge for edge in edges if holds(solution, self.mediated(*edge))],
+            [pair for pair in pairs if holds(solution, self.confounded(*pair))],
+        )
+
+    @remembered
+    def relation(self, name: str, *nodes: str) -> Term:
+        if name in _IRREFLEXIVE and nodes[0] == nodes[1]:
+            return self.false
+        # By place, since the names of a user's variables could run into each other.
+        return z3.Bool(" ".join([name, *(str(self._places[x]) for x in nodes)]), self.context)
+
+    def confounded(self, i: str, j: str) -> Term:
+        return super().confounded(min(i, j), max(i, j))
+
+
+def _with_fewest(solver: z3.Solver, solution: z3.ModelRef, links: Sequence[Term]) -> z3.ModelRef:
+    """A solution with as few of these links as SAT finds. The solver is then held to that many."""
+    while links:
+        count = sum(holds(solution, link) for link in links)
+        solver.add(z3.AtMost(*links, count))
+        fewer = z3.FreshBool(ctx=solver.ctx)
+        if count:
+            solver.add(z3.Implies(fewer, z3.AtMost(*links, count - 1)))
+        if not count or check(solver, fewer) != z3.sat:
+            break
+        solution = solver.model()
+    return solution

@@ -1,0 +1,166 @@
+"""Forms of every size, in first-order logic.
+
+Each fact is true of every form, so a statement whose negation has no model holds of them all.
+The converse fails: a model may be infinite, and so be no graph.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import z3
+
+from proofs_checks.logic import facts
+from proofs_checks.logic.formulas import Members, listed, pieces, substituted
+from proofs_checks.logic.meaning import Condition, End, Rule, Term, remembered
+from proofs_checks.logic.solver import SolverLogic, check
+
+
+class AllForms(SolverLogic):
+    """`variables` are the claim's own, and any number of further nodes may exist."""
+
+    def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
+        super().__init__(variables, rule)
+        self._constants = {x: z3.Const(x, self.sort("Observed")) for x in self.variables}
+        self._depth = 0
+        self._claimed: list[Condition] = []
+        self._named: dict[Members, Any] = {}
+        self._comprehensions: list[Term] = []
+
+    def definitions(self) -> list[Term]:
+        """What needs no path. Ask for it last, since it defines each set that was named."""
+        own = [self._constants[x] for x in self.variables]
+        return [
+            *([z3.Distinct(*own)] if own[1:] else []),
+            self.forall(lambda x: self.no(self.some([self.step(x, x), self.confounded(x, x)]))),
+            self.for_pairs(lambda x, y: self.implies(self.confounded(x, y), self.confounded(y, x))),
+            *self._comprehensions,
+        ]
+
+    def induction(self, latest: bool) -> list[Term]:
+        """For each outermost quantifier of the claim, an earliest witness, or a latest one."""
+        return [facts.has_extreme(self, condition, latest) for condition in self._claimed]
+
+    def claimed_to_exist(self, condition: Condition) -> Term:
+        if not self._depth:
+            self._claimed.append(condition)
+        return self.exists(condition)
+
+    def relation(self, name: str, *arguments: Any) -> Term:
+        return self.applied(name, z3.BoolSort(self.context), *arguments)
+
+    def applied(self, name: str, result: Any, *arguments: Any) -> Term:
+        """An unknown function, of names in scope and of the solver's own terms."""
+        terms = [self._constants[each] if type(each) is str else each for each in arguments]
+        key = name, *(term.sort().name() for term in terms)
+        if key not in self.terms:
+            self.terms[key] = z3.Function(
+                name.replace(" ", "_"), *map(z3.ExprRef.sort, terms), result
+            )
+        return self.terms[key](*terms)
+
+    @remembered
+    def sort(self, name: str) -> Any:
+        return z3.DeclareSort(name, self.context)
+
+    def same(self, x: str, y: str) -> Term:
+        if x == y or {x, y} <= {*self.variables}:
+            return super().same(x, y)
+        return self._constants[x] == self._constants[y]
+
+    def exists(self, condition: Condition, sort: str = "Observed") -> Term:
+        return self._quantified(z3.Exists, condition, sort)
+
+    def forall(self, condition: Condition, sort: str = "Observed") -> Term:
+        return self._quantified(z3.ForAll, condition, sort)
+
+    def for_sets(self, condition: Callable[[Members], Term]) -> Term:
+        """The solver knows of those sets alone that are `named`."""
+        return self.forall(lambda name: condition(("bound", name)), "Nodes")
+
+    def member(self, k: str, members: Members) -> Term:
+        if members[0] == "bound":
+            return self.relation("holds", members[1], k)
+        return super().member(k, members)
+
+    def named(self, members: Members) -> Any:
+        """The set as an object of the solver: a function of the bound variables in it."""
+        if members[0] == "bound":
+            return self._constants[members[1]]
+        inside = [x for x in pieces(members) if type(x) is str and x not in self.variables]
+        bound = list(dict.fromkeys(inside))
+        shape = substituted(members, {name: f"?{at}" for at, name in enumerate(bound)})
+        is_new = shape not in self._named
+        name = self._named.setdefault(shape, f"set {len(self._named)}")
+        term = self.applied(name, self.sort("Nodes"), *bound)
+        if is_new:
+
+            def defines(k: str) -> Term:
+                return self.relation("holds", term, k) == self.member(k, members)
+
+            fact = self.forall(defines)
+            constants = [self._constants[each] for each in bound]
+            self._comprehensions.append(z3.ForAll(constants, fact) if bound else fact)
+        return term
+
+    def walk(self, start: End, end: End, given: Members) -> Term:
+        marks = " ".join("head" if mark else "tail" for _, mark in (start, end))
+        return self.relation(f"walk {marks}", start[0], end[0], self.named(given))
+
+    def regressions(self, i: str, M: Members, j: str, N: Members) -> Iterable[Members]:
+        """The likeliest, and an unknown one. A proof then holds whichever does best."""
+        best = self.applied("best", self.sort("Nodes"), i, self.named(M), j, self.named(N))
+        self._constants[name := str(best)] = best
+        return M, ("&", M, ("parents", listed(i))), ("&", M, ("bound", name))
+
+    def _quantified(self, quantifier: Callable[..., Term], condition: Condition, sort: str) -> Term:
+        # Named by its depth, a bound variable differs from all that are free in the body.
+        name = f"{sort.lower()}_{self._depth}"
+        constant = self._constants.setdefault(name, z3.Const(name, self.sort(sort)))
+        self._depth += 1
+        body = condition(name)
+        self._depth -= 1
+        vacuous = self.false if quantifier is z3.Exists else self.true
+        return body if body is vacuous else quantifier([constant], body)
+
+
+Fact = Callable[[Any], list[Term]]
+
+
+class Tactic(NamedTuple):
+    """Some facts, and whether z3 may also instantiate them by matching on patterns."""
+
+    facts: tuple[Fact, ...]
+    matching: bool = False
+
+
+# A fact that a proof does not need can send the solver astray, so the fewest are tried first.
+# The thorough ones bring in further variables, which matching would follow without end.
+QUICK = (Tactic((), matching=True), Tactic((facts.order,), matching=True), Tactic((facts.order,)))
+THOROUGH = tuple(
+    Tactic((facts.order, *more))
+    for more in (
+        [facts.own_last_steps],
+        [facts.last_step],
+        [facts.first_step],
+        [facts.sources_and_sinks],
+        [facts.last_step, partial(AllForms.induction, latest=False)],
+        [facts.first_step, partial(AllForms.induction, latest=True)],
+    )
+)
+
+
+def obligation(logic: AllForms, goal: Sequence[Term], tactic: Tactic) -> str:
+    """That the goal is true of some form, as SMT-LIB."""
+    problem = z3.Solver(ctx=logic.context)
+    problem.add(*goal, *(term for fact in tactic.facts for term in fact(logic)))
+    problem.add(*logic.definitions())
+    return f"(set-logic UF)\n{problem.sexpr()}(check-sat)\n"
+
+
+def rules_out(text: str, matching: bool, steps: int) -> bool:
+    """Read afresh, the verdict depends on the text alone, and not on what was built before."""
+    solver = z3.Solver(ctx=z3.Context())
+    solver.set("smt.ematching", matching, "rlimit", steps)
+    solver.from_string(text)
+    return bool(check(solver) == z3.unsat)
