@@ -41,13 +41,14 @@ Text = str | None
 Texts = list[str] | None
 Count = int | None
 
-MAX_COLUMNS = 100  # time and memory grow with the number of pairs
-
 
 def discover(
     table: Annotated[
         Text,
-        typer.Argument(metavar="TABLE", help="CSV, TSV, text or .xlsx; - for standard input."),
+        typer.Argument(
+            metavar="TABLE",
+            help="Text, a workbook, Stata, SPSS, SAS, Parquet or Feather; - for stdin.",
+        ),
     ] = None,
     oracle: Annotated[Text, _option("GRAPH", "Ask this graph's oracle in place of data.")] = None,
     model: Annotated[
@@ -112,9 +113,7 @@ def discover(
     drop_repeats: Annotated[
         bool, _flag("--drop-repeats", "Keep only the first of equal rows.")
     ] = False,
-    max_columns: Annotated[
-        Count, _option("N", f"Refuse a wider table.  [default: {MAX_COLUMNS}]", min=2)
-    ] = None,
+    max_columns: Annotated[Count, _option("N", "Refuse a wider table.", min=2)] = None,
 ) -> None:
     """Find visible edges and invisible pairs in a table, or with an oracle.
 
@@ -162,7 +161,7 @@ def discover(
 
         refuse("without --oracle", model=model)
         data, notes = read_variables(table, keeping, layout, out)
-        check_width(len(data.columns), max_columns or MAX_COLUMNS)
+        check_width(len(data.columns), max_columns)
         known = with_file(known, knowledge, list(data.columns))
         testing |= given(num_explanatory_vals=max_set_size)
         estimator = LSNMUV(prior_knowledge=known, **settings, **testing)

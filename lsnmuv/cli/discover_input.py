@@ -18,11 +18,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def check_width(columns: int, limit: int) -> None:
-    if columns > limit:
+def check_width(columns: int, limit: int | None) -> None:
+    from lsnmuv.files.limits import check_size
+
+    if limit is None:
+        check_size(columns, "variables", usual=100)
+    elif columns > limit:
         raise InputError(
             f"the table has {columns:,} variables, more than the limit of {limit:,}: choose some "
-            "with --columns or, for a search that may take hours, raise --max-columns"
+            "with --columns, or raise --max-columns"
         )
 
 

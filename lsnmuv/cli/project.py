@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import accumulate
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -71,12 +70,14 @@ def project(
 
 
 def _check_size(dag: LatentDAG, projection: str, noise_sets: bool) -> None:
-    """A small file can mean a huge answer: one hidden cause of n nodes makes n² / 2 pairs."""
-    from lsnmuv.files.limits import EDGES, PRINTED, check_limit
+    from lsnmuv.files.limits import check_projection, check_room, check_size
 
-    check_limit(dag.count_projected(projection), EDGES, "edges in its projection")
-    for names in accumulate(len(dag.noise_set(node)) for node in dag.observed if noise_sets):
-        check_limit(names, PRINTED, "names in its noise sets", "ask for --format dagitty")
+    check_projection(dag.count_projected(projection), bytes_each=550 if noise_sets else 400)
+    names, things = 0, "names in the noise sets"
+    for node in dag.observed if noise_sets else ():
+        names += len(dag.noise_set(node))
+        check_room(names, things, bytes_each=30, mend="ask for --format dagitty")
+    check_size(names, things, usual=3_000_000)
 
 
 def _document(dag: LatentDAG, admg: ADMG, most: int) -> dict[str, object]:

@@ -96,10 +96,11 @@ def _check_size(dag: LatentDAG, rows: int, form: str, in_json: bool) -> None:
     from lsnmuv.files import limits
     from lsnmuv.simulation.limits import check_simulable
 
+    limits.check_projection(dag.count_projected(), bytes_each=700)
     check_simulable(dag, rows, form)
     if in_json:
-        limits.check_limit(rows * len(dag.observed), limits.PRINTED, "cells in JSON", "use --out")
-    limits.check_limit(dag.count_projected(), limits.EDGES, "edges in its projection")
+        cells = rows * len(dag.observed)
+        limits.check_size(cells, "cells in JSON", usual=3_000_000, bytes_each=100, mend="use --out")
 
 
 def _in_blocks(data: pd.DataFrame, delimiter: str) -> Iterator[str]:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
 from lsnmuv.errors import InputError, check_choice, check_count
 from lsnmuv.files import limits
+from lsnmuv.files.text import warn
 from lsnmuv.graph import LatentDAG
 from lsnmuv.simulation.seeds import stream
 
@@ -16,7 +18,7 @@ GRAPH_CLASSES = {
     "estimable": LatentDAG.is_estimable,
 }
 MAX_DRAWS = 2_000
-MAX_PAIRS_DRAWN = 20_000_000  # so that a hopeless request for a large graph ends soon
+USUAL_PAIRS = 20_000_000  # drawn in about half a minute
 
 
 @dataclass(frozen=True)
@@ -47,22 +49,25 @@ def random_graph(
     the class `only`: "any", "bow-free" or "estimable".
     """
     check_count("variables", variables, least=1)
-    if variables > limits.COLUMNS:
-        raise InputError(f"the limit for a random graph is {limits.COLUMNS:,} variables: use fewer")
     check_count("causes", causes, least=0)
     check_count("mediators", mediators, least=0)
     check_choice("class of graphs", only, GRAPH_CLASSES)
     if not 0 <= density <= 1:
         raise InputError(f"density is the chance of an edge, from 0 to 1, not {density!r}")
-    rng = stream(seed, "graph")
-    draws = max(1, min(MAX_DRAWS, MAX_PAIRS_DRAWN // variables**2))
-    for _ in range(draws):
+    rng, pairs = stream(seed, "graph"), comb(variables, 2)
+    limits.check_size(pairs, "pairs of variables", USUAL_PAIRS, 70, "ask for fewer variables")
+    hopeless = (
+        causes + mediators > pairs or (mediators and not density) or (causes and density == 1)
+    )
+    for draw in range(0 if hopeless else MAX_DRAWS):
+        if (draw - 1) * pairs <= USUAL_PAIRS < draw * pairs and draw > 1:
+            warn(f"none of the first {draw:,} graphs fits: drawing up to {MAX_DRAWS:,} takes long")
         drawn = _draw(rng, variables, density, causes, mediators)
         if drawn and GRAPH_CLASSES[only](drawn.dag):
             return drawn
     kind = "" if only == "any" else f" and was {only}"
     raise InputError(
-        f"none of {draws:,} graphs of {variables} variables and density {density} had room for "
+        f"no graph drawn with {variables} variables and density {density} had room for "
         f"{causes} hidden causes and {mediators} hidden mediators{kind}: ask for fewer of them"
     )
 

@@ -45,7 +45,7 @@ def to_matrix(graph: AnyGraph) -> str:
     diagram = Diagram.of(graph)
     if diagram.hidden:
         raise InputError("a matrix cannot mark hidden nodes: export a projection of the graph")
-    limits.check_limit(len(diagram.nodes) ** 2, limits.CELLS, "cells", "choose another format")
+    limits.check_size(len(diagram.nodes) ** 2, "cells", limits.CELLS, 5, "choose another format")
     place = {node: at for at, node in enumerate(diagram.nodes)}
     rows = {effect: bytearray(len(place)) for effect in place}
     for x, y, arrow, undecided in diagram.lines():
