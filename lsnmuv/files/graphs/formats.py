@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+import networkx as nx
+
 from lsnmuv.errors import InputError, check_choice
 from lsnmuv.files import limits
 from lsnmuv.files.atomic import StrPath, write_file
@@ -14,6 +16,7 @@ from lsnmuv.files.graphs.documents import json_text, parse_json_graph, parse_res
 from lsnmuv.files.graphs.edge_list import has_edge_header, parse_edge_list
 from lsnmuv.files.graphs.matrix import ROWS, find_matrix, parse_matrix, to_matrix
 from lsnmuv.files.graphs.networks import (
+    from_networkx,
     is_gml,
     is_xml,
     parse_gml,
@@ -48,8 +51,8 @@ _ENDINGS = {
 }
 
 
-def read_graph(source: StrPath, *, matrix_rows: str | None = None) -> LatentDAG:
-    """A graph from a file, its text, or "-" for stdin.
+def read_graph(source: StrPath | nx.DiGraph, *, matrix_rows: str | None = None) -> LatentDAG:
+    """A graph from a file, its text, "-" for stdin, or a networkx graph marked as in GML.
 
     The content tells the format: dagitty, DOT, JSON, Tetrad's text, GML, GraphML, an edge list or
     a labelled matrix. A bidirected edge becomes a hidden cause of its two ends. `matrix_rows` is
@@ -57,8 +60,13 @@ def read_graph(source: StrPath, *, matrix_rows: str | None = None) -> LatentDAG:
     """
     if matrix_rows is not None:
         check_choice("meaning of a matrix's rows", matrix_rows, ROWS)
+    if isinstance(source, nx.Graph):
+        if matrix_rows:
+            raise InputError("matrix_rows does not apply to a networkx graph: leave it out")
+        return from_networkx(source).to_dag()
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a graph is read from a path or text, not {type(source).__name__}")
+        kind = type(source).__name__
+        raise InputError(f"a graph is read from a path or text, or from networkx, not {kind}")
     if isinstance(source, str) and _is_text(source):
         limits.check_limit(len(source), limits.GRAPH_BYTES, "characters")
         return _parse(source.lstrip("\ufeff"), matrix_rows).to_dag()

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import ParseError, fromstring
 
 import networkx as nx
 
@@ -94,8 +94,35 @@ def parse_graphml(text: str) -> Diagram:
         raise InputError("XML with entities of its own is not read: save it again as GraphML")
     if "<graphml" not in text:
         raise InputError("this XML is not GraphML: save the graph as GraphML or as text")
-    network = _parsed("GraphML", text, lambda: nx.parse_graphml(text.strip()))
+    network = _parsed("GraphML", text, lambda: _whole_graphml(text.strip()))
     return _diagram(network, mend='write edgedefault="directed" in it')
+
+
+def _whole_graphml(text: str) -> nx.Graph:
+    """networkx passes over further graphs, and over defaults that hold for all elements."""
+    root = fromstring(text)
+    graphs = len(root.findall("{*}graph"))
+    if graphs > 1:
+        raise InputError(f"it holds {graphs} graphs: keep one in each file")
+    for part in root.iterfind(".//*[{*}graph]"):
+        if part.get("yfiles.foldertype") != "group":  # networkx reads the groups of yEd
+            raise InputError(
+                f"{part.get('id', 'an edge')!r} holds a graph of its own: move its nodes and edges "
+                "into the outer graph"
+            )
+    defaults = {
+        key.get("attr.name"): default.strip()
+        for key in root.iterfind("{*}key")
+        if key.get("for", "all") == "all" and (default := key.findtext("{*}default"))
+    }
+    network = nx.parse_graphml(text)
+    for kind in ("node_default", "edge_default"):
+        network.graph[kind] = defaults | network.graph.get(kind, {})
+    return network
+
+
+def from_networkx(network: nx.Graph) -> Diagram:
+    return _diagram(network, mend="make it a DiGraph")
 
 
 def _parsed(format: str, text: str, parse: Callable[[], nx.Graph]) -> nx.Graph:
@@ -103,6 +130,8 @@ def _parsed(format: str, text: str, parse: Callable[[], nx.Graph]) -> nx.Graph:
     try:
         with warnings.catch_warnings(action="ignore"):  # of ports, and of keys without a type
             return parse()
+    except InputError:
+        raise
     except RecursionError:
         raise InputError(f"the {format} is nested more than {limits.NESTING} deep") from None
     # networkx checks little, so a damaged file fails in many ways.

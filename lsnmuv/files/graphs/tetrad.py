@@ -17,7 +17,7 @@ from lsnmuv.files.text import listing, warn
 
 _NODES = re.compile(r"(?im)(?:^|\r)[ \t]*Graph\s+Nodes\s*:")
 _EDGES = re.compile(r"(?im)(?:^|\r)[ \t]*Graph\s+Edges\s*:")
-_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s([<o-]-[>o-]|-/-)\s+(\S.*)")
+_EDGE = re.compile(r"(?:\d+\.\s+)?(\S.*?)\s([<o-]-[>o-]|-/-|\.\.\.)\s+(\S.*)")
 # After an edge: its properties, or the shares of a bootstrap.
 _REMARKS = re.compile(r"(\s(dd|nl|pd|pl))*(\s\[.*)?$")
 _SECTION = re.compile(r"[A-Za-z][^<>]*:")
@@ -77,6 +77,9 @@ def _add_edge(diagram: Diagram, line: str, declared: bool, undecided: set[frozen
     x, y = (_as_declared(diagram, name) if declared else name for name in (x, y))
     if arrow in _ARROWS:
         diagram.add_edge(x, _ARROWS[arrow], y)
+    elif arrow == "...":  # a bootstrap lists the pairs that only some samples joined
+        diagram.add_node(x)
+        diagram.add_node(y)
     elif frozenset((x, y)) not in undecided:
         raise InputError(f"{x} {arrow} {y} is no edge of a DAG: orient it as -->, <-- or <->")
 

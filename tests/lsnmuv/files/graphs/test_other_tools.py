@@ -110,3 +110,51 @@ def test_a_line_break_in_a_name_starts_no_formula(name):
     rows = list(csv.reader(io.StringIO(text, newline="")))
     assert [len(row) for row in rows] == [3, 3, 3]
     assert not any(cell.lstrip().startswith(("=", "@")) for row in rows for cell in row)
+
+
+def graphml(inside, keys="", more=""):
+    return (
+        f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}<graph edgedefault='
+        f'"directed">{inside}<node id="b"/><edge source="a" target="b"/></graph>{more}</graphml>'
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (graphml('<node id="a"><graph><node id="c"/></graph></node>'), "'a' holds a graph"),
+        (graphml('<node id="a"/>', more='<graph><node id="c"/></graph>'), "holds 2 graphs"),
+        ("graph [ directed 1 node [ id 0 ] ]\ngraph [ directed 1 ]", "more than one graph"),
+        ("digraph { a -> b }\ndigraph { c -> d }", "line 2"),
+    ],
+)
+def test_no_part_of_a_file_vanishes(text, message):
+    with pytest.raises(InputError, match=message):
+        read_graph(text)
+
+
+@pytest.mark.parametrize("scope", ['for="node"', 'for="all"', ""])
+def test_a_graphml_default_holds(scope):
+    key = (
+        f'<key id="h" {scope} attr.name="hidden" attr.type="boolean"><default>true</default></key>'
+    )
+    dag = read_graph(graphml('<node id="a"><data key="h">false</data></node>', key))
+    assert (dag.observed, dag.hidden) == (("a",), {"b"})
+
+
+@pytest.mark.parametrize("nodes", ["Graph Nodes:\nX1;X2;X3\n\n", ""])
+def test_tetrads_bootstrap_lists_pairs_without_an_edge(nodes):
+    dag = read_graph(
+        f"{nodes}Graph Edges:\n1. X1 --> X2 [X1 --> X2]:0.9;[no edge]:0.1;\n"
+        "2. X2 ... X3 [no edge]:0.8;[X2 --> X3]:0.2;\n"
+    )
+    assert (dag.observed, dag.edges) == (("X1", "X2", "X3"), (("X1", "X2"),))
+
+
+def test_a_networkx_graph_is_read():
+    dag = read_graph("dag { u [latent] u -> {a b} a -> b c }")
+    assert read_graph(dag.to_networkx()) == read_graph(to_networkx(dag)) == dag
+    assert read_graph(to_networkx(dag.project())).project() == dag.project()
+    assert read_graph(nx.DiGraph([(1, 2)])).edges == (("1", "2"),)
+    with pytest.raises(InputError, match=r"undirected.*make it a DiGraph"):
+        read_graph(nx.Graph([(1, 2)]))
