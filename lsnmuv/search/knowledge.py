@@ -13,9 +13,9 @@ class Knowledge:
     """Constraints on directed edges, each written (cause, effect).
 
     `forbidden` edges are never reported and `required` ones always are. `tiers` lists groups from
-    earliest to latest: no edge runs from a later group to an earlier one. A variable in no tier
-    is free. None of this rules out an invisible pair. `unlinked` pairs, in either order, have no
-    link at all: no edge in either direction, and no hidden path.
+    earliest to latest: no edge, and no path of required edges, runs from a later group to an
+    earlier one. A variable in no tier is free. None of this rules out an invisible pair. `unlinked`
+    pairs, in either order, have no link at all: no edge in either direction, and no hidden path.
     """
 
     def __init__(
@@ -42,6 +42,22 @@ class Knowledge:
         for cause, effect in sorted(self.required):
             if not self.allows(cause, effect):
                 raise InputError(f"{cause} -> {effect} is required, but also ruled out")
+        self._check_required_paths()
+
+    def _check_required_paths(self) -> None:
+        """A path may run back in time through variables that stand in no tier."""
+        for end, level in self._tier_of.items():
+            paths = {end: end}
+            for name in (reached := [end]):
+                if self._tier_of.get(name, level) > level:
+                    raise InputError(
+                        f"{paths[name]} is required, but the tier of {end} comes before that of "
+                        f"{name}: drop an edge, or change the tiers"
+                    )
+                if name == end or name not in self._tier_of:
+                    parents = sorted(self.required_parents(name).difference(paths))
+                    paths |= {parent: f"{parent} -> {paths[name]}" for parent in parents}
+                    reached += parents
 
     def allows(self, cause: str, effect: str) -> bool:
         tier = self._tier_of
@@ -80,6 +96,8 @@ class Knowledge:
     def __or__(self, other: "Knowledge") -> "Knowledge":
         """All that either knows."""
         tiers, second = (self.tiers, other.tiers) if self.tiers else (other.tiers, ())
+        if second:  # as forbidden edges, they no longer rule out a path
+            Knowledge(required=self.required | other.required, tiers=second)
         back = {edge for early, late in combinations(second, 2) for edge in product(late, early)}
         return Knowledge(
             self.forbidden | other.forbidden | back,

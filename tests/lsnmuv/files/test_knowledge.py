@@ -1,6 +1,6 @@
 import pytest
 
-from lsnmuv import InputError
+from lsnmuv import InputError, Knowledge
 from lsnmuv.files import read_knowledge
 
 NAMES = ["age", "sex", "dose", "blood pressure", "x1", "x2"]
@@ -62,3 +62,16 @@ def test_a_pattern_needs_the_variables(read):
     assert read("requiredirect\na b", None).required == {("a", "b")}
     with pytest.raises(InputError, match="is a pattern"):
         read("forbiddirect\na* b", None)
+
+
+def test_a_required_path_cannot_run_back_in_time():
+    path, tiers = [("c", "b"), ("b", "a")], [["a"], ["c"]]
+    for make in (
+        lambda: Knowledge(required=path, tiers=tiers),
+        lambda: Knowledge(required=path) | Knowledge(tiers=tiers),
+        lambda: Knowledge(required=path, tiers=[["x"], ["y"]]) | Knowledge(tiers=tiers),
+    ):
+        with pytest.raises(InputError, match="c -> b -> a is required, but the tier of a comes"):
+            make()
+    for fitting in ([["c"], ["a"]], [["a", "c"]]):
+        assert Knowledge(required=path, tiers=fitting).required == set(path)
