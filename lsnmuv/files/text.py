@@ -1,5 +1,6 @@
 """From a path to text: the one place where input is opened, unpacked and decoded."""
 
+import bz2
 import codecs
 import gzip
 import io
@@ -7,10 +8,13 @@ import re
 import sys
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from itertools import takewhile
+from lzma import LZMAError, LZMAFile
 from traceback import walk_stack
+from typing import IO
+from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from lsnmuv.errors import DiscoveryWarning, InputError
 from lsnmuv.files.atomic import StrPath
@@ -23,6 +27,11 @@ _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8": (codecs.BOM_UTF8,),
+}
+_COMPRESSED: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.BZ2File,
+    rb"\xfd7zXZ\x00": LZMAFile,
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
 
@@ -38,18 +47,34 @@ def naming(path: StrPath) -> Iterator[None]:
 
 
 def read_bytes(path: StrPath, limit: int) -> bytes:
-    """The content of a file or of standard input, unpacked if it is gzipped."""
+    """The content of a file or of standard input, unpacked if it is compressed."""
     try:
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else open(path, "rb") as file:
             content = file.read(limit + 1)
-        if content.startswith(b"\x1f\x8b") and len(content) <= limit:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError("the gzip file is damaged or cut short") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(content) <= limit:
+        try:
+            content = _unpacked(content).read(limit + 1)
+        except (OSError, EOFError, RuntimeError, zlib.error, LZMAError, BadZipFile):
+            raise InputError("the compressed file is damaged, encrypted or cut short") from None
     check_limit(len(content), limit, "bytes")
     return content
+
+
+def _unpacked(content: bytes) -> IO[bytes] | io.BufferedIOBase:
+    stream = io.BytesIO(content)
+    for start, opener in _COMPRESSED.items():
+        if re.match(start, content):
+            return opener(stream)
+    if content.startswith(b"PK\x03\x04") and is_zipfile(stream):
+        archive = ZipFile(stream)
+        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/", n)]
+        if len(names) == 1:
+            return archive.open(names[0])
+        if {"[Content_Types].xml", "content.xml"}.isdisjoint(names):  # those of a workbook
+            raise InputError(f"the archive holds {listing(names, 5)}: unpack it, and name one file")
+    return io.BytesIO(content)
 
 
 def decode(content: bytes, encoding: str | None = None, mend: str = "save it as UTF-8") -> str:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
@@ -144,7 +145,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
         """
         table, subjects = self._prepare(X, groups)
-        parameters = self.get_params(deep=False)
+        parameters = self.get_params(deep=False) | {"prior_knowledge": self._prior()}
         for unused in ("progress", "independence", "ind_corr", "abstain"):
             del parameters[unused]
         left = left_at_default(out, "bootstrap", parameters, LSNMUV().get_params())
@@ -176,6 +177,18 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             test if self.test is None else self.test,
         ]
 
+    def _prior(self) -> PriorKnowledge | None:
+        """An iterator can be read only once, but must serve every fit, and a clone's too."""
+        prior = self.prior_knowledge
+        if not isinstance(prior, Iterator):
+            return prior
+        if getattr(self, "_read", [None])[0] is not prior:
+            try:
+                self._read = prior, list(deepcopy(prior))
+            except TypeError:  # a generator has no copy
+                self._read = prior, list(prior)
+        return self._read[1]
+
     def _prepare(self, X: object, groups: object) -> tuple[Table, Codes | None]:
         if self.independence != "hsic":
             raise InputError(
@@ -189,9 +202,6 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
                 raise InputError(f"{name} must be True or False, not {value!r}")
         if self.prewhiten and groups is not None:
             raise InputError("prewhitening is for one series, and groups for many: choose one")
-        # An iterator can be read only once, and must serve every fit.
-        if isinstance(self.prior_knowledge, Iterator):
-            self.prior_knowledge = list(self.prior_knowledge)
         data, subjects = split_subjects(X, groups)
         table = checked_table(data)
         return prewhitened(table) if self.prewhiten else table, subjects
@@ -223,7 +233,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         self, tests: DataTests, table: Table, subjects: Dependence | None
     ) -> SearchResult:
         """Given subjects, a pair with no sign of a link within or between them has none."""
-        known = _knowledge(self.prior_knowledge, tests.variables)
+        known = _knowledge(self._prior(), tests.variables)
         unseen = unseen_pairs(table, subjects, tests.alpha) if subjects else set()
         unseen -= {*map(frozenset, known.required), *known.unlinked}
         result = search(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from lsnmuv.errors import InputError
+from lsnmuv.files.tables.frames import in_pandas
 from lsnmuv.stats.arrays import Array, standardised
 
 MIN_ROWS = 20
@@ -69,7 +70,7 @@ class _NoNumberError(InputError, TypeError):
 
 
 def checked_table(data: object) -> Table:
-    """A DataFrame or a 2-D array, whose columns are named x0, x1, ..."""
+    """A data frame, or a 2-D array whose columns are named x0, x1, ... Durations are seconds."""
     if isinstance(data, Table):
         return data
     frame = as_frame(data)
@@ -94,7 +95,8 @@ def checked_table(data: object) -> Table:
         if (labels := _labels(column)) is None:
             columns[name] = _numbers(name, column)
             continue
-        _refuse_cells(name, column, column.isna().to_numpy(), _MISSING)
+        blank = f"{_MISSING}, or if blank is a level, name it with fillna"
+        _refuse_cells(name, column, column.isna().to_numpy(), blank)
         columns[name], levels[name] = labels.codes.astype(float), tuple(labels.categories)
         if len(labels.categories) > 2 and not labels.ordered:
             factors.add(name)
@@ -112,8 +114,8 @@ def checked_table(data: object) -> Table:
 
 
 def as_frame(data: object) -> pd.DataFrame:
-    if isinstance(data, pd.DataFrame):
-        return data
+    if (frame := in_pandas(data)) is not None:
+        return frame
     if issparse(data):
         raise InputError("sparse data are not supported: convert them with .toarray()")
     try:
@@ -150,7 +152,9 @@ _MISSING = "is missing (NaN): drop such rows, as with DataFrame.dropna()"
 
 
 def _numbers(name: str, column: pd.Series) -> Array:
-    if column.dtype.kind in "mM":
+    if column.dtype.kind == "m":
+        column = column.dt.total_seconds()
+    if column.dtype.kind == "M":
         raise InputError(f"column {name!r} holds {column.dtype}, not real numbers: leave it out")
     numeric = column if column.dtype.kind in "biuf" else column.astype(object)
     values: Array = pd.to_numeric(numeric, errors="coerce").to_numpy(float, na_value=np.nan)

@@ -7,7 +7,6 @@ import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from lsnmuv.errors import InputError, check_choice, check_count
@@ -15,14 +14,27 @@ from lsnmuv.files import limits
 from lsnmuv.files.delimited import SAMPLE_ROWS
 from lsnmuv.files.tables import sources
 from lsnmuv.files.tables.cleaning import clean, without_repeats
-from lsnmuv.files.tables.columns import Column, Gaps, Label, choose, from_rows, from_series
-from lsnmuv.files.tables.labels import coded, with_categories
+from lsnmuv.files.tables.columns import (
+    Column,
+    Gaps,
+    Label,
+    choose,
+    from_ids,
+    from_rows,
+    from_series,
+)
+from lsnmuv.files.tables.durations import with_durations
+from lsnmuv.files.tables.frames import in_pandas
+from lsnmuv.files.tables.labels import with_categories
 from lsnmuv.files.tables.layout import split_header
 from lsnmuv.files.tables.matrices import refuse_square, refuse_triangle
 from lsnmuv.files.tables.plain import split_plain
+from lsnmuv.files.tables.typed import format_of, read_typed
 from lsnmuv.files.text import decode, naming, read_bytes
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+# The table, and in its rows the text columns that were left out: one may name subjects.
+Loaded = tuple[pd.DataFrame, dict[str, pd.Categorical]]
 
 
 def read_table(
@@ -40,7 +52,7 @@ def read_table(
     group: str | None = None,
     drop_repeats: bool = False,
 ) -> pd.DataFrame:
-    """The numeric columns and complete rows of a file, of "-" (stdin), a DataFrame or an array.
+    """The numeric columns and complete rows of a file, of "-" (stdin), a data frame or an array.
 
     Text, constant, empty and row-counter columns, and rows with missing values, are left out with
     a `DiscoveryWarning`. A stray word, an infinite value or a name used twice is an `InputError`.
@@ -56,7 +68,8 @@ def read_table(
         encoding: of a text file, such as "cp1250".
         sheet: of a workbook, by name.
         categories: keep each text column of a few words, as a pandas Categorical.
-        group: the column that names each row's subject. It is kept as a Categorical.
+        group: the column that names each row's subject. It is kept as a Categorical, and
+            a text file's ids as text.
         drop_repeats: keep only the first of rows that agree in all the columns kept.
     """
     choice = Choice(columns, exclude, missing, categories, group, drop_repeats)
@@ -73,12 +86,11 @@ class Choice(NamedTuple):
     group: str | None = None
     drop_repeats: bool = False
 
-    def among(self, headings: list[str]) -> list[Label]:
+    def labels(self, headings: list[str]) -> tuple[list[Label], list[Label]]:
+        """Those of the variables, and that of the subjects if there are any."""
+        subject = [] if self.group is None else choose(headings, [self.group], ())
         chosen = choose(headings, self.columns, self.exclude)
-        return list(dict.fromkeys([*chosen, *self.subject(headings)]))
-
-    def subject(self, headings: list[str]) -> list[Label]:
-        return [] if self.group is None else choose(headings, [self.group], ())
+        return [label for label in chosen if label not in subject], subject
 
 
 def load_table(
@@ -89,8 +101,7 @@ def load_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-) -> tuple[pd.DataFrame, dict[str, pd.Categorical]]:
-    """The table, and in its rows the text columns that were left out: one may name subjects."""
+) -> Loaded:
     if decimal is not None:
         check_choice("decimal mark", decimal, _DECIMALS)
     if header is not None:
@@ -101,16 +112,16 @@ def load_table(
         options = {"header": header, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
         _refuse("data in memory", **options)
         frame = _as_frame(source)
-        headings = list(map(str, frame.columns))
-        gaps = Gaps(choice.missing, headings)
-        chosen = choice.among(headings)
-        found = [from_series(c, frame.iloc[:, c.at], mark, gaps.of(c)) for c in chosen]
-        table, text = _kept(found, choice, headings, frame.index, "row")
+        table, text = _from_frame(frame, choice, mark, frame.index)
         return table.set_axis(frame.index[table.index]), text
 
     with naming(source):
         content = read_bytes(source, limits.TABLE_BYTES)
         middle = None
+        if format := format_of(content):
+            _refuse(format.name, header=header, delimiter=delimiter, sheet=sheet)
+            frame = read_typed(content, format, encoding)
+            return _from_frame(frame, choice, mark, frame.index + 1)
         if sources.is_workbook(content):
             _refuse("a workbook", delimiter=delimiter, encoding=encoding)
             rows = sources.workbook_rows(content, sheet)
@@ -119,29 +130,40 @@ def load_table(
             decoded = decode(content, encoding, mend="save it as UTF-8 CSV, or give --encoding")
             refuse_triangle(decoded)
             delimiter = sources.choose_delimiter(decoded, delimiter)
-            may_be_plain = mark != "," and (header or 0) <= SAMPLE_ROWS
+            # An id is text, so a table with subjects is never plain numbers.
+            may_be_plain = mark != "," and (header or 0) <= SAMPLE_ROWS and choice.group is None
             plain = split_plain(decoded, delimiter) if may_be_plain else None
             rows, middle = plain or (sources.text_rows(decoded, delimiter), None)
         headings, body = split_header(rows, header)
-        gaps = Gaps(choice.missing, headings)
-        found = from_rows(choice.among(headings), body, delimiter, mark, gaps)
-        lines = np.array([row.line for row in body])
-        if middle is not None:
-            found, lines = middle.joined(found, lines, gaps)
-        return _kept(found, choice, headings, pd.Index(lines), "line")
+        gaps, (labels, subject) = Gaps(choice.missing, headings), choice.labels(headings)
+        if middle and (found := middle.joined(labels, body, mark, gaps)):
+            return _kept(found, [], choice, pd.Index(middle.numbered(body)), "line")
+        body = middle.among(body) if middle else body
+        found = from_rows(labels, body, delimiter, mark, gaps)
+        ids = [
+            from_ids(c, pd.Series([row.cells[c.at] for row in body]), gaps.of(c)) for c in subject
+        ]
+        return _kept(found, ids, choice, pd.Index([row.line for row in body]), "line")
+
+
+def _from_frame(frame: pd.DataFrame, choice: Choice, mark: str | None, rows: pd.Index) -> Loaded:
+    limits.check_limit(frame.shape[1], limits.COLUMNS, "columns", "give each variable a column")
+    headings = list(map(str, frame.columns))
+    gaps, (labels, subject) = Gaps(choice.missing, headings), choice.labels(headings)
+    found = [from_series(c, frame.iloc[:, c.at], mark, gaps.of(c)) for c in labels]
+    ids = [from_ids(c, frame.iloc[:, c.at], gaps.of(c)) for c in subject]
+    return _kept(found, ids, choice, rows, "row")
 
 
 def _kept(
-    found: list[Column], choice: Choice, headings: list[str], rows: pd.Index, unit: str
-) -> tuple[pd.DataFrame, dict[str, pd.Categorical]]:
+    found: list[Column], ids: list[Column], choice: Choice, rows: pd.Index, unit: str
+) -> Loaded:
     refuse_square(found)
     asked_for = choice.columns is not None
-    subject = choice.subject(headings)
-    variables = [column for column in found if column.label not in subject]
+    variables = with_durations(found, asked_for)
     if choice.categories:
         variables = with_categories(variables, asked_for)
-    subjects = [coded(column) for column in found if column.label in subject]
-    table = clean([*variables, *subjects], rows, unit, asked_for)
+    table = clean([*variables, *ids], rows, unit, asked_for)
     if choice.drop_repeats:
         table = without_repeats(table)
     text = (c for c in variables if c.labels is not None and c.name not in table)
@@ -151,13 +173,13 @@ def _kept(
 def _as_frame(data: object) -> pd.DataFrame:
     if data is None or hasattr(data, "readline"):
         raise InputError(f"expected a path, a DataFrame or an array, not {type(data).__name__}")
+    if (frame := in_pandas(data)) is not None:
+        return frame
     try:
         frame = pd.DataFrame(data)
     except (ValueError, TypeError) as error:
         raise InputError(f"expected a path, a DataFrame or a 2-D array: {error}") from None
-    limits.check_limit(frame.shape[1], limits.COLUMNS, "columns", "give each variable a column")
-    numbered = isinstance(frame.columns, pd.RangeIndex) and not isinstance(data, pd.DataFrame)
-    return frame.add_prefix("x") if numbered else frame
+    return frame.add_prefix("x") if isinstance(frame.columns, pd.RangeIndex) else frame
 
 
 def _refuse(kind: str, **options: object) -> None:

@@ -17,6 +17,9 @@ from lsnmuv.files.delimited import Row
 from lsnmuv.files.tables.numbers import MISSING, evident_mark, is_number, number
 from lsnmuv.files.text import listing
 
+LONG = 2**53  # from here on, a float no longer tells whole numbers apart
+_ABSENT = MISSING - {"none"}  # among words it is one more: a treatment may be none, low or high
+
 
 class Label(NamedTuple):
     at: int
@@ -36,8 +39,9 @@ class Label(NamedTuple):
 class Column:
     """`values` has NaN for missing cells and for `words`, which holds the other cells by row.
 
-    A column with words, or that was `declared` as categories, has all its cells in `labels`. If
-    it is used as categories, its values are positions in `levels`.
+    A column with words, or that was `declared` as categories, has all its cells in `labels`, and
+    marks as `blank` those that are absent though the user did not call them gaps. If it is used
+    as categories, its values are positions in `levels`.
     """
 
     label: Label
@@ -46,6 +50,7 @@ class Column:
     labels: pd.Categorical | None = None
     declared: bool = False
     levels: pd.CategoricalDtype | None = None
+    blank: NDArray[np.bool_] | None = None
 
     @property
     def name(self) -> str:
@@ -123,15 +128,37 @@ def from_rows(
 
 
 def from_series(label: Label, series: pd.Series, mark: str | None, gaps: Set[str]) -> Column:
-    if series.dtype.kind in "biuf":
+    kind = series.dtype.kind
+    if kind in "bf" or (kind in "iu" and not (series.abs() >= LONG).any()):
         return from_numbers(label, series.to_numpy(float, na_value=np.nan), gaps)
-    pairs = zip(series, series.isna(), strict=True)
-    cells = ["" if missing else str(cell).strip() for cell, missing in pairs]
+    cells = _as_text(series)
     column = _from_cells(label, cells, mark or evident_mark(cells) or ".", gaps)
     if isinstance(series.dtype, pd.CategoricalDtype):
         labels = series.mask([cell in gaps for cell in cells]).array
         column.labels, column.declared = labels.remove_unused_categories(), True
+        column.blank = series.isna().to_numpy() & ("" not in gaps)
     return column
+
+
+def from_ids(label: Label, ids: pd.Series, gaps: Set[str]) -> Column:
+    """The subjects, as they are written: 007 is not 7, and no id is rounded."""
+    codes, written = pd.factorize(pd.Series(_as_text(ids)))
+    coded_gaps = {
+        value for code in gaps if (value := number(code, ".")) is not None and value < LONG
+    }
+    absent = [t.lower() in _ABSENT or t in gaps or number(t, ".") in coded_gaps for t in written]
+    labels = pd.Categorical(ids).copy()
+    labels[np.array(absent, dtype=bool)[codes]] = np.nan
+    return coded(label, labels)
+
+
+def coded(label: Label, labels: pd.Categorical) -> Column:
+    return Column(label, np.where(labels.codes < 0, np.nan, labels.codes), levels=labels.dtype)
+
+
+def _as_text(series: pd.Series) -> list[str]:
+    pairs = zip(series.astype(object), series.isna(), strict=True)
+    return ["" if missing else str(cell).strip() for cell, missing in pairs]
 
 
 def from_numbers(label: Label, values: NDArray[np.float64], gaps: Set[str]) -> Column:
@@ -149,11 +176,23 @@ def _refuse_unclear(label: Label, rows: list[Row], signs: Set[str]) -> None:
 
 def _from_cells(label: Label, written: list[str], mark: str, gaps: Set[str]) -> Column:
     cells = ["nan" if cell.lower() in MISSING or cell in gaps else cell for cell in written]
+    column = _parsed(label, cells, mark)
+    if _rounds_ids(cells, column.numbers):
+        words = {at: cell for at, cell in enumerate(cells) if cell != "nan"}
+        column = Column(label, np.full(len(cells), np.nan), words)
+    if column.words:
+        absent = np.array([cell.lower() in _ABSENT for cell in written])
+        named = np.array([cell in gaps for cell in written])
+        column.labels = pd.Categorical(np.where(absent | named, None, np.array(written, object)))
+        column.blank = absent & ~named & ("" not in gaps)
+    return _without(gaps, mark, column)
+
+
+def _parsed(label: Label, cells: list[str], mark: str) -> Column:
     # Most columns are plain numbers. But Python would also read the label 1_2 as twelve.
     if not re.search("_" if mark == "." else "[_.]", "".join(cells)):
         with suppress(ValueError):
-            values = np.array([cell.replace(mark, ".") for cell in cells], dtype=float)
-            return _without(gaps, mark, Column(label, values))
+            return Column(label, np.array([cell.replace(mark, ".") for cell in cells], dtype=float))
     column = Column(label, np.full(len(cells), np.nan))
     read = {cell: number(cell, mark) for cell in set(cells)}
     for at, cell in enumerate(cells):
@@ -163,13 +202,17 @@ def _from_cells(label: Label, written: list[str], mark: str, gaps: Set[str]) -> 
             column.words[at] = cell
         else:
             column.values[at] = value
-    if column.words:
-        # Among words, "none" is one more word: a treatment may be none, low or high.
-        absent = MISSING - {"none"}
-        column.labels = pd.Categorical(
-            [None if cell.lower() in absent or cell in gaps else cell for cell in written]
-        )
-    return _without(gaps, mark, column)
+    return column
+
+
+def _rounds_ids(cells: list[str], numbers: NDArray[np.float64]) -> bool:
+    """Whether the cells are strings of digits, some of which differ but are the same float."""
+    if not (np.abs(numbers) >= LONG).any():
+        return False
+    ids = set(cells) - {"nan"}
+    return all(cell.removeprefix("-").isdecimal() for cell in ids) and len(
+        np.unique(numbers)
+    ) < len(ids)
 
 
 def _without(gaps: Set[str], mark: str, column: Column) -> Column:

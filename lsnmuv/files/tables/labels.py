@@ -1,18 +1,21 @@
-"""Text columns that are variables, such as sex or site, and the column that names the subject."""
+"""Text columns that are variables, such as sex, site or treatment."""
 
+import re
 import unicodedata
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lsnmuv.files.tables.columns import Column
+from lsnmuv.files.tables.columns import Column, coded
 from lsnmuv.files.text import warn
 
 FEW_WORDS = 12
 MOST_WORDS = 100  # in a column that was asked for by name, or declared as categories
 _MOST_GAPS = 0.2  # a sparser column, such as one of remarks, would cost too many rows
 _LEAST_ROWS = 3  # of the second commonest word
+_LEAST_FILLED = 0.05  # a sparser column holds remarks, and not a treatment
+_REMARKS = re.compile(r"(.*[ _.])?(remark|note|comment)s?", re.IGNORECASE)
+BLANK = "(blank)"
 
 
 def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
@@ -26,10 +29,13 @@ def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
         spellings = {} if column.declared else _other_spellings(labels)
         if spellings:
             labels = pd.Categorical(pd.Series(labels, dtype=object).replace(spellings))
+        if blanks := _blank_level(column, labels):
+            labels = labels.set_categories(list(dict.fromkeys([BLANK, *labels.categories])))
+            labels[column.blank] = BLANK
         counts = np.sort(labels.value_counts().to_numpy())
         if not 2 <= len(counts) <= min(MOST_WORDS if wanted else FEW_WORDS, len(labels) / 2):
             continue
-        found = coded(replace(column, labels=labels))
+        found = coded(column.label, labels)
         # A sex in words beside a sex in numbers adds nothing, and would be refused as a copy.
         if wanted or (
             counts[-2] >= _LEAST_ROWS
@@ -40,7 +46,26 @@ def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
             if spellings:
                 merged = ", ".join(f"{other!r} as {usual!r}" for other, usual in spellings.items())
                 warn(f"in column {column.name!r}, read {merged}")
+            if blanks:
+                warn(
+                    f"in column {column.name!r}, read the {blanks:,} blank cells as a level of "
+                    f"their own: if they are gaps, give --missing '{column.name}='"
+                )
     return result
+
+
+def _blank_level(column: Column, labels: pd.Categorical) -> int:
+    """The number of blank cells if they are a level, as the controls of a treatment are, else 0.
+
+    A few are gaps. A level has at least half the rows of an average word, or is the only contrast.
+    """
+    if column.blank is None or labels.ordered or _REMARKS.fullmatch(column.name):
+        return 0
+    counts, blanks = labels.value_counts().to_numpy(), int(column.blank.sum())
+    if counts.sum() <= _LEAST_FILLED * len(labels):
+        return 0
+    common = len(counts) == 1 or 2 * blanks >= counts.mean()
+    return blanks if common and min(blanks, np.median(counts)) >= _LEAST_ROWS else 0
 
 
 def _other_spellings(labels: pd.Categorical) -> dict[str, str]:
@@ -59,13 +84,6 @@ def _other_spellings(labels: pd.Categorical) -> dict[str, str]:
         if usual.setdefault(key, word) != word:
             spellings[word] = usual[key]
     return spellings
-
-
-def coded(column: Column) -> Column:
-    """The column as categories, whatever it holds."""
-    labels = pd.Categorical(column.values) if column.labels is None else column.labels
-    codes = np.where(labels.codes < 0, np.nan, labels.codes)
-    return Column(column.label, codes, levels=labels.dtype)
 
 
 def _same_split(first: Column, second: Column) -> bool:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lsnmuv.errors import InputError
 from lsnmuv.files import limits
 from lsnmuv.files.delimited import SAMPLE_ROWS, Row
-from lsnmuv.files.tables.columns import Column, Gaps, from_numbers
+from lsnmuv.files.tables.columns import LONG, Column, Gaps, Label, from_numbers, from_rows
 from lsnmuv.files.tables.numbers import evident_mark, is_number
 from lsnmuv.files.tables.sources import text_rows
 
@@ -25,22 +25,39 @@ END_LINES = 2 * SAMPLE_ROWS
 class Middle(NamedTuple):
     """The rows that follow line END_LINES, one a line."""
 
+    lines: list[str]
+    delimiter: str
     values: NDArray[np.float64]
 
     def joined(
-        self, ends: list[Column], lines: NDArray[np.int64], gaps: Gaps
-    ) -> tuple[list[Column], NDArray[np.int64]]:
-        """The whole columns and the line of each row, from those of the two ends."""
-        cut, added = int(np.searchsorted(lines, END_LINES, side="right")), len(self.values)
-
-        def whole(column: Column) -> Column:
-            label = column.label
+        self, labels: list[Label], ends: list[Row], mark: str | None, gaps: Gaps
+    ) -> list[Column] | None:
+        """The whole columns, or None if the way in which a cell is written matters in one."""
+        cells = (row.cells[label.at] for label in labels for row in ends)
+        if self.delimiter == ";" and not mark and evident_mark(cells) != ".":
+            return None  # a point may group thousands
+        columns, cut = from_rows(labels, ends, self.delimiter, mark, gaps), _cut(ends)
+        for column in columns:
+            label, values = column.label, column.values
             middle = from_numbers(label, self.values[:, label.at], gaps.of(label)).values
-            values = np.concatenate([column.values[:cut], middle, column.values[cut:]])
-            words = {at + added * (at >= cut): word for at, word in column.words.items()}
-            return Column(label, values, words)
+            column.values = np.concatenate([values[:cut], middle, values[cut:]])
+            if column.words or (np.abs(column.values) >= LONG).any():
+                return None
+        return columns
 
-        return list(map(whole, ends)), np.insert(lines, cut, END_LINES + 1 + np.arange(added))
+    def numbered(self, ends: list[Row]) -> NDArray[np.int64]:
+        """The line of each row of the whole table."""
+        between = END_LINES + 1 + np.arange(len(self.lines))
+        return np.insert([row.line for row in ends], _cut(ends), between)
+
+    def among(self, ends: list[Row]) -> list[Row]:
+        """All rows, cell by cell."""
+        rows = text_rows("\n" * END_LINES + "\n".join(self.lines), self.delimiter)
+        return [*ends[: _cut(ends)], *rows, *ends[_cut(ends) :]]
+
+
+def _cut(ends: list[Row]) -> int:
+    return sum(row.line <= END_LINES for row in ends)
 
 
 def split_plain(text: str, delimiter: str) -> tuple[list[Row], Middle] | None:
@@ -56,16 +73,18 @@ def split_plain(text: str, delimiter: str) -> tuple[list[Row], Middle] | None:
         below = text_rows("\n".join(tail), delimiter)
     except InputError:  # perhaps a quoted cell was cut
         return None
-    if not rows or not _has_decimal_points(rows + below, delimiter):
+    if not rows or any("," in c and is_number(c) for row in rows + below for c in row.cells):
         return None
     width = len(rows[-1].cells)
+    if any(len(row.cells) == width - 1 for row in rows):
+        return None  # R's header, if the first cells of all rows differ
     limits.check_limit(width * len(middle), limits.CELLS, "cells")
     # The rows that decide the table's width and header must be as plain as the rest.
     values = _numbers([*head[-SAMPLE_ROWS:], *middle], delimiter, width)
     if values is None:
         return None
     rows += [Row(line + len(head) + len(middle), cells) for line, cells in below]
-    return rows, Middle(values[SAMPLE_ROWS:])
+    return rows, Middle(middle, delimiter, values[SAMPLE_ROWS:])
 
 
 def _numbers(lines: list[str], delimiter: str, width: int) -> NDArray[np.float64] | None:
@@ -88,10 +107,3 @@ def _numbers(lines: list[str], delimiter: str, width: int) -> NDArray[np.float64
         except (ValueError, struct.error):
             return None
     return values
-
-
-def _has_decimal_points(rows: list[Row], delimiter: str) -> bool:
-    cells = [cell for row in rows for cell in row.cells]
-    if any("," in cell and is_number(cell) for cell in cells):
-        return False
-    return delimiter != ";" or evident_mark(cells) == "."

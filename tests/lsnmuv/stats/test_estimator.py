@@ -73,10 +73,15 @@ def test_a_cam_uv_script_runs(data, method):
 
 
 @pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
-def test_an_iterator_of_knowledge_serves_every_fit(data):
-    model = LSNMUV(prior_knowledge=iter([("a", "b")]))
+@pytest.mark.parametrize("once", [iter, lambda pairs: (pair for pair in pairs)])
+def test_an_iterator_of_knowledge_serves_every_fit_and_stays_the_parameter(data, once):
+    model = LSNMUV(prior_knowledge=(pairs := once([("a", "b")])))
     for _ in range(2):
-        assert ("a", "b") not in model.fit(data).result_.directed
+        assert model.fit(data).result_.lean("a", "b") in (("b", "a"), "invisible")
+        assert model.get_params()["prior_knowledge"] is pairs
+    assert ("a", "b") not in model.bootstrap(data, 1).directed
+    if once is iter:
+        assert clone(model).fit(data).result_ == model.result_
 
 
 @pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")

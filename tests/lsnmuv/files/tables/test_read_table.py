@@ -1,17 +1,19 @@
 import gzip
 import io
 import warnings
+from datetime import timedelta
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from lsnmuv import DiscoveryWarning, InputError
 from lsnmuv.files import limits, read_table
-from lsnmuv.files.tables import plain
+from lsnmuv.files.tables import layout, plain
 
 ROWS = [[1.5, -2.25, 7], [0.125, 1234.5, 3], [-3.75, 0.5, 9], [2.5, 8.25, 4], [0.75, -1.5, 12]]
 TABLE = pd.DataFrame(ROWS, columns=["größe", "b", "c"], dtype=float)
@@ -38,21 +40,6 @@ def workbook(**sheets):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Reads content as a file, and returns the table and the text of its warnings."""
-
-    def run(content, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            table = read_table(path, **options)
-        return table, " | ".join(str(warning.message) for warning in caught)
-
-    return run
 
 
 SAME = {
@@ -164,7 +151,7 @@ REFUSED = {
     "empty": ("", "no rows of numbers"),
     "only a header": (HEAD, "no rows of numbers"),
     "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "it is not"),
-    "xls": (b"\xd0\xcf\x11\xe0 and so on", r"save it as plain \.xlsx"),
+    "xls": (b"\xd0\xcf\x11\xe0 and so on", r"no readable \.xls workbook"),
     "broken workbook": (workbook(a=ROWS)[:-200], r"no readable \.xlsx"),
     "broken gzip": (gzip.compress(CSV.encode())[:-12], "damaged"),
     "two sheets": (workbook(a=ROWS, b=ROWS), "'a', 'b' all hold numbers.*--sheet"),
@@ -210,6 +197,11 @@ def test_decimal_option(read):
 def test_text_cells_of_a_workbook_follow_their_own_decimal_mark(read):
     table, _ = read(workbook(a=[["a", "b", "c"], ["1,5", "2.850", 1.125], ["2,5", "987", 2.375]]))
     assert table.to_numpy().tolist() == [[1.5, 2850, 1.125], [2.5, 987, 2.375]]
+
+
+def test_durations_in_a_workbook_are_no_times_of_day(read):
+    rows = [[x, 2 - x * x, timedelta(hours=hours)] for x, hours in ((1.5, 8), (0.5, 9.5), (2.5, 1))]
+    assert read(workbook(a=[["x", "y", "t"], *rows]))[0]["t"].tolist() == [28_800, 34_200, 3_600]
 
 
 def test_units_and_signs(read):
@@ -358,6 +350,75 @@ def test_the_short_cut_reads_as_the_long_way_does(read, monkeypatch, content, is
     assert outcome() == expected
     delimiter = next(sign for sign in ";\t," if sign in content)
     assert bool(plain.split_plain(content, delimiter)) == is_plain
+
+
+ODD_CELLS = [
+    "S1",
+    "",
+    "NA",
+    "-999",
+    "1.234",
+    "1,5",
+    "007",
+    "inf",
+    "Total",
+    str(10**17 + 1),
+    "0:01:30",
+]
+COLUMNS = {
+    "fractions": LONG["a"][:45].round(4).astype(str).tolist(),
+    "thousands": [f"{n % 9 + 1}.{n:03}" for n in range(45)],
+    "subjects": [str(n // 9) for n in range(45)],
+    "levels": [str(n % 3) for n in range(45)],
+    "long ids": [str(10**17 + n // 9) for n in range(45)],
+    "row names": [str(n if n != 22 else 21) for n in range(45)],
+}
+OPTIONS = {
+    "columns": st.sampled_from([["a", "b"], ["c", "a"]]),
+    "exclude": st.sampled_from([["a"], ["b"]]),
+    "missing": st.sampled_from([["-999"], ["S1"], ["b=1"], ["1.234", "inf"]]),
+    "header": st.sampled_from([0, 1]),
+    "decimal": st.sampled_from(["point", "comma"]),
+    "encoding": st.just("latin-1"),
+    "categories": st.just(True),
+    "group": st.sampled_from("ab"),
+    "drop_repeats": st.just(True),
+}
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.sampled_from(list(COLUMNS)), min_size=3, max_size=3),
+    st.lists(
+        st.tuples(st.integers(0, 2), st.sampled_from([0, 22, 42]), st.sampled_from(ODD_CELLS)),
+        max_size=2,
+    ),
+    st.sampled_from(",;\t"),
+    st.sampled_from(["abc", "abc", "abc", "ab"]),
+    st.fixed_dictionaries({}, optional=OPTIONS),
+)
+@example(["subjects", "fractions", "levels"], [(0, 42, "S1")], ",", "abc", {"group": "a"})
+@example(["levels", "fractions", "subjects"], [(0, 22, "1.234")], ";", "abc", {"exclude": ["b"]})
+@example(["levels", "fractions", "subjects"], [(0, 42, "S1")], ",", "abc", {"categories": True})
+@example(["row names", "fractions", "levels"], [], ",", "ab", {})
+@example(["long ids", "fractions", "levels"], [], ",", "abc", {})
+def test_the_two_readers_agree_under_every_option(read, kinds, odd, delimiter, names, options):
+    columns = [list(COLUMNS[kind]) for kind in kinds]
+    for column, start, cell in odd:
+        columns[column][start : start + 3] = [cell] * 3
+    content = "\n".join(map(delimiter.join, [names, *zip(*columns, strict=True)]))
+
+    def outcome(least_characters):
+        # Short ends, so that a small table has a middle.
+        sizes = {"LEAST_CHARACTERS": least_characters, "SAMPLE_ROWS": 8, "END_LINES": 16}
+        with patch.multiple(plain, **sizes), patch.object(layout, "SAMPLE_ROWS", 8):
+            try:
+                table, warned = read(content, **options)
+            except InputError as error:
+                return str(error)
+        return table.to_dict("split"), warned
+
+    assert outcome(0) == outcome(10**9)
 
 
 CELLS = st.sampled_from(

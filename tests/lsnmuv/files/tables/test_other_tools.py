@@ -1,0 +1,189 @@
+"""Tables from other programs and libraries, and columns that are no plain numbers."""
+
+import bz2
+import io
+import lzma
+import pickle
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyreadstat
+import pytest
+
+from lsnmuv import LSNMUV, DataTests, InputError, Residual
+from lsnmuv.files import read_table
+from tests import ordinary
+
+pytestmark = pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning", "ignore:Determining")
+
+TABLE = pd.DataFrame(
+    {
+        "x1": [1.5, 0.0, -2.25, 4.0, 0.125, 3.5, 1.0, 2.0],
+        "x2": [7.0, 3, 9, 4, 12, 0, 5, 5],
+        "site": pd.Categorical(["north", "south"] * 4),
+    }
+)
+TEXT = TABLE.astype({"site": object})
+CSV = TABLE.to_csv(index=False).encode()
+IDS = [10**17 + subject for subject in range(110)] * 3
+
+
+def zipped(**members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+WRITERS = {
+    "Stata 114": lambda path: TABLE.to_stata(path, write_index=False),
+    "Stata 118": lambda path: TEXT.to_stata(path, write_index=False, version=118),
+    "SPSS": lambda path: pyreadstat.write_sav(TEXT, path),
+    "packed SPSS": lambda path: pyreadstat.write_sav(TEXT, path, compress=True),
+    "SAS transport": lambda path: pyreadstat.write_xport(TEXT, path, file_format_version=5),
+    "Parquet": TABLE.to_parquet,
+    "Parquet with an index": TABLE.set_index("x1").to_parquet,
+    "Feather": TABLE.to_feather,
+    "ORC": TEXT.to_orc,
+    "OpenDocument": lambda path: TABLE.to_excel(path, index=False, engine="odf"),
+    "bzip2": lambda path: path.write_bytes(bz2.compress(CSV)),
+    "xz": lambda path: path.write_bytes(lzma.compress(CSV)),
+    "zip": lambda path: path.write_bytes(zipped(table=CSV)),
+}
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+def test_a_format_is_read_whole_or_called_damaged(read, tmp_path, write):
+    write(path := tmp_path / "table.ods")  # the content tells the format
+    table, warned = read(path.read_bytes(), categories=True)
+    assert (table.to_dict("list"), warned) == (TABLE.to_dict("list"), "")
+    assert not table["site"].cat.ordered
+    with pytest.raises(InputError):
+        read(path.read_bytes()[:60])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (pickle.dumps(TABLE), "a pickle, which is not read"),
+        (zipped(a=CSV, b=CSV), "holds 'a', 'b': unpack it"),
+        (bytes(12) + b"\xc2\xea\x81\x60" + bytes(300), "no readable SAS file"),
+    ],
+    ids=["pickle", "archive", "SAS"],
+)
+def test_what_is_not_read_is_named(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_a_missing_package_is_named(read, tmp_path, monkeypatch):
+    WRITERS["SPSS"](path := tmp_path / "table.sav")
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    with pytest.raises(InputError, match="to read this SPSS file, install pyreadstat"):
+        read(path.read_bytes())
+
+
+def test_a_column_with_a_few_labelled_values_stays_numbers(read):
+    content, frame = io.BytesIO(), TABLE.astype({"x2": "int32"})
+    frame.to_stata(content, write_index=False, value_labels={"x2": {12: "refused"}})
+    table, warned = read(content.getvalue(), categories=True)
+    assert table["x2"].tolist() == TABLE["x2"].tolist()
+    assert "'12 = refused': name any gap with --missing" in warned
+
+
+@pytest.mark.parametrize(
+    "convert", [pl.DataFrame, pl.LazyFrame, pa.table], ids=["polars", "lazy", "pyarrow"]
+)
+def test_frames_of_other_libraries_keep_their_names_and_types(convert):
+    x, noise = np.random.default_rng(0).normal(size=(2, len(IDS)))
+    columns = {"x1": x, "x2": x**2 + noise / 3, "site": ["n", "s"] * 165}
+    frame = convert(columns | {"id": IDS})
+    table = read_table(frame, categories=True, group="id")
+    assert table.to_dict("list") == {**{k: list(v) for k, v in columns.items()}, "id": IDS}
+    ours, theirs = (LSNMUV().fit(X, groups="id") for X in (table, frame))
+    assert ours.result_ == theirs.result_
+    assert list(theirs.feature_names_in_) == ["x1", "x2", "site"]
+
+
+def test_gaps_and_ordered_levels_of_polars():
+    size = pl.Series(list("SML") * 4, dtype=pl.Enum(list("SML")))
+    frame = pl.DataFrame({"size": size, "x": np.sin(range(12)), "id": [None, *IDS[:11]]})
+    table = read_table(frame, categories=True, group="id")
+    assert table["size"].dtype == pd.CategoricalDtype(list("SML"), ordered=True)
+    assert table["id"].tolist() == IDS[:11]
+
+
+@pytest.mark.parametrize(
+    "ids",
+    [IDS, [-n for n in IDS], ["7", "07", "007"] * 4, ["1.1", "1.10", "1,100", "1e3", "1000"] * 2],
+    ids=["long", "negative", "zeros", "like numbers"],
+)
+def test_an_id_is_text(read, ids):
+    frame = pd.DataFrame({"x": np.sin(range(len(ids))), "y": np.cos(range(len(ids))), "id": ids})
+    assert read(frame.to_csv(index=False), group="id")[0]["id"].tolist() == list(map(str, ids))
+    assert read(frame.to_parquet(), group="id")[0]["id"].tolist() == ids
+    assert read_table(frame, group="id")["id"].tolist() == ids
+
+
+def test_ids_can_be_missing_and_long_ones_are_never_a_variable(read):
+    frame = pd.DataFrame({"x": np.sin(range(8)), "key": [*IDS[:6], -9, None]}, dtype=object)
+    table, _ = read(frame.to_csv(index=False), group="key", missing=["-9.0"])
+    assert table["key"].tolist() == list(map(str, IDS[:6]))
+    assert "left out text column: 'key'" in read(frame.to_csv(index=False))[1]
+    assert list(read_table(frame[:6].astype({"key": int}))) == ["x"]
+
+
+def test_blank_controls_are_a_level(read):
+    frame, _ = ordinary.blank_control(np.random.default_rng(0))
+    expected = frame["treatment"].fillna("(blank)").tolist()
+    for table in (
+        read(frame.to_csv(index=False), categories=True)[0],
+        read(frame.to_csv(index=False, na_rep="NA"), categories=True, columns=list(frame))[0],
+        read_table(frame.astype({"treatment": "category"}), categories=True),
+    ):
+        assert table["treatment"].tolist() == expected
+    found = LSNMUV().fit(table).result_
+    assert found.lean("x", "y") == "no edge"
+    assert found.directed == {("treatment", "x"), ("treatment", "y")}
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "rows", "levels"),
+    [
+        (["drug"] * 90 + [""] * 10, {}, 100, 2),
+        ([*"abcdefghi", ""] * 10, {}, 100, 10),
+        (["F", "M"] * 47 + [""] * 6, {}, 94, 2),
+        ([*"abcdefghi", ""] * 10, {"missing": ["t="]}, 90, 9),
+        (["late"] * 4 + [""] * 96, {}, 100, 0),
+    ],
+)
+def test_a_few_blanks_are_gaps_and_many_a_level(read, cells, options, rows, levels):
+    frame = pd.DataFrame({"x": np.sin(range(100)), "y": np.cos(range(100)), "t": cells})
+    table, warned = read(frame.to_csv(index=False), categories=True, **options)
+    assert (len(table), len(set(table.get("t", ())))) == (rows, levels)
+    assert ("give --missing 't='" in warned) == (rows == 100 and levels > 0)
+
+
+def test_durations_are_seconds(read):
+    seconds = [75.5, 3600, 90_000, -30, 12, 600.25] * 4
+    frame = pd.DataFrame({"x": np.sin(range(24)), "wait": pd.to_timedelta(seconds, unit="s")})
+    for content in (frame.to_csv(index=False), frame.to_parquet()):
+        table, warned = read(content)
+        assert table["wait"].tolist() == seconds
+        assert warned == "read the durations in 'wait' as seconds"
+    assert read_table(frame)["wait"].tolist() == seconds
+    assert read_table(pa.table(frame))["wait"].tolist() == seconds
+    assert DataTests(frame).residual_values(Residual("wait")).tolist() == seconds
+
+
+def test_a_time_of_day_is_read_only_if_asked_for(read):
+    content = "x,y,lap,at\n1.5,2,0:01:30,09:00:00\n0.5,7,1:00:00.5,17:30:00\n2.5,1,,12:00:00\n"
+    table, warned = read(content)
+    assert table["lap"].tolist() == [90, 3600.5]
+    assert "left out text column: 'at'" in warned
+    assert read(content, columns=["x", "at"])[0]["at"].tolist() == [32_400, 63_000, 43_200]
