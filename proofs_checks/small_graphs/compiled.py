@@ -202,68 +202,30 @@ def _bits(mask: int) -> int:
 
 
 @compiled
-def _separations(directed: Masks, confounded: int) -> tuple[int, int]:
-    """A bit for each pair and each set of others, in the graph with a cause for each pair."""
-    size = len(directed)
-    siblings, at = np.zeros(size, np.int16), 0
-    for i in range(size):
-        for j in range(i + 1, size):
-            if confounded >> at & 1:
-                siblings[i] |= 1 << j
-                siblings[j] |= 1 << i
-            at += 1
+def _separations(parents: Masks, observed: int) -> tuple[int, int]:
+    """A bit for each pair of observed nodes and each set of others."""
     first = others = 0  # five nodes take 80 bits
-    for i in range(size - 1):
-        for given in range(1 << size):
+    for i in range(observed - 1):
+        for given in range(1 << observed):
             if given >> i & 1:
                 continue
-            rising, falling = 1 << i, 0
-            while True:  # as in `d_connected`, but a ball that rises to a hidden cause falls again
-                upward = rising & ~given | falling & given
-                risen = rising | _union(directed, upward)
-                fallen = falling | _union(siblings, upward)
-                fallen |= _children(directed, (rising | falling) & ~given)
-                if risen == rising and fallen == falling:
-                    break
-                rising, falling = risen, fallen
-            for j in range(i + 1, size):
+            connected = d_connected(parents, i, given)
+            for j in range(i + 1, observed):
                 if not given >> j & 1:
                     if i:
-                        others = 2 * others + ((rising | falling) >> j & 1)
+                        others = 2 * others + (connected >> j & 1)
                     else:
-                        first = 2 * first + ((rising | falling) >> j & 1)
+                        first = 2 * first + (connected >> j & 1)
     return first, others
 
 
 @compiled
-def _invisible_pairs(mediated: Masks, ancestors: Masks, pairs: NDArray[np.int64]) -> None:
-    """Fill in, for each set of confounded pairs, the pairs whose noise sets meet.
-
-    N_i is made of blocks: that of i, and those of the ancestors of its mediated parents. Two blocks
-    meet if they are the same, or their nodes are confounded.
-    """
-    size = len(mediated)
-    blocks = np.empty(size, np.int16)
-    for i in range(size):
-        blocks[i] = _union(ancestors, mediated[i]) | 1 << i
-    pairs[0], filled = 0, 1
-    for a in range(size):
-        for b in range(a + 1, size):
-            if blocks[a] & blocks[b]:
-                pairs[0] |= filled
-            filled *= 2
-    filled = 1
-    for a in range(size):
-        for b in range(a + 1, size):
-            joined, bit = 0, 1
-            for i in range(size):
-                for j in range(i + 1, size):
-                    if (blocks[i] >> a & blocks[j] >> b | blocks[i] >> b & blocks[j] >> a) & 1:
-                        joined |= bit
-                    bit *= 2
-            for chosen in range(filled):
-                pairs[filled + chosen] = pairs[chosen] | joined
-            filled *= 2
+def _invisible_pairs(parents: Masks, observed: int) -> int:
+    """A bit for each pair, in the order of `itertools.combinations`."""
+    invisible, pairs = invisible_masks(parents, ancestor_masks(parents), observed), 0
+    for i in range(observed - 1, -1, -1):
+        pairs = pairs << observed - i - 1 | invisible[i] >> i + 1
+    return pairs
 
 
 @compiled
@@ -295,10 +257,15 @@ def classify_forms(direct: Masks, dags: Masks, cliques: Masks, reads: int) -> ND
         if reads & SEPARATIONS and union not in unions:
             codes = unions[union] = np.empty(choices, np.int64)
             for c in range(choices):
-                codes[c] = models.setdefault(_separations(directed, c), len(models))
+                graph = graph_of_form(directed, np.zeros_like(direct), cliques[c])
+                codes[c] = models.setdefault(_separations(graph, size), len(models))
         separations = unions[union] if reads & SEPARATIONS else none
-        _invisible_pairs(mediated, ancestors, invisible)
         for c in range(choices):
+            rest = c & c - 1
+            if rest:  # a path turns at one hidden cause at most
+                invisible[c] = invisible[rest] | invisible[c - rest]
+            else:
+                invisible[c] = _invisible_pairs(graph_of_form(direct, mediated, cliques[c]), size)
             pairs, model = invisible[c], separations[c]
             form = m * choices + c if reads & FORM else 0
             at = recent[pairs]
