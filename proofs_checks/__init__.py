@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from proofs_checks.identification.one_graph import identify
 from proofs_checks.language.claim import ClaimError, Failure, claim, iff, implies, premise
 from proofs_checks.language.world import World, h
 from proofs_checks.reports.verdict import Counterexample, Report, Verdict
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from proofs_checks.checking.selection import load_claims, load_model
     from proofs_checks.identification.exploration.run import explore
     from proofs_checks.identification.features import identifiability
+    from proofs_checks.identification.one_graph import identify
     from proofs_checks.proving.prover import prove
     from proofs_checks.small_graphs import all_latent_dags
     from proofs_checks.small_graphs.forms import all_forms
@@ -50,6 +50,7 @@ _HOMES = {
     "checking.own_search": ("check_algorithm",),
     "identification.exploration.run": ("explore",),
     "identification.features": ("identifiability",),
+    "identification.one_graph": ("identify",),
     "checking.runner": ("check_graph", "verify"),
     "checking.selection": ("load_claims", "load_model"),
     "proving.prover": ("prove",),

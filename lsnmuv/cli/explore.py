@@ -23,18 +23,27 @@ from lsnmuv.cli.common import (
     workers,
 )
 from lsnmuv.cli.exports import check_destinations
-from lsnmuv.cli.identify import Model, Separations
+from lsnmuv.cli.theory import File, Model, Own, Separations
 from lsnmuv.errors import InputError
 
 if TYPE_CHECKING:
     from proofs_checks.identification.exploration.report import Coverage, Exploration
+
+_TERMS = {
+    "residual": '"The residual of y" is what a regression of y on any of the other observed '
+    'variables leaves. "Always" means for every choice of regressors, and "can" for some.',
+    " without ": '"Without x" means that x is not among the regressors.',
+    " itself": '"y itself" is y with no regression at all.',
+    "visible": 'Two observed variables are "invisible" with each other if a hidden path joins '
+    'them, so that their residuals always depend. A "visible" edge or non-edge has no such path.',
+}
 
 
 def explore(
     observed: Annotated[
         int, typer.Option(metavar="N", help="Rules hold on every form of N observed nodes: 3 or 4.")
     ] = 3,
-    model: Model = "location-scale",
+    model: Model = None,
     separations: Separations = False,
     premises: Annotated[
         int, typer.Option(metavar="N", help="The most premises of a rule; at most 4.")
@@ -51,9 +60,7 @@ def explore(
         str | None,
         typer.Option(metavar="NAME", help="A function in --file that picks a class of graphs."),
     ] = None,
-    file: Annotated[
-        Path | None, typer.Option(metavar="FILE.py", help="The Python file with those functions.")
-    ] = None,
+    file: File = None,
     write_claims: Annotated[
         Path | None,
         typer.Option(metavar="FILE.py", help="Also save the rules as claims for verify and prove."),
@@ -71,20 +78,22 @@ def explore(
       lsnmuv explore
       lsnmuv explore --observed 4 --write-claims rules.py
       lsnmuv explore --file mine.py --feature sources --among bow_free
+      lsnmuv explore --file mine.py --model mine
     """
     from proofs_checks.identification.exploration import report, run
 
     if write_claims:
         check_destinations([write_claims], str(file) if file else None)
         report.check_replaceable(write_claims)
-    own = _own_functions(file, feature, among)
+    mine = Own(file, model)
+    own = _own_functions(mine, file, feature, among)
     started = time.perf_counter()
     with progress_bar("Exploring") as progress:
         found = run.explore(
             observed,
             feature=own.get("feature", feature),
             among=own.get("among"),
-            model=model,
+            model=mine.model,
             separations=separations,
             premises=premises,
             seed=seed,
@@ -102,22 +111,23 @@ def explore(
         note(f"claims written to {write_claims}: {len(found)}")
 
 
-def _own_functions(file: Path | None, feature: str | None, among: str | None) -> dict[str, Any]:
-    from lsnmuv.parallel.script import run_script
-    from proofs_checks.identification.exploration.run import RELATIONS
+def _own_functions(
+    mine: Own, file: Path | None, feature: str | None, among: str | None
+) -> dict[str, Any]:
+    from proofs_checks.identification.twin_solver import RELATIONS
 
     if file is None:
         if among:
             raise InputError("--among names a function: say with --file where it is")
         return {}
-    names, own = run_script(file), {}
+    names, own = mine.names, {}
     for role, name in (("feature", feature), ("among", among)):
         if name and callable(names.get(name)):
             own[role] = names[name]
         elif name and not (role == "feature" and name in RELATIONS):
             raise InputError(f"{file} defines no function {name!r}")
-    if not own:
-        raise InputError(f"name a function of {file} with --feature or --among")
+    if not (own or mine.has_model):
+        raise InputError(f"name what to take from {file} with --feature, --among or --model")
     return own
 
 
@@ -131,8 +141,12 @@ def _describe(found: Exploration) -> None:
         "variables that is true throughout a class.",
         "",
     )
+    say()
+    for term, meaning in _TERMS.items():
+        if any(term in rule.statement for rule in found):
+            say_wrapped(meaning, "")
     for rule in found:
-        tags = [rule.verdict, *["new"] * (rule.new and bool(found.known))]
+        tags = [*rule.aliases, rule.verdict, *["new"] * (rule.new and bool(found.known))]
         say(f"\n{rule.name} ({', '.join(tags)}): {rule.gives:,} more facts")
         say_wrapped(rule.statement)
         say(f"  Needed in {to_dagitty(rule.needed_in)}")

@@ -111,7 +111,11 @@ class LatentDAG(ShownAsPicture):
 
     def d_separated(self, x: str, y: str, given: Iterable[str] = ()) -> bool:
         separator = {self._known(node) for node in given}
-        return bool(nx.is_d_separator(self._graph, self._known(x), self._known(y), separator))
+        # Most questions are about neighbours, and networkx takes a pass over the graph for each.
+        shared = (self.parents(x) | {x}) & (self.parents(y) | {y})
+        if shared - separator and x != y and separator.isdisjoint((x, y)):
+            return False
+        return bool(nx.is_d_separator(self._graph, x, y, separator))
 
     def is_estimable(self) -> bool:
         """Whether every observed node's effective noise is independent of its observed parents.

@@ -1,24 +1,30 @@
-"""The named rules, applied to the answers of one graph.
+"""The named rules, applied to the answers of one graph under a model for which they are proved.
 
 Each rule is a built-in claim. Without separations they settle all that the answers do: `twins`
 builds a twin for whatever they leave.
 """
 
+from collections.abc import Callable, Mapping, Set
 from functools import cache
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
-from proofs_checks.identification.blocks import (
-    Blocks,
-    Question,
-    Separation,
-    bits,
-    closure,
-    transposed,
-    union,
-)
+from lsnmuv.graph.masks import members
+from lsnmuv.search import Residual
+from oracle import MODELS, NoiseModel
+from proofs_checks.identification.answers import Answers, meeting
 
 PATTERNS = "Proposition 1"
+
+Nodes = frozenset[str]
+
+
+class Question(NamedTuple):
+    """Does an "edge", "ancestor", "mediator" or "hidden cause" lead from x to y?"""
+
+    kind: str
+    x: str
+    y: str
 
 
 class Ground(NamedTuple):
@@ -27,36 +33,59 @@ class Ground(NamedTuple):
     value: bool
     by: str
     regression: bool
-    through: int | None = None
+    through: str | None = None
 
 
 class Deduction:
-    """Values come from the form's answers alone. The form itself only tells what a fit reaches."""
+    """Values come from the answers alone. The graph itself only tells what a fit reaches.
 
-    def __init__(self, form: Blocks, additive: bool, separations: bool) -> None:
-        self.answers = form.answers(additive)
-        self.near, self.reach, self.parents, _ = self.answers
-        self.fits = _Fits(form)
-        nodes = range(len(self.near))
-        self.apart = [0 for _ in nodes]
-        for each in filter(form.separates, form.likely_separations()) if separations else ():
-            self.apart[each.x] |= 1 << each.y
-            self.apart[each.y] |= 1 << each.x
+    `near[i]` holds the j whose residual always depends on the residual of i: i, and those invisible
+    with it. `reach[i]` holds the j whose residual always depends on i itself. `parents[i]` holds
+    the parents that some answer misses when the regression of i leaves them out.
+    """
 
-        self.screens = self._screens(form) if separations else {}
-        steps, fitted_steps = list(self.parents), [0 for _ in nodes]
-        for x, y in self.screens:
-            steps[y] |= 1 << x
-        for y in nodes:
-            fitted_steps[y] = sum(1 << x for x in bits(self.parents[y]) if self._parent(x, y)[2])
-        self.ancestors, self._fitted_ancestors = closure(steps), closure(fitted_steps)
+    def __init__(self, answers: Answers) -> None:
+        self._answers, dag = answers, answers.dag
+        self.names = names = dag.observed
+        self._place = {name: at for at, name in enumerate(names)}
+        self._order = [name for name in dag.topological_order() if name in self._place]
+        # `spare-regressor`, and with it `bow-parent`, is refuted under `additive`.
+        self._spare = answers.model.name == "location-scale"
 
-        self.may_mediate = [
-            sum(1 << x for x in bits(self.near[y] & ~(1 << y)) if not self._mediator(x, y))
-            for y in nodes
-        ]
+        self._reached = self._dependents(answers.model, [answers.without(y, y) for y in names])
+        self.near = {y: self._reach_without(y, y) for y in names}
+        self.reach = {y: self._reached(Residual(y)) for y in names}
+        self.parents = {
+            y: frozenset(x for x in dag.observed_parents(y) if self._reach_without(y, x) != near)
+            for y, near in self.near.items()
+        }
+        self.visible_parents = {y: self.parents[y] - self.near[y] for y in names}
+
+        # The j whose consistent fit depends on that of i, and on i itself.
+        fits = [Residual(y, dag.observed_parents(y)) for y in names]
+        tied = self._dependents(MODELS["regression"], fits)
+        self._near_fit = {fit.variable: tied(fit) for fit in fits}
+        self._reach_fit = {y: tied(Residual(y)) for y in names}
+        self.estimable = dag.is_estimable()
+
+        self._apart = {
+            frozenset((x, y))
+            for x, y in (combinations(names, 2) if answers.separations else ())
+            if answers.separated(x, y, answers.likely_separator(dag, x, y))
+        }
+        self._screens = self._screening() if answers.separations else {}
+        steps = {y: {*self.parents[y], *(x for x, to in self._screens if to == y)} for y in names}
+        self.ancestors = self.closure(steps)
+        self._fitted_ancestors = self.closure(
+            {y: {x for x in self.parents[y] if self._parent(x, y).regression} for y in names}
+        )
+        self.may_mediate = {
+            y: {x for x in self.near[y] - {y} if not self._mediator(x, y)} for y in names
+        }
         # An edge that is open could as well be mediated.
-        self._may_lead_to = transposed([self.parents[y] | self.may_mediate[y] for y in nodes])
+        self._may_lead_to = {
+            x: {y for y in names if x in self.parents[y] or x in self.may_mediate[y]} for x in names
+        }
         self._may_descend = cache(self._possible_descendants)
 
     def settle(self, question: Question) -> Ground | None:
@@ -64,124 +93,118 @@ class Deduction:
         if kind == "ancestor":
             return self._ancestor(x, y)
         if not self.invisible(x, y):
-            is_edge = kind == "edge" and bool(self.parents[y] >> x & 1)
-            return Ground(is_edge, PATTERNS, self.fits.reach(x, y))
+            return self.pattern(kind == "edge" and x in self.parents[y], x, y)
         rule = {"edge": self._edge, "mediator": self._mediator, "hidden cause": self._hidden_cause}
         return rule[kind](x, y)
 
-    def invisible(self, x: int, y: int) -> bool:
-        return bool(self.near[x] >> y & 1)
+    def invisible(self, x: str, y: str) -> bool:
+        return y in self.near[x]
 
-    def visible_parents(self, y: int) -> int:
-        return self.parents[y] & ~self.near[y]
+    def pattern(self, value: bool, x: str, y: str) -> Ground:
+        """The ground for all that is said of a visible pair's links."""
+        return Ground(value, PATTERNS, y not in self._near_fit[x])
 
-    def _edge(self, x: int, y: int) -> Ground | None:
-        if self.parents[y] >> x & 1:
+    def ordered(self, nodes: Set[str]) -> list[str]:
+        return sorted(nodes, key=self._place.__getitem__)
+
+    def closure(self, steps: Mapping[str, Set[str]]) -> dict[str, Nodes]:
+        """For each node, itself and those from which these true steps lead to it."""
+        found: dict[str, Nodes] = {}
+        for y in self._order:
+            found[y] = frozenset([y]).union(*(found[x] for x in steps[y]))
+        return found
+
+    def _dependents(
+        self, model: NoiseModel, residuals: list[Residual]
+    ) -> Callable[[Residual], Nodes]:
+        """For a residual, the j whose residual in `residuals` depends on it."""
+        dag = self._answers.dag
+        mask = meeting(model.keeps(dag, each) for each in residuals)
+        named = cache(lambda noises: frozenset(members(mask(noises), self.names)))
+        return lambda residual: named(frozenset(model.keeps(dag, residual)))
+
+    def _reach_without(self, y: str, x: str) -> Nodes:
+        """The j whose residual always depends on that of y, with x left out of y's regression."""
+        return self._reached(self._answers.without(y, x))
+
+    def _edge(self, x: str, y: str) -> Ground | None:
+        if x in self.parents[y]:
             return self._parent(x, y)
-        if self.parents[y] and not self.answers.additive:
+        if self.parents[y] and self._spare:
             return self._by_regression(False, "spare-regressor", y, self.reach[y])
         return self._no_step(x, y, "parent-leaves-trace")
 
-    def _parent(self, x: int, y: int) -> Ground:
+    def _parent(self, x: str, y: str) -> Ground:
         if not self.invisible(x, y):
-            return Ground(True, PATTERNS, self.fits.reach(x, y))
-        return self._by_regression(True, "needed-regressor", y, self.answers.reach_without(y, x))
+            return self.pattern(True, x, y)
+        return self._by_regression(True, "needed-regressor", y, self._reach_without(y, x))
 
-    def _by_regression(self, value: bool, rule: str, y: int, reached: int) -> Ground:
+    def _by_regression(self, value: bool, rule: str, y: str, reached: Nodes) -> Ground:
         """`bow-parent` is the case of both rules in which the witness is a visible parent."""
-        if not self.answers.additive and (parents := self.visible_parents(y)):
-            return self._through(value, "bow-parent", parents, self.fits.free_of_residual(y))
-        return self._through(value, rule, reached & ~self.near[y], self.fits.free_of_residual(y))
+        if self._spare and self.visible_parents[y]:
+            return self._through(value, "bow-parent", self.visible_parents[y], self._near_fit[y])
+        return self._through(value, rule, reached - self.near[y], self._near_fit[y])
 
-    def _mediator(self, x: int, y: int) -> Ground | None:
+    def _mediator(self, x: str, y: str) -> Ground | None:
         return self._no_step(x, y, "mediator-leaves-trace")
 
-    def _no_step(self, x: int, y: int, rule: str) -> Ground | None:
-        if self.ancestors[x] >> y & 1:
+    def _no_step(self, x: str, y: str, rule: str) -> Ground | None:
+        if y in self.ancestors[x]:
             return self._acyclicity(x, y)
-        if witnesses := self.reach[x] & ~self.near[y]:
-            return self._through(False, rule, witnesses, self.fits.free_of_residual(y))
+        if witnesses := self.reach[x] - self.near[y]:
+            return self._through(False, rule, witnesses, self._near_fit[y])
         return self._separation(x, y)
 
-    def _hidden_cause(self, x: int, y: int) -> Ground | None:
+    def _hidden_cause(self, x: str, y: str) -> Ground | None:
         for one, other in ((x, y), (y, x)):
-            if any(self.reach[parent] >> other & 1 for parent in bits(self.may_mediate[one])):
+            if any(other in self.reach[parent] for parent in self.may_mediate[one]):
                 return self._separation(x, y)
-        return Ground(True, "hidden-cause-or-mediator", self.fits.estimable)
+        return Ground(True, "hidden-cause-or-mediator", self.estimable)
 
-    def _ancestor(self, x: int, y: int) -> Ground | None:
-        if self.invisible(x, y):
-            reached = self.answers.reach_without(y, x)
-            parents = bits(self.visible_parents(y))
-            if witnesses := sum(
-                1 << j for j in parents if (reached >> j | self.parents[j] >> x) & 1
-            ):
-                return self._through(True, "Lemma 4", witnesses, self.fits.free_of_residual(y))
-        if self.parents[y] >> x & 1:
+    def _ancestor(self, x: str, y: str) -> Ground | None:
+        if self.invisible(x, y) and (parents := self.visible_parents[y]):
+            reached = self._reach_without(y, x) if x in self.parents[y] else ()
+            if witnesses := frozenset(j for j in parents if j in reached or x in self.parents[j]):
+                return self._through(True, "Lemma 4", witnesses, self._near_fit[y])
+        if x in self.parents[y]:
             return self._parent(x, y)
-        if (x, y) in self.screens:
-            cause = self.screens[x, y]
-            fitted = bool(self._fitted_ancestors[x] >> cause & 1)
-            return Ground(True, "screening-ancestor", fitted, cause)
-        if self.ancestors[y] >> x & 1:
-            return Ground(True, "transitivity", bool(self._fitted_ancestors[y] >> x & 1))
-        if self.ancestors[x] >> y & 1:
+        if cause := self._screens.get((x, y)):
+            return Ground(True, "screening-ancestor", cause in self._fitted_ancestors[x], cause)
+        if x in self.ancestors[y]:
+            return Ground(True, "transitivity", x in self._fitted_ancestors[y])
+        if y in self.ancestors[x]:
             return self._acyclicity(x, y)
-        if witnesses := self.reach[x] & ~self.reach[y]:
-            return self._through(False, "ancestor-leaves-trace", witnesses, self.fits.free_of(y))
-        if not self._may_descend(x) >> y & 1:
-            return Ground(False, "no path", self.fits.estimable)
-        return None
+        if witnesses := self.reach[x] - self.reach[y]:
+            return self._through(False, "ancestor-leaves-trace", witnesses, self._reach_fit[y])
+        return None if y in self._may_descend(x) else Ground(False, "no path", self.estimable)
 
-    def _acyclicity(self, x: int, y: int) -> Ground:
+    def _acyclicity(self, x: str, y: str) -> Ground:
         reverse = self._ancestor(y, x)
         return Ground(False, "acyclicity", reverse is not None and reverse.regression)
 
-    def _separation(self, x: int, y: int) -> Ground | None:
-        return Ground(False, "separation", True) if self.apart[x] >> y & 1 else None
+    def _separation(self, x: str, y: str) -> Ground | None:
+        return Ground(False, "separation", True) if {x, y} in self._apart else None
 
-    def _possible_descendants(self, x: int) -> int:
+    def _possible_descendants(self, x: str) -> set[str]:
         """Where steps that nothing rules out lead from x, without passing an ancestor of x."""
-        found, newest = 0, 1 << x
-        while newest := union(self._may_lead_to, newest) & ~self.ancestors[x] & ~found:
+        found, newest = set[str](), {x}
+        while newest := {y for k in newest for y in self._may_lead_to[k]} - found:
+            newest -= self.ancestors[x]
             found |= newest
         return found
 
-    def _screens(self, form: Blocks) -> dict[tuple[int, int], int]:
+    def _screening(self) -> dict[tuple[str, str], str]:
         """Each dependent x and y such that x alone separates y from an ancestor of x, with that."""
-        ancestors, found = closure(self.parents), {}
-        for x, y in permutations(range(len(ancestors)), 2):
-            if not (ancestors[y] >> x & 1 or form.separates(Separation(x, y, 0))):
-                for cause in bits(ancestors[x] & self.apart[y] & ~(1 << x)):
-                    if form.separates(Separation(cause, y, 1 << x)):
-                        found[x, y] = cause
-                        break
+        ancestors, separated, found = self.closure(self.parents), self._answers.separated, {}
+        for x, y in permutations(self.names, 2):
+            causes = [k for k in self.ordered(ancestors[x] - {x}) if {k, y} in self._apart]
+            if not causes or x in ancestors[y] or separated(x, y):
+                continue
+            if cause := next((k for k in causes if separated(k, y, (x,))), None):
+                found[x, y] = cause
         return found
 
-    @staticmethod
-    def _through(value: bool, rule: str, witnesses: int, fitted: int) -> Ground:
-        return Ground(
-            value, rule, bool(witnesses & fitted), next(bits(witnesses & fitted or witnesses))
-        )
-
-
-class _Fits:
-    """Which independences consistent fits reach.
-
-    A fit on the true parents keeps N_i if that shares nothing with them, and any other fit An(i).
-    """
-
-    def __init__(self, form: Blocks) -> None:
-        clean = [
-            not form.touching(noises) & union(form.ancestors, direct)
-            for noises, direct in zip(form.noises, form.direct, strict=True)
-        ]
-        kept = [(form.noises if ok else form.ancestors)[i] for i, ok in enumerate(clean)]
-        keepers = transposed(kept)
-        self.estimable = all(clean)
-        # The j whose fitted residual is independent of that of i, and of i itself.
-        self.free_of_residual = cache(lambda i: ~union(keepers, form.touching(kept[i])))
-        self.free_of = cache(lambda i: ~union(keepers, form.touching(form.ancestors[i])))
-
-    def reach(self, x: int, y: int) -> bool:
-        return bool(self.free_of_residual(x) >> y & 1)
+    def _through(self, value: bool, rule: str, witnesses: Nodes, tied: Nodes) -> Ground:
+        """The first witness, of those whose fit is not `tied` if there are any."""
+        free = witnesses - tied
+        return Ground(value, rule, bool(free), min(free or witnesses, key=self._place.__getitem__))

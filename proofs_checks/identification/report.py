@@ -120,7 +120,10 @@ class TwinScope(NamedTuple):
 
 @dataclass(frozen=True)
 class Identification:
-    """The report on each pair. `caveats` say why anything is left undecided."""
+    """The report on each pair. `caveats` say why anything is left undecided.
+
+    `named_rules` is false under a rule of the user's own, where the paper's results may fail.
+    """
 
     dag: LatentDAG
     pairs: tuple[PairReport, ...]
@@ -128,6 +131,7 @@ class Identification:
     model: str = "location-scale"
     separations: bool = False
     caveats: tuple[str, ...] = ()
+    named_rules: bool = True
 
     @cached_property
     def features(self) -> tuple[Feature, ...]:
@@ -159,7 +163,8 @@ class Identification:
         certain: dict[str, list[tuple[str, str]]] = {kind: [] for kind in _WORDS}
         for each in self.features:
             certain[each.kind] += [(each.cause, each.effect)] if each.value else []
-        certain["edge"] = sorted({*certain["edge"], *self.dag.project().visible_edges})
+        findings = [each for pair in self.pairs for each in pair.findings]
+        certain["edge"] = sorted((f.cause, f.effect) for f in findings if f.kind == "edge")
         # An ancestor that other arrows show needs none of its own.
         shown = nx.transitive_reduction(nx.DiGraph(certain["edge"] + certain["ancestor"]))
         certain["ancestor"] = sorted(shown.edges - set(certain["edge"]))
@@ -184,6 +189,7 @@ class Identification:
             "estimable": self.dag.is_estimable(),
             "model": self.model,
             "separations": self.separations,
+            "named_rules": self.named_rules,
             "complete": self.complete,
             "twin_scope": self.twin_scope._asdict(),
             "pairs": [pair.to_dict() for pair in self.pairs],

@@ -1,9 +1,10 @@
 """`identify` against brute force, its speed, and its rules on data.
 
-    python tests/benchmarks/identification.py [agreement] [speed] [data]
+    python tests/benchmarks/identification.py [agreement] [own] [speed] [data]
 
 agreement: every labelled form of three observed nodes, and a seeded sample of four, under both
 models, with and without separations. The brute force groups all forms by their answers.
+own: the same under the three different rules of tests/own_models.py.
 speed: CPU seconds on random graphs of the paper's kind.
 data: how often Stage 3 is right on samples from random graphs with a bow, by rule.
 """
@@ -18,28 +19,33 @@ import numpy as np
 from lsnmuv import DataTests, LatentDAG, search, simulate
 from lsnmuv.simulation import Mechanisms, random_graph
 from proofs_checks import identify
+from proofs_checks.identification.answers import STUDIED
 from proofs_checks.identification.exploration.classes import Classes
 from proofs_checks.identification.exploration.form_arrays import FormArray, orders
+from proofs_checks.identification.twin_solver import RELATIONS
+from proofs_checks.logic.monotony import rule_of
+from tests.own_models import DIFFERENT
 
-KINDS = ["edge", "ancestor", "mediator", "hidden cause"]
+KINDS = list(RELATIONS)
 STAGE_3 = ["bow_edges", "ancestors", "non_parents", "non_ancestors"]
-SETTINGS = list(product(["location-scale", "additive"], [False, True]))
 SEED, SAMPLE = 50_000, 150
 
 
-def agreement():
+def agreement(models):
     print("observed  model           separations  classes  forms  features  by solver  wrong")
-    for nodes, (model, separations) in product((3, 4), SETTINGS):
-        ordered = FormArray.ordered(nodes, model == "additive")
-        classes = Classes.of(ordered, np.array([*map(ordered.relation, KINDS)]), separations)
+    for nodes, model, separations in product((3, 4), models, (False, True)):
+        ordered = FormArray.ordered(nodes, rule_of(model))
+        classes = Classes.of(
+            ordered, np.array([*map(ordered.relation, RELATIONS.values())]), separations
+        )
         if nodes == 3:
             forms = ordered.reordered(orders(3))
-            forms = forms[np.unique(forms.links.reshape(9, -1), axis=1, return_index=True)[1]]
+            forms = forms[np.unique(forms.links.reshape(27, -1), axis=1, return_index=True)[1]]
         else:
             # Most forms are dense and fall in a few classes, so half the sample goes by class.
             rng = np.random.default_rng(SEED)
             halves = [each[rng.choice(len(each), SAMPLE)] for each in (ordered, classes.smallest)]
-            forms = FormArray(np.dstack([each.links for each in halves]), ordered.additive)
+            forms = FormArray(np.concatenate([each.links for each in halves], -1), ordered.rule)
         features = by_solver = wrong = 0
         for row, place in enumerate(classes.places(forms)):
             found = identify(forms.form(row, "abcd").graph(), model=model, separations=separations)
@@ -50,7 +56,7 @@ def agreement():
                 by_solver += each.by == "solver"
                 features += 1
         print(
-            f"{nodes:8}  {model:14}  {separations!s:11}  {len(classes):7,}  {len(forms):5,}  "
+            f"{nodes:8}  {model.name:14}  {separations!s:11}  {len(classes):7,}  {len(forms):5,}  "
             f"{features:8,}  {by_solver:9,}  {wrong:5}",
             flush=True,
         )
@@ -106,6 +112,11 @@ def data():
 
 
 if __name__ == "__main__":
-    parts = {"agreement": agreement, "speed": speed, "data": data}
+    parts = {
+        "agreement": lambda: agreement(STUDIED.values()),
+        "own": lambda: agreement(DIFFERENT),
+        "speed": speed,
+        "data": data,
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

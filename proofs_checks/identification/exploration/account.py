@@ -1,6 +1,6 @@
 """What the selected rules give: each its share and its smallest graph, and all their coverage."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import perm
 
 import numpy as np
@@ -9,17 +9,19 @@ from lsnmuv.graph import Form, LatentDAG
 from proofs_checks.identification.exploration.form_arrays import Truth
 from proofs_checks.identification.exploration.report import Coverage
 from proofs_checks.identification.exploration.selection import Table
-from proofs_checks.identification.exploration.vocabulary import NAMES, Rule, known_rules
+from proofs_checks.identification.exploration.vocabulary import NAMES, Rule
 
 
 class Account:
     """With `whole_graphs` no node is left out of an example, as a user's functions could tell."""
 
-    def __init__(self, table: Table, rules: Sequence[Rule], whole_graphs: bool) -> None:
+    def __init__(
+        self, table: Table, rules: Sequence[Rule], known: Mapping[str, Rule], whole_graphs: bool
+    ) -> None:
         self.table, self.rules, self._whole_graphs = table, list(rules), whole_graphs
         self.known = {
             name: rule
-            for name, rule in known_rules().items()
+            for name, rule in known.items()
             if rule.conclusion in table.conclusions and table.holds(rule)
         }
 
@@ -51,7 +53,7 @@ class Account:
         counts = [self._counts(facts) for facts in (table.identifiable, *given)]
         for at, each in enumerate(table.conclusions):
             left = table.identifiable[at] & ~given[-1][at]
-            graph = self._smallest(left, range(each.arity)) if left.any() else None
+            graph = self._smallest(left, NAMES[: each.arity]) if left.any() else None
             identifiable, before, with_proved, after = (row[at] for row in counts)
             yield Coverage(each.kind, each.words, identifiable, before, with_proved, after, graph)
 
@@ -60,9 +62,13 @@ class Account:
         nodes, conclusions = self.table.classes.smallest.nodes, self.table.conclusions
         return [int(facts[at].sum()) * perm(nodes, c.arity) for at, c in enumerate(conclusions)]
 
-    def _smallest(self, classes: Truth, named: Iterable[int]) -> LatentDAG:
+    def _smallest(self, classes: Truth, named: Collection[str]) -> LatentDAG:
         forms = self.table.classes.smallest[classes]
         row = int(forms.sizes().argmin())
-        form, used = forms.form(row, NAMES), {*named, *np.flatnonzero(forms.linked()[:, row])}
-        names = [name for at, name in enumerate(form.observed) if self._whole_graphs or at in used]
+        form, linked = forms.form(row, NAMES), forms[row : row + 1].linked()
+        names = [
+            x
+            for at, x in enumerate(form.observed)
+            if self._whole_graphs or x in named or linked[at]
+        ]
         return Form(names, form.direct, form.mediated, form.confounded).graph()

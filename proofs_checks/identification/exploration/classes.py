@@ -1,14 +1,16 @@
 """Every form of some size, grouped by its answers: which features do the answers settle?"""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, combinations_with_replacement
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, orders
+from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, orders, reordered
+from proofs_checks.language.families import subsets
+from proofs_checks.logic.formulas import listed
 
 
 @dataclass(frozen=True)
@@ -61,11 +63,14 @@ class Classes:
         return _keys(self.smallest, self.separations)
 
 
-def reordered(features: Truth, every: Iterable[Sequence[int]]) -> Truth:
-    """The features of `FormArray.reordered`."""
-    return np.concatenate([features[:, list(order)][:, :, list(order)] for order in every], axis=-1)
-
-
 def _keys(forms: FormArray, separations: bool) -> NDArray[np.void]:
-    packed = np.ascontiguousarray(np.packbits(list(forms.answers(separations)), axis=0).T)
-    return packed.view(f"V{packed.shape[1]}").ravel()
+    """Every answer, as bytes."""
+    logic, names = forms.logic, {*forms.logic.variables}
+    residuals = [(x, listed(*given)) for x in logic.variables for given in subsets(names - {x})]
+    answers = [logic.independent(*a, *b) for a, b in combinations_with_replacement(residuals, 2)]
+    for x, y in combinations(logic.variables, 2) if separations else ():
+        answers += [logic.separated(x, y, listed(*given)) for given in subsets(names - {x, y})]
+    packed = np.zeros((len(answers) // 8 + 1, len(forms)), np.uint8)
+    for at, answer in enumerate(answers):
+        packed[at // 8] |= forms.truth(answer) * np.uint8(1 << at % 8)
+    return np.ascontiguousarray(packed.T).view(f"V{len(packed)}").ravel()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from lsnmuv.errors import InputError
 from lsnmuv.files.atomic import check_writable, write_file
 from lsnmuv.graph import LatentDAG
+from oracle import NoiseModel
 from proofs_checks.language.claim import Claim
 from proofs_checks.reports.verdict import graph_to_dict
 
@@ -24,7 +25,8 @@ class FoundRule(Claim):
 
     `gives` counts the facts in scope that no rule before it gives. `needed_in` is a graph with the
     fewest links that has such a fact, and its nodes are named as the rule's variables. The rule is
-    `new` if Proposition 1, Lemma 4 and `bow-parent` do not imply it.
+    `new` if Proposition 1, Lemma 4 and `bow-parent` do not imply it. Its name is "rule-N", or that
+    of the built-in claim that it is, with "rule-N" as an alias.
     """
 
     code: str
@@ -39,6 +41,7 @@ class FoundRule(Claim):
         keys = ("name", "statement", "verdict", "reason", "new", "gives", "code")
         return {
             **{key: getattr(self, key) for key in keys},
+            "aliases": list(self.aliases),
             "rests_on": list(self.rests_on),
             "needed_in": graph_to_dict(self.needed_in),
         }
@@ -101,12 +104,13 @@ class Exploration:
         }
 
     def write_claims(self, path: str | os.PathLike[str]) -> None:
-        """Save the rules for `--file`. It loads a feature or class of your own from their file."""
+        """Save the rules for `--file`. It loads your own feature, class or model from its file."""
         check_replaceable(path)
         loads = [_load_line(role, function, Path(path)) for role, function in self.own.items()]
         head = f'{_HEADING} on {self.observed} observed nodes."""\n\n'
         if loads:
             head += "from pathlib import Path\nfrom runpy import run_path\n\n"
+        head += "from oracle import NoiseModel\n" * ("model" in self.own)
         head += "\n".join([IMPORTS, *[""] * bool(loads), *loads])
         claims = [f"# The prover's verdict: {rule.verdict}.\n{rule.code}" for rule in self.rules]
         write_file(path, "\n\n\n".join([head, *claims]) + "\n")
@@ -124,13 +128,18 @@ def check_replaceable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path} was not written by explore: name another file")
 
 
-def _load_line(role: str, function: Any, destination: Path) -> str:
+def _load_line(role: str, own: Any, destination: Path) -> str:
+    function = own.keeps if isinstance(own, NoiseModel) else own
     names = getattr(inspect.unwrap(function), "__globals__", {})
-    name = next((name for name, value in names.items() if value is function), None)
+    ways = [f'["{name}"]' for name, value in names.items() if value is function]
+    ways += [f'["{name}"].keeps' for name, value in names.items() if value is own]
     file = function.__code__.co_filename if hasattr(function, "__code__") else ""
-    if name is None or not os.path.isfile(file):
+    if not ways or not os.path.isfile(file):
         raise InputError(
             f"the claims could not load your {role}: define it at the top level of a Python file"
         )
     relative = Path(os.path.relpath(Path(file).resolve(), destination.resolve().parent)).as_posix()
-    return f'{role} = run_path(str(Path(__file__).parent / {json.dumps(relative)}))["{name}"]'
+    load = f"run_path(str(Path(__file__).parent / {json.dumps(relative)})){ways[0]}"
+    if isinstance(own, NoiseModel):
+        load = f"NoiseModel({json.dumps(own.name)}, {load}, monotone={own.monotone})"
+    return f"{role} = {load}"

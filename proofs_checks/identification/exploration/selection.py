@@ -8,9 +8,10 @@ from operator import and_
 import numpy as np
 
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth
+from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, as_bits
 from proofs_checks.identification.exploration.vocabulary import (
     DEFAULT_CONCLUSIONS,
+    NAMES,
     Conclusion,
     Premise,
     Rule,
@@ -30,20 +31,19 @@ class Table:
         conclusions: Sequence[Conclusion],
         screen: Sequence[tuple[FormArray, Truth]],
     ) -> None:
-        self.classes, self.conclusions, self._screen = classes, tuple(conclusions), screen
+        self.classes, self.conclusions = classes, tuple(conclusions)
+        last_first = [forms for forms, _ in reversed(screen)]
         self.identifiable = np.array(
             [(classes.always if c.value else classes.never)[c.feature, 0, 1] for c in conclusions]
         )
-        self.in_scope = cache(lambda premise: _as_bits(premise.holds(classes.smallest)))
+        self.in_scope = cache(lambda premise: premise.holds(classes.smallest))
         self._on_screen = cache(
-            lambda premise: _as_bits(np.concatenate([premise.holds(each) for each, _ in screen]))
+            lambda premise: reduce(lambda bits, f: bits << len(f) | premise.holds(f), last_first, 0)
         )
         self._wrong = {
             c: (
-                _as_bits(~self.identifiable[at]),
-                _as_bits(
-                    np.concatenate([truth[c.feature, 0, 1] != c.value for _, truth in screen])
-                ),
+                as_bits(~self.identifiable[at]),
+                as_bits(np.concatenate([truth[c.feature, 0, 1] != c.value for _, truth in screen])),
             )
             for at, c in enumerate(conclusions)
         }
@@ -57,10 +57,8 @@ class Table:
         )
 
     def fires(self, rule: Rule) -> Truth:
-        found = np.ones(len(self.classes), bool)
-        for premise in rule.premises:
-            found &= premise.holds(self.classes.smallest)
-        return found
+        forms = self.classes.smallest
+        return forms.truth(forms.logic.every(map(self.in_scope, rule.premises)))
 
     def given_by(self, rules: Iterable[Rule]) -> Truth:
         return reduce(np.logical_or, map(self.gives, rules), np.zeros_like(self.identifiable))
@@ -76,7 +74,9 @@ class Table:
             for premise in vocabulary:
                 premises.setdefault((self.in_scope(premise), self._on_screen(premise)), premise)
             for count, variables in product(range(most + 1), range(2, nodes + 1)):
-                usable = [each for each in premises.values() if max(each.variables) < variables]
+                usable = [
+                    each for each in premises.values() if each.variables <= {*NAMES[:variables]}
+                ]
                 level: list[Rule] = []
                 for at in range(len(self.conclusions)):
                     level += self._cover(at, usable, count, kept + level, banned)
@@ -94,7 +94,7 @@ class Table:
         """Rules for one conclusion, each time the one that gives most of what is missing."""
 
         def missing() -> int:
-            return _as_bits(self.identifiable[at] & ~self.given_by(kept + chosen)[at])
+            return as_bits(self.identifiable[at] & ~self.given_by(kept + chosen)[at])
 
         chosen: list[Rule] = []
         conclusion, wanted = self.conclusions[at], missing()
@@ -152,7 +152,3 @@ def _conjunctions(
             yield from (((premise, *others), met) for others, met in rest)
         elif not holds & wrong:
             yield (premise,), fires & holds
-
-
-def _as_bits(truth: Truth) -> int:
-    return int.from_bytes(np.packbits(truth, bitorder="little").tobytes(), "little")

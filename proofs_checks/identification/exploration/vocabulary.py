@@ -1,38 +1,39 @@
-"""What a rule may say. Each statement is at once words, code for a claim, and a test on forms."""
+"""What a rule may say. Each statement is at once words, code for a claim, and a formula."""
 
 import json
 import textwrap
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from itertools import combinations, permutations, product
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
+from proofs_checks.identification.exploration.form_arrays import NODES, FormArray
+from proofs_checks.identification.twin_solver import RELATIONS
+from proofs_checks.logic.formulas import ALL, Formula, Members, listed, negation
 
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth
+NAMES = NODES[:4]
+X, Y, Z = tuple(NAMES[:3])
 
-NAMES = "xyzw"
-X, Y, Z = range(3)
-
-# What a regression leaves out: nothing, one variable, or all of them.
-Without = int | Literal["all"] | None
+# What a regression leaves out: a variable, or one of these.
+NOTHING, EVERYTHING = "", "all"
 
 
-@dataclass(frozen=True)
-class Premise:
-    """Something that an oracle's answers show."""
+class Premise(NamedTuple):
+    """Something that an oracle's answers show. If it `needs_patterns`, it speaks of the graph,
+    and the answers show it only where Proposition 1 holds.
+    """
 
     words: str
     code: str
-    variables: frozenset[int]
-    test: Callable[[FormArray], Truth] = field(compare=False)
+    variables: frozenset[str]
+    formula: Formula
+    needs_patterns: bool = False
 
-    def holds(self, forms: FormArray) -> Truth:
-        """False where the forms have too few nodes for it."""
-        return self.test(forms) if max(self.variables) < forms.nodes else np.zeros(len(forms), bool)
+    def holds(self, forms: FormArray) -> int:
+        """A bit for each form. False where the forms have too few nodes for it."""
+        return forms.logic.term(self.formula) if self.variables <= {*NODES[: forms.nodes]} else 0
 
-    def negated(self, words: str, code: str = "") -> "Premise":
-        return Premise(words, code or f"not {self.code}", self.variables, lambda f: ~self.test(f))
+    def negated(self, words: str, code: str) -> "Premise":
+        return self._replace(words=words, code=code, formula=negation(self.formula))
 
 
 class Conclusion(NamedTuple):
@@ -51,9 +52,9 @@ class Rule(NamedTuple):
     conclusion: Conclusion
 
     @property
-    def variables(self) -> list[int]:
-        named = set(range(self.conclusion.arity))
-        return sorted(named.union(*(premise.variables for premise in self.premises)))
+    def variables(self) -> list[str]:
+        named = set(NAMES[: self.conclusion.arity]).union(*(p.variables for p in self.premises))
+        return [name for name in NAMES if name in named]
 
     def words(self, in_class: bool) -> str:
         conditions = ["the graph is in the class"] * in_class + [p.words for p in self.premises]
@@ -61,17 +62,18 @@ class Rule(NamedTuple):
             return f"In every graph, {self.conclusion.words}."
         return f"If {', and '.join(conditions)}, then {self.conclusion.words}."
 
-    def source(self, name: str, model: str, in_class: bool) -> str:
-        """The rule as a claim."""
+    def source(self, name: str, model: str, in_class: bool, alias: str = "") -> str:
+        """The rule as a claim. `model` is code."""
         lines = textwrap.wrap(self.words(in_class), 92, drop_whitespace=False)
         conditions = [p.code for p in self.premises] + ["among(world.dag)"] * in_class
         return "\n".join(
             [
                 "@claim(",
                 "\n".join(f"    {json.dumps(line)}" for line in lines) + ",",
-                f'    model="{model}",',
+                f"    model={model},",
+                *[f'    aliases=["{alias}"],'] * bool(alias),
                 ")",
-                f"def {name}({', '.join(['world', *(NAMES[at] for at in self.variables)])}):",
+                f"def {name}({', '.join(['world', *self.variables])}):",
                 *(f"    premise({condition})" for condition in conditions),
                 f"    return {self.conclusion.code}",
             ]
@@ -80,21 +82,13 @@ class Rule(NamedTuple):
 
 def relation_conclusions(kind: str, place: int) -> tuple[Conclusion, Conclusion]:
     """That a built-in feature leads from x to y, and that it does not."""
-    yes, no, method = {
-        "edge": ("x is a parent of y", "x is no parent of y", "parent"),
-        "ancestor": ("x is an ancestor of y", "x is no ancestor of y", "ancestor"),
-        "mediator": (
-            "a hidden mediator leads from x to y",
-            "no hidden mediator leads from x to y",
-            "mediated",
-        ),
-        "hidden cause": (
-            "x and y have a hidden cause",
-            "x and y have no hidden cause",
-            "confounded",
-        ),
+    yes, no = {
+        "edge": ("x is a parent of y", "x is no parent of y"),
+        "ancestor": ("x is an ancestor of y", "x is no ancestor of y"),
+        "mediator": ("a hidden mediator leads from x to y", "no hidden mediator leads from x to y"),
+        "hidden cause": ("x and y have a hidden cause", "x and y have no hidden cause"),
     }[kind]
-    code = f"world.{method}(x, y)"
+    code = f"world.{'parent' if kind == 'edge' else RELATIONS[kind]}(x, y)"
     return (
         Conclusion(kind, yes, code, place, True),
         Conclusion(f"no {kind}", no, f"not {code}", place, False),
@@ -107,132 +101,114 @@ ANCESTOR, NO_ANCESTOR = relation_conclusions("ancestor", 1)
 DEFAULT_CONCLUSIONS = (EDGE, ANCESTOR, NO_ANCESTOR, NO_EDGE)
 
 
-def dependence(a: int, a_without: Without, b: int, b_without: Without) -> tuple[Premise, Premise]:
+def dependence(a: str, a_without: str, b: str, b_without: str) -> tuple[Premise, Premise]:
     """That two residuals are always dependent, and that they are ever independent."""
-
-    def test(forms: FormArray) -> Truth:
-        one, other = (
-            range(forms.nodes) if without == "all" else [] if without is None else [without]
-            for without in (a_without, b_without)
-        )
-        return forms.dependent(a, one, b, other)
-
     # The side that leaves more out is the one that the sentence is about.
-    sides = sorted([(a, a_without), (b, b_without)], key=lambda side: side[1] is None)
-    (first, first_code), (second, second_code) = (_residual(*side) for side in sides)
-    pair, codes = f"{NAMES[a]} and {NAMES[b]}", f"{first_code}, {second_code}"
+    sides = sorted([(a, a_without), (b, b_without)], key=lambda side: side[1] == NOTHING)
+    (first, second), codes, sets = zip(*(_residual(*side) for side in sides), strict=True)
     yes, no = f"{first} always depends on {second}", f"{first} can be independent of {second}"
-    code = f"world.always_dependent({codes})"
-    if a_without == b_without == "all":
-        yes, no = f"{pair} are dependent", f"{pair} are independent"
-    elif a_without is None and b_without is None:
-        yes, no = f"{pair} are invisible", f"{pair} are visible"
-    variables = frozenset(at for at in (a, b, a_without, b_without) if isinstance(at, int))
-    always = Premise(yes, code, variables, test)
-    return always, always.negated(no, f"world.ever_independent({codes})")
-
-
-def visible_parent(a: int, b: int) -> Premise:
-    return Premise(
-        f"{NAMES[a]} is a visible parent of {NAMES[b]}",
-        f"world.visible_parent({NAMES[a]}, {NAMES[b]})",
-        frozenset((a, b)),
-        lambda forms: forms.relation("edge")[a, b] & ~forms.dependent(a, [], b, []),
+    if a_without == b_without == EVERYTHING:
+        yes, no = f"{a} and {b} are dependent", f"{a} and {b} are independent"
+    ever = Premise(
+        no,
+        f"world.ever_independent({', '.join(codes)})",
+        frozenset((a, b, a_without, b_without)) & {*NAMES},
+        ("ever_independent", sides[0][0], sets[0], sides[1][0], sets[1]),
     )
+    return ever.negated(yes, f"world.always_dependent({', '.join(codes)})"), ever
 
 
-def visible_non_edge(a: int, b: int) -> Premise:
-    return Premise(
-        f"{NAMES[a]} and {NAMES[b]} are a visible non-edge",
-        f"world.visible_non_edge({NAMES[a]}, {NAMES[b]})",
-        frozenset((a, b)),
-        lambda forms: ~forms.dependent(a, [b], b, [a]),
-    )
+def _pattern(relation: str, words: str, a: str, b: str) -> Premise:
+    code = f"world.{relation}({a}, {b})"
+    return Premise(words.format(a, b), code, frozenset((a, b)), (relation, a, b), True)
 
 
-def of_no_other(a: int, but: int | None) -> Iterator[Premise]:
+def visible_parent(a: str, b: str) -> Premise:
+    return _pattern("visible_parent", "{} is a visible parent of {}", a, b)
+
+
+def of_no_other(a: str, *but: str) -> Iterator[Premise]:
     """That no variable, but perhaps one, stands in some relation to `a`."""
-    name, named = NAMES[a], {a} if but is None else {a, but}
-    subject = "no other variable" if but is None else f"no variable but {NAMES[but]}"
-    guards = " and ".join(f"k != {NAMES[at]}" for at in sorted(named))
+    named, k = frozenset((a, *but)), 0
+    subject = f"no variable but {but[0]}" if but else "no other variable"
+    guards = " and ".join(f"k != {name}" for name in sorted(named))
 
-    def none(words: str, code: str, relation: Callable[[FormArray, int], Truth]) -> Premise:
-        def test(forms: FormArray) -> Truth:
-            found = np.zeros(len(forms), bool)
-            for k in set(range(forms.nodes)) - named:
-                found |= relation(forms, k)
-            return ~found
-
+    def none(words: str, code: str, formula: Formula, needs_patterns: bool = False) -> Premise:
+        some = "exists", k, "k", ("and", ("not", ("member", k, listed(*named))), formula)
         code = f"not world.exists(lambda k: {guards} and world.{code})"
-        return Premise(f"{subject} {words}", code, frozenset(named), test)
+        return Premise(f"{subject} {words}", code, named, negation(some), needs_patterns)
 
-    yield none(
-        f"is invisible with {name}", f"invisible(k, {name})", lambda f, k: f.dependent(a, [], k, [])
-    )
-    yield none(
-        f"has a residual that always depends on {name} itself",
-        f"always_dependent(h({name}, world.variables), h(k))",
-        lambda f, k: f.dependent(a, range(f.nodes), k, []),
-    )
+    yield none(f"is invisible with {a}", f"invisible(k, {a})", ("invisible", k, a), True)
+    for words, code, regressors in (_residual(a, NOTHING), _residual(a, EVERYTHING)):
+        yield none(
+            f"has a residual that always depends on {words}",
+            f"always_dependent({code}, h(k))",
+            ("not", ("ever_independent", a, regressors, k, ALL)),
+        )
 
 
 def residual_premises(nodes: int, of_pair: bool) -> Iterator[Premise]:
     """The plainest first. `of_pair` lets a premise say how x and y stand to each other."""
-    pairs = list(combinations(range(nodes), 2))
+    names = NAMES[:nodes]
+    pairs = list(combinations(names, 2))
     for a, b in pairs:
-        yield from dependence(a, None, b, None)
-    for a, b in permutations(range(nodes), 2):
-        left_out: list[Without] = [*(k for k in range(nodes) if k != a), "all"]
-        for without in left_out:
-            yield from dependence(a, without, b, None)
+        yield from dependence(a, NOTHING, b, NOTHING)
+    for a, b in permutations(names, 2):
+        for without in (*(k for k in names if k != a), EVERYTHING):
+            yield from dependence(a, without, b, NOTHING)
     for a, b in (pair for pair in pairs if of_pair or pair != (X, Y)):
-        yield from (visible_parent(a, b), visible_parent(b, a), visible_non_edge(a, b))
+        yield from (visible_parent(a, b), visible_parent(b, a))
+        yield _pattern("visible_non_edge", "{} and {} are a visible non-edge", a, b)
     for a, b in pairs:
-        left_out = ["all", *(k for k in range(nodes) if k not in (a, b))]
-        for without in left_out:
+        for without in (EVERYTHING, *(k for k in names if k not in (a, b))):
             yield from dependence(a, without, b, without)
-    for a, but in ((X, None), (Y, None), (X, Y), (Y, X)):
-        yield from of_no_other(a, but)
+    for named in (X, Y, X + Y, Y + X):
+        yield from of_no_other(*named)
 
 
 def separation_premises(nodes: int) -> Iterator[Premise]:
     """Given nothing, separation is the independence that `dependence` has already."""
-    for size, (a, b) in product(range(1, nodes - 1), combinations(range(nodes), 2)):
-        for given in combinations([k for k in range(nodes) if k not in (a, b)], size):
-            yield from _separation(a, b, given)
+    for size, (a, b) in product(range(1, nodes - 1), combinations(NAMES[:nodes], 2)):
+        for given in combinations([k for k in NAMES[:nodes] if k not in (a, b)], size):
+            words = f"{a} and {b} are {{}} given {' and '.join(given)}"
+            code = f"world.separated({a}, {b}, {{{', '.join(given)}}})"
+            formula = "separated", a, b, listed(*given)
+            apart = Premise(words.format("independent"), code, frozenset((a, b, *given)), formula)
+            yield from (apart, apart.negated(words.format("dependent"), f"not {code}"))
 
 
-def known_rules() -> dict[str, Rule]:
-    """What the paper and `bow-parent` give. The search never sees them: they are its yardstick."""
-    invisible, visible = dependence(X, None, Y, None)
-    needed, spare = dependence(Y, X, X, None)
-    needed_for_z, spare_for_z = dependence(Y, X, Z, None)
-    parent = visible_parent(Z, Y)
-    return {
-        "Proposition 1, edges": Rule((visible, needed), EDGE),
-        "Proposition 1, non-edges": Rule((spare,), NO_EDGE),
-        "Lemma 4": Rule((parent, invisible, dependence(Y, X, Z, X)[0]), ANCESTOR),
-        "bow-parent, edges": Rule((parent, needed_for_z), EDGE),
-        "bow-parent, non-edges": Rule((parent, spare_for_z), NO_EDGE),
-    }
+def _residual(name: str, without: str) -> tuple[str, str, Members]:
+    """In words, as code, and by the regressors that it may have."""
+    if without == NOTHING:
+        return f"the residual of {name}", f"h({name})", ALL
+    if without == EVERYTHING:
+        return f"{name} itself", f"h({name}, world.variables)", listed()
+    code = f"h({name}, {{{without}}})"
+    return f"the residual of {name} without {without}", code, ("-", ALL, listed(without))
 
 
-def _separation(a: int, b: int, given: tuple[int, ...]) -> tuple[Premise, Premise]:
-    names = [NAMES[at] for at in given]
-    pair, rest = f"{NAMES[a]} and {NAMES[b]}", f"given {' and '.join(names)}"
-    separated = Premise(
-        f"{pair} are independent {rest}",
-        f"world.separated({NAMES[a]}, {NAMES[b]}, {{{', '.join(names)}}})",
-        frozenset((a, b, *given)),
-        lambda forms: forms.separated(a, b, given),
-    )
-    return separated, separated.negated(f"{pair} are dependent {rest}")
+# The search sees none of the rules below.
+_INVISIBLE, _VISIBLE = dependence(X, NOTHING, Y, NOTHING)
+_NEEDED_FOR_X, _SPARE_FOR_X = dependence(Y, X, X, NOTHING)
+_NEEDED, _SPARE = dependence(Y, X, Z, NOTHING)
+_X_REACHES, _ = dependence(X, EVERYTHING, Z, NOTHING)
+_Y_REACHES, _Y_MISSES = dependence(Y, EVERYTHING, Z, NOTHING)
+_, _Y_FREED = dependence(Y, NOTHING, Z, NOTHING)
+_PARENT = visible_parent(Z, Y)
 
-
-def _residual(variable: int, without: Without) -> tuple[str, str]:
-    name = NAMES[variable]
-    if without is None:
-        return f"the residual of {name}", f"h({name})"
-    if without == "all":
-        return f"{name} itself", f"h({name}, world.variables)"
-    return f"the residual of {name} without {NAMES[without]}", f"h({name}, {{{NAMES[without]}}})"
+# What the paper and `bow-parent` give: the yardstick.
+KNOWN_RULES = {
+    "Proposition 1, edges": Rule((_VISIBLE, _NEEDED_FOR_X), EDGE),
+    "Proposition 1, non-edges": Rule((_SPARE_FOR_X,), NO_EDGE),
+    "Lemma 4": Rule((_PARENT, _INVISIBLE, dependence(Y, X, Z, X)[0]), ANCESTOR),
+    "bow-parent, edges": Rule((_PARENT, _NEEDED), EDGE),
+    "bow-parent, non-edges": Rule((_PARENT, _SPARE), NO_EDGE),
+}
+# The built-in claims that a rule can be, by its premises and the kind of its conclusion.
+BUILT_IN_NAMES = {
+    (frozenset((_Y_FREED, _NEEDED)), "edge"): "needed-regressor",
+    (frozenset((_Y_REACHES, _SPARE)), "no edge"): "spare-regressor",
+    (frozenset((_X_REACHES, _SPARE)), "no edge"): "parent-leaves-trace",
+    (frozenset((_X_REACHES, _Y_MISSES)), "no ancestor"): "ancestor-leaves-trace",
+    (frozenset((_X_REACHES, _Y_FREED)), "no mediator"): "mediator-leaves-trace",
+}

@@ -4,6 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from lsnmuv.cli import app
+from tests import own_models
 
 CONFOUNDED = "dag { u [latent] u -> a u -> b }"
 UNREACHABLE = "dag { u [latent] a -> b -> c a <- u -> c }"
@@ -53,6 +54,14 @@ def test_the_model_and_separations_change_what_is_settled():
     assert "a -> c is not identifiable" in identify(bow, "--model", "additive").stdout
 
 
+def test_a_different_model_gets_none_of_the_papers_results():
+    output = identify(
+        "dag { a -> b -> c }", "--file", own_models.__file__, "--model", "deep"
+    ).stdout
+    assert "a -> c is not identifiable" in output
+    assert not any(words in output for words in ("Proposition", "Theorem", "regression"))
+
+
 @pytest.mark.parametrize(("graph", "has_twin"), [(CONFOUNDED, True), (UNREACHABLE, False)])
 def test_the_plot_shows_a_twin_if_there_is_one(tmp_path, graph, has_twin):
     assert identify(graph, "--plot", tmp_path / "plot.svg").exit_code == 0
@@ -66,6 +75,7 @@ def test_the_plot_shows_a_twin_if_there_is_one(tmp_path, graph, has_twin):
         ["dag { a -> b -> a }"],
         [CONFOUNDED, "--plot", "x.bmp"],
         [CONFOUNDED, "--model", "regression"],
+        [CONFOUNDED, "--file", own_models.__file__],
     ],
 )
 def test_bad_input_exits_2(arguments):

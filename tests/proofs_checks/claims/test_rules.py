@@ -33,7 +33,7 @@ def test_stage_3_leaves_out_the_rule_that_additive_noise_breaks():
 
 
 def test_invisible_without_is_the_projection_with_that_variable_hidden():
-    forms, outcomes = FormArray.random(4, 30, False, np.random.default_rng(0)), set()
+    forms, outcomes = FormArray.random(4, 30, None, np.random.default_rng(0)), set()
     for dag in (forms.form(row, "abcd").graph() for row in range(len(forms))):
         world = World(dag, MODELS["additive"])
         for k in dag.observed:

@@ -1,5 +1,7 @@
 """`identify` takes polynomial short cuts. Here they meet the exponential definitions."""
 
+import os
+import signal
 from functools import cache
 from itertools import combinations, permutations
 
@@ -9,23 +11,27 @@ import pytest
 from lsnmuv import InputError, LatentDAG, search
 from lsnmuv.files import read_graph
 from lsnmuv.graph import Form
-from oracle import MODELS, ResidualOracle
+from oracle import MODELS, NoiseModel, ResidualOracle
 from proofs_checks import World, h, identify
 from proofs_checks.checking.answer_tables import answer_table
-from proofs_checks.identification import one_graph, twin_solver, twins
-from proofs_checks.identification.blocks import Blocks
+from proofs_checks.identification import twin_solver
+from proofs_checks.identification.answers import STUDIED, Answers
 from proofs_checks.identification.exploration.classes import Classes
 from proofs_checks.identification.exploration.form_arrays import FormArray
 from proofs_checks.language.world import subsets
+from proofs_checks.logic.monotony import rule_of
+from tests.own_models import COPY, DIFFERENT, deep, exact, just_the_parents
 
 KINDS = ["edge", "ancestor", "mediator", "hidden cause"]
-SETTINGS = [(model, more) for model in ("location-scale", "additive") for more in (False, True)]
+SETTINGS = [(model, more) for model in STUDIED.values() for more in (False, True)]
 
 
 @cache
 def brute_force(nodes, model, separations):
-    forms = FormArray.ordered(nodes, model == "additive")
-    return forms, Classes.of(forms, np.array([*map(forms.relation, KINDS)]), separations)
+    forms = FormArray.ordered(nodes, rule_of(model))
+    return forms, Classes.of(
+        forms, np.array([*map(forms.relation, twin_solver.RELATIONS.values())]), separations
+    )
 
 
 def sample(forms, count):
@@ -44,7 +50,7 @@ def all_answers(dag, model, separations):
         for x, y in (combinations(names, 2) if separations else ())
         for given in subsets({*names} - {x, y})
     ]
-    return answer_table(dag, MODELS[model]).tobytes(), *separated
+    return answer_table(dag, model).tobytes(), *separated
 
 
 def has(dag, kind, x, y):
@@ -68,7 +74,7 @@ def edges(found):
 @pytest.fixture(scope="module")
 def identified():
     rng = np.random.default_rng(0)
-    arrays = [FormArray.random(nodes, 60, False, rng) for nodes in (3, 4, 5)]
+    arrays = [FormArray.random(nodes, 60, None, rng) for nodes in (3, 4, 5)]
     return [identify(forms.form(row, "cadbe").graph()) for forms in arrays for row in range(60)]
 
 
@@ -94,22 +100,36 @@ def test_the_number_of_classes():
     assert counts == [113, 122, 20_496, 25_108]
 
 
-@pytest.mark.parametrize(("model", "separations"), SETTINGS)
-def test_the_solver_alone_agrees_with_brute_force(model, separations):
+@pytest.mark.parametrize(
+    ("model", "separations"), [*((each, False) for each in DIFFERENT), (exact, True)]
+)
+def test_the_solver_alone_decides_a_different_rule_as_brute_force_does(model, separations):
+    """tests/benchmarks/identification.py does the same on every form of three variables."""
     _, classes = brute_force(3, model, separations)
-    forms = sample(classes.smallest, 6)
+    forms = sample(classes.smallest, 8)
     for row, place in enumerate(classes.places(forms)):
-        form = Blocks.of(forms.form(row, "abc"))
-        solver = twin_solver.TwinSolver(form, MODELS[model], separations, {})
-        for pair in combinations(range(3), 2):
-            for question in one_graph.questions(*pair):
-                settled = expected(classes, place, *question) is not None
-                assert (solver.twin(question) is None) == settled
+        found = identify(forms.form(row, "abc").graph(), model=model, separations=separations)
+        assert {each.by for pair in found.pairs for each in pair.findings} <= {"solver"}
+        for each in found.features:
+            assert each.value == expected(classes, place, each.kind, *map("abc".index, each[1:3]))
+            assert (each.by == "solver") != bool(each.twin)
 
 
-@pytest.mark.parametrize(("model", "separations"), SETTINGS)
+def test_a_copy_of_a_rule_is_identified_as_the_rule_is(simulation_figure):
+    found = identify(simulation_figure, model=COPY).to_dict()
+    assert found == {**identify(simulation_figure).to_dict(), "model": "copy"}
+
+
+def test_a_model_goes_by_its_rule_and_not_by_its_name():
+    dag = read_graph("dag { a -> b -> c }")
+    impostor = NoiseModel("location-scale", deep.keeps, monotone=True)
+    assert identify(dag).feature("edge", "a", "c").value is False
+    assert identify(dag, model=impostor).feature("edge", "a", "c").twin
+
+
+@pytest.mark.parametrize(("model", "separations"), [*SETTINGS, (deep, False)])
 def test_a_twin_gives_every_answer_alike_and_differs_in_its_feature(model, separations):
-    forms = FormArray.random(5, 6, False, np.random.default_rng(1))
+    forms = FormArray.random(5, 6, None, np.random.default_rng(1))
     seen = 0
     for dag in (forms.form(row, "abcde").graph() for row in range(len(forms))):
         found = identify(dag, model=model, separations=separations)
@@ -122,22 +142,33 @@ def test_a_twin_gives_every_answer_alike_and_differs_in_its_feature(model, separ
     assert seen > 10
 
 
-@pytest.mark.parametrize(("model", "separations"), SETTINGS)
+@pytest.mark.parametrize(("model", "separations"), [*SETTINGS, (exact, False)])
 def test_the_short_comparison_of_answers_is_the_long_one(model, separations):
     forms = sample(FormArray.ordered(3), 24)
     graphs = [forms.form(row, "abc").graph() for row in range(len(forms))]
     answers = {dag: all_answers(dag, model, separations) for dag in graphs}
     outcomes = {
-        (answers[one] == answers[other], twins.same_answers(one, other, MODELS[model], separations))
+        (answers[one] == answers[other], not any(Answers(one, model, separations).missed_by(other)))
         for one, other in combinations(graphs, 2)
     }
     assert outcomes == {(True, True), (False, False)}
 
 
-def test_a_twin_that_the_oracle_tells_apart_is_never_reported(monkeypatch):
-    monkeypatch.setattr(twins.Twins, "_looks_alike", lambda self, twin: twin.is_acyclic())
-    with pytest.raises(AssertionError, match="the oracle tells"):
-        identify(read_graph("dag { u [latent] u -> a u -> b }"))
+def test_a_solver_that_misreads_the_rule_gives_no_verdict(monkeypatch):
+    monkeypatch.setattr(twin_solver, "rule_of", lambda model: rule_of(exact))
+    with pytest.raises(AssertionError, match="the solver and the plain oracle disagree"):
+        identify(read_graph("dag { a -> b c }"), model=deep)
+
+
+def test_ctrl_c_in_the_solver_ends_the_run(monkeypatch):
+    def interrupted(solver, *assumptions):
+        os.kill(os.getpid(), signal.SIGINT)
+        return check(solver, *assumptions)
+
+    check = twin_solver.z3.Solver.check
+    monkeypatch.setattr(twin_solver.z3.Solver, "check", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        identify(read_graph("dag { u [latent] a -> b -> u -> c }"), model=deep)
 
 
 def test_findings_are_what_the_three_stages_find(identified):
@@ -218,3 +249,9 @@ def test_limits_are_stated():
         identify(LatentDAG(nodes=["a"]), nodes=7)
     with pytest.raises(InputError, match="location-scale, additive"):
         identify(LatentDAG(nodes=["a"]), model="regression")
+    with pytest.raises(InputError, match="more than set operations"):
+        identify(LatentDAG(nodes=["a"]), model=MODELS["regression"])
+    with pytest.raises(InputError, match="limit is 12"):
+        identify(LatentDAG(nodes=map(str, range(13))), model=deep)
+    with pytest.raises(InputError, match="not monotone"):
+        identify(LatentDAG(nodes=["a", "b"]), model=NoiseModel("wrong", just_the_parents, True))

@@ -1,13 +1,22 @@
 import json
 import runpy
+from itertools import permutations
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from lsnmuv import InputError
 from lsnmuv.cli import app
-from proofs_checks import check_graph, explore, identify, load_claims, prove, verify
+from oracle import MODELS
+from proofs_checks import World, check_graph, explore, h, identify, load_claims, prove, verify
+from proofs_checks.claims import CLAIMS
 from proofs_checks.identification.exploration import run, scope
+from proofs_checks.identification.exploration.form_arrays import FormArray
+from proofs_checks.identification.exploration.vocabulary import BUILT_IN_NAMES
+from proofs_checks.language.claim import PremiseFails
+from proofs_checks.logic.monotony import rule_of
+from tests import own_models
 
 OWN = """
 def with_parents(dag):
@@ -76,8 +85,52 @@ def test_a_finished_run_replays_without_the_prover(found, folder, monkeypatch):
     assert json.loads(command("--out", folder, "--json").stdout) == found.to_dict()
     text = command("--out", folder).stdout
     assert "113 classes" in text
+    assert all(meaning in text for meaning in ('"y itself" is', '"Without x" means'))
+    assert "are visible" not in text
+    assert "needed-regressor (rule-5, proved, new)" in text
     assert "proved rules give 100%" in text
     assert command("--out", folder, "--model", "additive").exit_code == 2
+
+
+@pytest.mark.parametrize(("key", "name"), BUILT_IN_NAMES.items(), ids=BUILT_IN_NAMES.values())
+def test_a_rule_has_the_premise_of_the_claim_that_it_is_named_after(key, name):
+    def applies(world):
+        try:
+            claim.check(world, i="y", j="z", k="x")
+        except PremiseFails:
+            return False
+        return True
+
+    (claim,), model = [each for each in CLAIMS if each.name == name], MODELS["location-scale"]
+    forms = FormArray.random(3, 20, rule_of(model), np.random.default_rng(0))
+    forms = forms.reordered(permutations(range(3)))
+    fires = forms.truth(forms.logic.every(each.holds(forms) for each in key[0]))
+    outcomes = set()
+    for row in range(len(forms)):
+        world = World(forms.form(row, "xyz").graph(), model)
+        if name != "ancestor-leaves-trace" or not world.ever_independent(h("y", {*"xz"}), h("x")):
+            outcomes.add((applies(world), fires[row]))
+    assert outcomes == {(True, True), (False, False)}
+
+
+def test_proofs_are_stored_under_the_words_of_the_first_release(found, folder):
+    names = [json.loads(file.read_text())["name"] for file in folder.glob("pieces/*")]
+    assert any(name.startswith("If y and z are visible, and the residual of y") for name in names)
+
+
+def test_a_copy_of_a_rule_gets_the_same_rules(found, folder):
+    result = command("--file", own_models.__file__, "--model", "copy", "--out", folder, "--json")
+    assert json.loads(result.stdout) == {**found.to_dict(), "model": "copy"}
+
+
+@pytest.mark.parametrize("name", ["deep", "exact"])
+def test_rules_for_a_different_model_hold_under_it_as_written(name, tmp_path):
+    options = "--premises", 1, "--json", "--write-claims", tmp_path / "r.py"
+    result = json.loads(command("--file", own_models.__file__, "--model", name, *options).stdout)
+    assert not any("visible" in rule["code"] for rule in result["rules"])
+    claims = load_claims(tmp_path / "r.py")
+    assert {each.model.name for each in claims} == {name}
+    assert {each.verdict for each in verify(claims, nodes=4, examples=0)} == {"holds"}
 
 
 def test_a_rule_that_the_prover_refutes_makes_way_for_others(found, monkeypatch):
