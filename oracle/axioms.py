@@ -1,7 +1,7 @@
 """What may be assumed of the noises that a residual keeps, in place of one exact rule."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
@@ -19,23 +19,23 @@ AXIOMS = {
 
 def broken_axioms(dag: LatentDAG, model: NoiseModel) -> frozenset[str]:
     """Those that some residual of this graph breaks. It tries every regression set."""
-    return frozenset(name for node in dag.observed for name in _broken_at(dag, model, node))
+    return frozenset(name for _, names in breaches(dag, model) for name in names)
 
 
-def _broken_at(dag: LatentDAG, model: NoiseModel, node: str) -> Iterator[str]:
-    parents, noises = dag.observed_parents(node), dag.noise_set(node)
-    others = [other for other in dag.observed if other != node]
-    sets = [
-        frozenset(each) for size in range(len(others) + 1) for each in combinations(others, size)
-    ]
-    keeps = {given: frozenset(model.keeps(dag, Residual(node, given))) for given in sets}
-    for given, kept in keeps.items():
-        holds = {
-            "true-functions": not parents <= given or kept <= noises,
-            "own-noise-stays": node in kept,
-            "hidden-noise-stays": noises <= kept,
-            "left-out-parent-stays": parents - given <= kept,
-            "monotone": all(kept <= keeps[given - {other}] for other in given),
-            "no-stand-ins": kept == keeps[given & parents],
-        }
-        yield from (name for name in AXIOMS if not holds[name])
+def breaches(dag: LatentDAG, model: NoiseModel) -> Iterator[tuple[Residual, list[str]]]:
+    """Every residual, the fewest regressors first, with the axioms that it breaks."""
+    keeps: dict[tuple[str, frozenset[str]], frozenset[str]] = {}
+    for size, node in product(range(len(dag.observed)), dag.observed):
+        parents, noises = dag.observed_parents(node), dag.noise_set(node)
+        others = [other for other in dag.observed if other != node]
+        for given in map(frozenset, combinations(others, size)):
+            kept = keeps[node, given] = frozenset(model.keeps(dag, Residual(node, given)))
+            holds = {
+                "true-functions": not parents <= given or kept <= noises,
+                "own-noise-stays": node in kept,
+                "hidden-noise-stays": noises <= kept,
+                "left-out-parent-stays": parents - given <= kept,
+                "monotone": all(kept <= keeps[node, given - {other}] for other in given),
+                "no-stand-ins": kept == keeps[node, given & parents],
+            }
+            yield Residual(node, given), [name for name in AXIOMS if not holds[name]]
