@@ -5,6 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lsnmuv.errors import InputError
+from lsnmuv.files.tables.columns import LONG
+from lsnmuv.files.text import warn
 from lsnmuv.stats.table import as_frame
 
 Codes = NDArray[np.intp]
@@ -31,6 +33,11 @@ def split_subjects(data: object, groups: object) -> tuple[object, Codes | None]:
     codes, labels = pd.factorize(named)
     if codes.min(initial=0) < 0:
         raise InputError(f"groups has no label for row {frame.index[codes.argmin()]}")
+    if any(isinstance(label, float) and abs(label) >= LONG for label in labels):
+        warn(
+            "the ids of the groups are floats of 16 digits or more, so rounding may have merged "
+            f"some of the {len(labels):,} subjects: store or load the ids as text"
+        )
     if not 2 <= len(labels) < len(frame):
         raise InputError(
             f"the groups must be two or more, with some of several rows, not {len(labels):,} in "

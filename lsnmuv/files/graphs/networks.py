@@ -86,6 +86,8 @@ def parse_gml(text: str) -> Diagram:
     # GML is ASCII by its rules, but people and tools write other letters into it.
     lines = text.encode("ascii", "xmlcharrefreplace").decode().splitlines()
     network = _parsed("GML", text, lambda: nx.parse_gml(map(str.strip, lines), label=None))
+    for node in (node for node, marks in network.nodes.items() if "graph" in marks):
+        raise _nested(node)
     return _diagram(network, mend="write `directed 1` in it")
 
 
@@ -104,21 +106,26 @@ def _whole_graphml(text: str) -> nx.Graph:
     graphs = len(root.findall("{*}graph"))
     if graphs > 1:
         raise InputError(f"it holds {graphs} graphs: keep one in each file")
-    for part in root.iterfind(".//*[{*}graph]"):
+    groups = root.findall(".//*[{*}graph]")
+    for part in groups + root.findall(".//*[{*}locator]"):
         if part.get("yfiles.foldertype") != "group":  # networkx reads the groups of yEd
-            raise InputError(
-                f"{part.get('id', 'an edge')!r} holds a graph of its own: move its nodes and edges "
-                "into the outer graph"
-            )
+            raise _nested(part.get("id", "an edge"))
     defaults = {
         key.get("attr.name"): default.strip()
         for key in root.iterfind("{*}key")
         if key.get("for", "all") == "all" and (default := key.findtext("{*}default"))
     }
     network = nx.parse_graphml(text)
+    network.remove_nodes_from({*nx.isolates(network)} & {box.get("id") for box in groups})
     for kind in ("node_default", "edge_default"):
         network.graph[kind] = defaults | network.graph.get(kind, {})
     return network
+
+
+def _nested(name: object) -> InputError:
+    return InputError(
+        f"{name!r} holds a graph of its own: move its nodes and edges into the outer graph"
+    )
 
 
 def from_networkx(network: nx.Graph) -> Diagram:

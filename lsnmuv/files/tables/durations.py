@@ -10,12 +10,13 @@ from lsnmuv.files.tables.columns import Column
 from lsnmuv.files.text import listing, warn
 
 _CLOCK = r"\d+:[0-5]\d:[0-5]\d(\.\d+)?"
-_DURATION = re.compile(rf"-?\d+ days?(,? \+?{_CLOCK})?|-?{_CLOCK}")
+_ISO = r"P(\d+D)?T(?=\d)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?"
+_DURATION = re.compile(rf"-?\d+ days?(,? \+?{_CLOCK})?|-?{_CLOCK}|{_ISO}")
 _HOUR = 3600
 
 
 def with_durations(columns: list[Column], asked_for: bool) -> list[Column]:
-    """The same columns, with seconds in each whose cells are like 0:12:30 or 2 days 04:00:00."""
+    """The same columns, with seconds in each whose cells are like 0:12:30, 2 days or PT5M."""
     result, names = list(columns), []
     for at, column in enumerate(columns):
         if (seconds := _seconds(column, asked_for)) is not None:
@@ -37,6 +38,10 @@ def _seconds(column: Column, asked_for: bool) -> NDArray[np.float64] | None:
     except (ValueError, OverflowError):
         return None
     # What reaches into the working day but never past midnight is rather the time of day.
-    if not asked_for and "day" not in written[0] and 7 * _HOUR <= seconds.max() < 24 * _HOUR:
+    if (
+        not asked_for
+        and re.fullmatch(_CLOCK, written[0])
+        and 7 * _HOUR <= seconds.max() < 24 * _HOUR
+    ):
         return None
     return np.where(column.labels.codes < 0, np.nan, seconds[column.labels.codes])

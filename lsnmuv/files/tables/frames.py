@@ -1,8 +1,10 @@
 """The data frames of polars, pyarrow and others, as those of pandas."""
 
+from importlib import import_module
 from typing import Any
 
 import narwhals.stable.v2 as nw
+import numpy as np
 import pandas as pd
 from narwhals.exceptions import NarwhalsError
 
@@ -13,6 +15,13 @@ def in_pandas(data: object) -> pd.DataFrame | None:
     """Any library's data frame with its names and types, or None for what is no data frame."""
     if isinstance(data, pd.DataFrame):
         return data
+    if isinstance(data, dict) or (isinstance(data, np.ndarray) and data.dtype.names):
+        try:
+            return pd.DataFrame(data)
+        except ValueError as error:
+            raise InputError(f"the columns make no table: {error}") from None
+    if type(data).__name__ in ("RecordBatch", "RecordBatchReader"):  # narwhals takes whole tables
+        data = import_module("pyarrow").table(data)
     try:
         frame: Any = nw.from_native(data, pass_through=True)
         frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
@@ -27,6 +36,8 @@ def in_pandas(data: object) -> pd.DataFrame | None:
 def _cells(column: nw.Series[Any]) -> object:
     if column.dtype.is_numeric() and not column.null_count():
         return column.to_numpy()
+    if column.dtype.is_nested():
+        return [None if cell is None else str(cell) for cell in column.to_list()]
     if column.dtype not in (nw.Categorical, nw.Enum):
         return pd.array(column.to_list())
     if nw.is_ordered_categorical(column):

@@ -1,6 +1,7 @@
-"""Files whose columns have names and types: Stata, SPSS, SAS, Parquet, Feather and ORC."""
+"""Files whose columns have names and types: Stata, SPSS, SAS, Parquet, Feather, ORC and JSON."""
 
 import io
+import json
 import re
 import warnings
 from collections.abc import Callable
@@ -14,7 +15,7 @@ import pandas as pd
 from lsnmuv.errors import InputError
 from lsnmuv.files import limits
 from lsnmuv.files.tables.sources import reading
-from lsnmuv.files.text import listing, warn
+from lsnmuv.files.text import decode, listing, warn
 
 Content, Encoding = bytes, str | None
 
@@ -38,7 +39,7 @@ def format_of(content: Content) -> Format | None:
 
 
 def read_typed(content: Content, format: Format, encoding: Encoding) -> pd.DataFrame:
-    if encoding and not format.name.startswith("SAS"):
+    if encoding and not format.name.startswith(("SAS", "JSON")):
         raise InputError(f"the option encoding does not apply to {format.name}: leave it out")
     with reading(format.kind, format.package):
         frame = format.read(content, encoding)
@@ -91,18 +92,41 @@ def _arrow(read: Callable[..., pd.DataFrame], content: Content, _: Encoding) -> 
     return read(io.BytesIO(content), dtype_backend="numpy_nullable")
 
 
+def _json(content: Content, encoding: Encoding) -> pd.DataFrame:
+    """Records, one a line or in a list, or columns, in any layout that pandas writes."""
+    text = decode(content, encoding).strip()
+    one_a_line = re.match(r"\{[^\r\n]*\}\s*[\r\n]\s*\{", text)
+    # pandas' own reader rounds numbers and long ids.
+    found = json.loads("[" + re.sub(r"[\r\n]\s*", ",", text) + "]" if one_a_line else text)
+    if isinstance(found, dict) and "data" in found and found.keys() & {"columns", "schema"}:
+        return pd.DataFrame(found["data"], columns=found.get("columns"), dtype=object)
+    frame = pd.DataFrame(found, dtype=object)
+    if isinstance(frame.columns, pd.RangeIndex):
+        return frame.add_prefix("x")
+    by_row = all(map(str.isdecimal, frame.columns)) and not str(frame.index[0]).isdecimal()
+    return frame.T if by_row else frame
+
+
 _FORMATS = [
     Format("Stata", rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00", "pandas", _stata),
     Format("SPSS", rb"\$FL[23]@\(#\)", "pyreadstat", _spss),
     Format("SAS", rb"\x00{12}\xc2\xea\x81\x60", "pandas", _sas),
-    Format("SAS transport", rb"HEADER RECORD\*{7}LIB", "pandas", _sas_transport),
+    Format("SAS transport", rb"HEADER RECORD\*{7}LIBRARY", "pandas", _sas_transport),
     Format("Parquet", rb"PAR1[\x00-\x08\x0e-\x1f]", "pyarrow", partial(_arrow, pd.read_parquet)),
     Format("Feather", rb"(ARROW1|FEA1)\x00", "pyarrow", partial(_arrow, pd.read_feather)),
     Format("ORC", rb"(?s)ORC.*\x03ORC.\Z", "pyarrow", partial(_arrow, pd.read_orc)),
+    Format("JSON", rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*"[^"\n]*"\s*:)', "pandas", _json),
 ]
 # To open a pickle is to run it, and pandas keeps pickles in HDF5.
 _UNREAD = {
     "a pickle": rb"\x80[\x02-\x05]",
     "an HDF5 file": rb"\x89HDF",
     "a file of R objects": rb"(RDX\d\n)?X\n\x00\x00\x00",
+    "a NumPy array": rb"\x93NUMPY",
+    "an SQLite database": rb"SQLite format 3\x00",
+    "an Arrow stream": rb"\xff{4}",
+    "a tar archive": rb"(?s).{257}ustar(\x0000|  \x00)",
+    "a SAS transport file of version 8": rb"HEADER RECORD\*{7}LIBV8",
+    "a portable SPSS file": rb"(?s).{0,60}SPSS PORT FILE",
+    "HTML or XML": rb"(?i)\s*<(\?xml|!doctype|html|table)[\s>]",
 }

@@ -125,12 +125,19 @@ def graphml(inside, keys="", more=""):
         (graphml('<node id="a"><graph><node id="c"/></graph></node>'), "'a' holds a graph"),
         (graphml('<node id="a"/>', more='<graph><node id="c"/></graph>'), "holds 2 graphs"),
         ("graph [ directed 1 node [ id 0 ] ]\ngraph [ directed 1 ]", "more than one graph"),
+        (graphml('<node id="a"><locator href="more.xml"/></node>'), "'a' holds a graph"),
+        ("graph [ directed 1 node [ id 0 graph [ node [ id 1 ] ] ] ]", "0 holds a graph"),
         ("digraph { a -> b }\ndigraph { c -> d }", "line 2"),
     ],
 )
 def test_no_part_of_a_file_vanishes(text, message):
     with pytest.raises(InputError, match=message):
         read_graph(text)
+
+
+def test_a_group_of_yed_is_read_and_is_no_variable():
+    box = '<node id="box" yfiles.foldertype="group"><graph><node id="a"/></graph></node>'
+    assert read_graph(graphml(box)) == read_graph("a -> b")
 
 
 @pytest.mark.parametrize("scope", ['for="node"', 'for="all"', ""])

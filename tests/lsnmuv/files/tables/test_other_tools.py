@@ -6,6 +6,7 @@ import lzma
 import pickle
 import sys
 import zipfile
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,9 @@ import pyarrow as pa
 import pyreadstat
 import pytest
 
-from lsnmuv import LSNMUV, DataTests, InputError, Residual
+from lsnmuv import LSNMUV, DataTests, DiscoveryWarning, InputError, Residual
 from lsnmuv.files import read_table
+from lsnmuv.stats.groups import split_subjects
 from tests import ordinary
 
 pytestmark = pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning", "ignore:Determining")
@@ -51,6 +53,12 @@ WRITERS = {
     "Feather": TABLE.to_feather,
     "ORC": TEXT.to_orc,
     "OpenDocument": lambda path: TABLE.to_excel(path, index=False, engine="odf"),
+    "JSON lines": lambda path: TABLE.to_json(path, orient="records", lines=True),
+    **{
+        f"JSON by {layout}": partial(TABLE.to_json, orient=layout, indent=1)
+        for layout in ("records", "columns", "index", "split")
+    },
+    "JSON with a schema": partial(TABLE.to_json, orient="table", index=False),
     "bzip2": lambda path: path.write_bytes(bz2.compress(CSV)),
     "xz": lambda path: path.write_bytes(lzma.compress(CSV)),
     "zip": lambda path: path.write_bytes(zipped(table=CSV)),
@@ -73,8 +81,11 @@ def test_a_format_is_read_whole_or_called_damaged(read, tmp_path, write):
         (pickle.dumps(TABLE), "a pickle, which is not read"),
         (zipped(a=CSV, b=CSV), "holds 'a', 'b': unpack it"),
         (bytes(12) + b"\xc2\xea\x81\x60" + bytes(300), "no readable SAS file"),
+        (TABLE.to_html(), "HTML or XML, which is not read"),
+        (b"SQLite format 3" + bytes(300), "an SQLite database, which is not read"),
+        (b"\x93NUMPY\x01\x00", "a NumPy array, which is not read"),
     ],
-    ids=["pickle", "archive", "SAS"],
+    ids=["pickle", "archive", "SAS", "HTML", "SQLite", "NumPy"],
 )
 def test_what_is_not_read_is_named(read, content, message):
     with pytest.raises(InputError, match=message):
@@ -96,24 +107,33 @@ def test_a_column_with_a_few_labelled_values_stays_numbers(read):
     assert "'12 = refused': name any gap with --missing" in warned
 
 
-@pytest.mark.parametrize(
-    "convert", [pl.DataFrame, pl.LazyFrame, pa.table], ids=["polars", "lazy", "pyarrow"]
-)
+FRAMES = {
+    "polars": pl.DataFrame,
+    "lazy": pl.LazyFrame,
+    "pyarrow": pa.table,
+    "batch": pa.RecordBatch.from_pydict,
+    "records": lambda columns: pd.DataFrame(columns).to_records(index=False),
+    "dict": dict,
+}
+
+
+@pytest.mark.parametrize("convert", FRAMES.values(), ids=FRAMES)
 def test_frames_of_other_libraries_keep_their_names_and_types(convert):
     x, noise = np.random.default_rng(0).normal(size=(2, len(IDS)))
     columns = {"x1": x, "x2": x**2 + noise / 3, "site": ["n", "s"] * 165}
     frame = convert(columns | {"id": IDS})
     table = read_table(frame, categories=True, group="id")
     assert table.to_dict("list") == {**{k: list(v) for k, v in columns.items()}, "id": IDS}
-    ours, theirs = (LSNMUV().fit(X, groups="id") for X in (table, frame))
-    assert ours.result_ == theirs.result_
-    assert list(theirs.feature_names_in_) == ["x1", "x2", "site"]
+    found = LSNMUV().fit(frame, groups="id").result_
+    assert (found.variables, found.directed) == (("x1", "x2", "site"), {("x1", "x2")})
 
 
 def test_gaps_and_ordered_levels_of_polars():
     size = pl.Series(list("SML") * 4, dtype=pl.Enum(list("SML")))
     frame = pl.DataFrame({"size": size, "x": np.sin(range(12)), "id": [None, *IDS[:11]]})
+    frame = frame.with_columns(lists=pl.Series([[n] for n in range(12)]))
     table = read_table(frame, categories=True, group="id")
+    assert list(table) == ["size", "x", "id"]
     assert table["size"].dtype == pd.CategoricalDtype(list("SML"), ordered=True)
     assert table["id"].tolist() == IDS[:11]
 
@@ -127,7 +147,14 @@ def test_an_id_is_text(read, ids):
     frame = pd.DataFrame({"x": np.sin(range(len(ids))), "y": np.cos(range(len(ids))), "id": ids})
     assert read(frame.to_csv(index=False), group="id")[0]["id"].tolist() == list(map(str, ids))
     assert read(frame.to_parquet(), group="id")[0]["id"].tolist() == ids
+    assert read(frame.to_json(), group="id")[0]["id"].tolist() == ids
     assert read_table(frame, group="id")["id"].tolist() == ids
+
+
+def test_ids_that_came_as_floats_are_warned_of():
+    frame = pd.DataFrame({"x": np.sin(range(330)), "id": np.array(IDS, dtype=float)})
+    with pytest.warns(DiscoveryWarning, match="may have merged some of the 8 subjects"):
+        split_subjects(read_table(frame, group="id"), "id")
 
 
 def test_ids_can_be_missing_and_long_ones_are_never_a_variable(read):
@@ -172,6 +199,8 @@ def test_a_few_blanks_are_gaps_and_many_a_level(read, cells, options, rows, leve
 def test_durations_are_seconds(read):
     seconds = [75.5, 3600, 90_000, -30, 12, 600.25] * 4
     frame = pd.DataFrame({"x": np.sin(range(24)), "wait": pd.to_timedelta(seconds, unit="s")})
+    iso = frame.assign(wait=["PT1M15.5S", "PT1H", "P1DT1H", "PT30S", "PT12S", "PT10M0.25S"] * 4)
+    assert read(iso.to_csv(index=False))[0]["wait"].tolist() == list(map(abs, seconds))
     for content in (frame.to_csv(index=False), frame.to_parquet()):
         table, warned = read(content)
         assert table["wait"].tolist() == seconds
