@@ -82,7 +82,8 @@ def discover(
     columns: Annotated[Texts, _option("A,B", "Use these columns only.")] = None,
     exclude: Annotated[Texts, _option("A,B", "Leave these columns out.")] = None,
     missing: Annotated[
-        Texts, _option("CODE", "This also marks a gap. COLUMN=CODE holds in one column.")
+        Texts,
+        _option("CODE", "This also marks a gap. COLUMN=CODE or 'COLUMN>LIMIT' in one column."),
     ] = None,
     header: Annotated[Count, _option("LINE", "The header's line; 0 for none.", min=0)] = None,
     delimiter: Annotated[Text, _option("NAME", "comma, semicolon, tab, bar or space.")] = None,
@@ -114,6 +115,9 @@ def discover(
         bool, _flag("--drop-repeats", "Keep only the first of equal rows.")
     ] = False,
     max_columns: Annotated[Count, _option("N", "Refuse a wider table.", min=2)] = None,
+    independent_rows: Annotated[
+        bool, _flag("--independent-rows", "Take the rows as independent, whatever their order.")
+    ] = False,
 ) -> None:
     """Find visible edges and invisible pairs in a table, or with an oracle.
 
@@ -134,7 +138,9 @@ def discover(
     if bootstrap is None:
         refuse("without --bootstrap", **sharing)
     testing = given(alpha=alpha, regressor=regressor, test=test, min_support=min_support)
-    testing |= given(abstain=abstain or None, prewhiten=prewhiten or None)
+    flags = given(abstain=abstain or None, prewhiten=prewhiten or None)
+    flags |= given(independent_rows=independent_rows or None)
+    testing |= flags
     if method != "guided":
         refuse(f"to the {method} method, which gives no support", min_support=min_support)
     keeping = given(columns=names_in(columns), exclude=names_in(exclude), missing=missing or None)
@@ -165,7 +171,7 @@ def discover(
         known = with_file(known, knowledge, list(data.columns))
         testing |= given(num_explanatory_vals=max_set_size)
         estimator = LSNMUV(prior_knowledge=known, **settings, **testing)
-        groups = None if group is None else data.index.name
+        groups = None if group is None else data.index.get_level_values(-1)
         if bootstrap:  # first, so that a bad folder or scheduler costs no search
             with progress_bar("Subsamples") as progress:
                 estimator.set_params(progress=progress)
@@ -178,7 +184,7 @@ def discover(
         result = replace(result, caveats=(*notes, *result.caveats))
         source: dict[str, object] = {"rows": len(data), "alpha": estimator.alpha}
         source |= given(min_support=estimator.min_support if method == "guided" else None)
-        source |= given(group=group, prewhiten=prewhiten or None, abstain=abstain or None)
+        source |= given(group=group) | flags
         title = f"{len(data):,} rows, alpha {estimator.alpha}"
     elif oracle is not None and table is None:
         from lsnmuv.files import read_graph

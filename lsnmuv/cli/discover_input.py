@@ -69,7 +69,8 @@ def read_variables(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The variables and the table's warnings, which are printed even if it is refused.
 
-    The index holds the subjects, or else the text columns left out, which might name them.
+    The index holds each row's line, and then the subjects or else the text columns left out, which
+    might name them.
     """
     import pandas as pd
 
@@ -82,12 +83,11 @@ def read_variables(
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DiscoveryWarning)
-            data, text = load_table(path, choice, **layout)
+            data, text, rows = load_table(path, choice, **layout)
     finally:
         for warning in caught:
             warn(str(warning.message))
     if "group" in keeping:
-        data = data.set_index(data.columns[-1])
-    elif text:
-        data = data.set_axis(pd.MultiIndex.from_arrays(list(text.values()), names=list(text)))
+        text = {data.columns[-1]: data.pop(data.columns[-1])}
+    data.index = pd.MultiIndex.from_arrays([rows, *text.values()], names=[rows.name, *text])
     return data, [str(warning.message) for warning in caught]

@@ -7,10 +7,11 @@ one of them has changed. Raise a part's edition whenever the same settings would
 
 from collections.abc import Iterable, Mapping
 
-# A part is a command, or a method, regressor, test, claim or check by its name. One that is not
-# listed is of edition 1, which stands for lsnmuv 0.1.0.
+# A part is a command; a method, regressor, test, claim or check by its name; or "groups", for a
+# search of repeated measures. One that is not listed is of edition 1, as in lsnmuv 0.1.0.
 EDITIONS: dict[str, int] = {
     "third-stage": 2,
+    "groups": 2,
     "fitted": 2,
     "paper": 2,
     "calibrate": 2,

@@ -66,7 +66,8 @@ def _settings(model: LSNMUV, options: Mapping[str, object]) -> list[tuple[str, s
     else:
         settings["max_set_size"] = model.num_explanatory_vals
     known = repr(model.prior_knowledge) != repr(Knowledge())
-    settings |= {"prewhiten": model.prewhiten or None, **options}
+    settings |= {flag: getattr(model, flag) or None for flag in ("prewhiten", "independent_rows")}
+    settings |= options
     settings |= {"knowledge": model.prior_knowledge if known else None, "lsnmuv": version("lsnmuv")}
     return [
         (key.replace("_", " "), ", ".join(value) if isinstance(value, list) else str(value))
@@ -96,8 +97,7 @@ def _faults(result: SearchResult) -> list[Html]:
             tag("p", tag("span", found.kind, class_="badge fault"), f" {found.message}.")
         )
     if not result.diagnostics:
-        checked = "dependent or repeated rows, derived columns, missing codes or point masses"
-        content.append(tag("p", f"The checks found no {checked}."))
+        content.append(tag("p", "The checks found no fault in the table."))
     if result.warnings:
         content += [tag("h3", "Warnings"), tag("ul", *(tag("li", w) for w in result.warnings))]
     return content

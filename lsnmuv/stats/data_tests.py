@@ -13,10 +13,11 @@ from lsnmuv.search.queries import check_query
 from lsnmuv.stats.arrays import Array, one_blas_thread, standardised, twice_ranks
 from lsnmuv.stats.independence import fitted, hsic
 from lsnmuv.stats.independence.covariances import Features
+from lsnmuv.stats.proposal.comparison import DesignEffect
 from lsnmuv.stats.proposal.propose import propose
 from lsnmuv.stats.reference import gamma_hsic_test, pygam_residual
 from lsnmuv.stats.regression.spline_fits import SplineFits
-from lsnmuv.stats.table import checked_table
+from lsnmuv.stats.table import MIN_ROWS, checked_table
 
 Regressor = Callable[[Array, Array], Array]
 Test = Callable[[Array, Array], float]
@@ -38,6 +39,9 @@ class DataTests:
         test: "fitted" allows for the regressions, "hsic" does not, and "gamma" is the authors'
             dense test. Your own is a function from a column and a matrix to a p-value.
         progress: called as `progress(done, None)` after each regression.
+        design_effect: for dependent rows, a function of two residuals that says how many rows
+            count as one in a test of them. `LSNMUV` estimates it. "fitted" divides its statistic
+            by that, and any other test gets rows so far apart that they are nearly independent.
     """
 
     def __init__(
@@ -48,6 +52,7 @@ class DataTests:
         test: str | Test = "fitted",
         *,
         progress: Progress | None = None,
+        design_effect: DesignEffect | None = None,
     ) -> None:
         if not isinstance(alpha, float | np.floating) or not 0 < alpha < 1:
             raise InputError(f"alpha must lie between 0 and 1, not {alpha!r}")
@@ -63,6 +68,7 @@ class DataTests:
         if not (progress is None or callable(progress)):
             raise InputError(f"progress takes a function of (done, total), not {progress!r}")
         self._progress = progress
+        self._design_effect: DesignEffect = design_effect or (lambda *_: 1.0)
         self._regressions = 0
         self._names = frozenset(self.variables)
         self._regressor = pygam_residual if regressor == "pygam" else regressor
@@ -81,13 +87,18 @@ class DataTests:
         """For "`residual` is independent of `others`, taken jointly"."""
         check_query(self._names, residual, others)
         with one_blas_thread():
+            effect = max(self._design_effect(residual, other) for other in others)
             if self._test == "fitted":
-                return fitted.compare(self._side(residual), list(map(self._side, others))).p_value
-            if self._test == "hsic" and self.factors.isdisjoint(
-                r.variable for r in (residual, *others)
-            ):
+                sides = list(map(self._side, others))
+                return fitted.compare(self._side(residual), sides, effect).p_value
+            # Thinned like this, two AR(1) series keep a design effect below 1.1.
+            step = round(2 * effect - 1)
+            ordered = self.factors.isdisjoint(r.variable for r in (residual, *others))
+            if self._test == "hsic" and ordered and step == 1:
                 return hsic.p_value(self._features(residual), list(map(self._features, others)))
             x, y = self._matrix([residual]), self._matrix(others)
+            step = min(step, len(x) // MIN_ROWS)
+            x, y = x[::step], y[::step]
             with _reported(lambda: f"the test of {residual} against {_listed(others)}"):
                 # A factor's levels are tested one by one, with Bonferroni's correction.
                 return min(1.0, x.shape[1] * min(self._on_arrays(column, y) for column in x.T))
@@ -101,7 +112,9 @@ class DataTests:
     def propose(self, knowledge: Knowledge) -> Proposal:
         """A graph and its support from the spline likelihood, whichever regressor the tests use."""
         with one_blas_thread():
-            return propose(self.splines.models, self.p_value, self.alpha, knowledge)
+            return propose(
+                self.splines.models, self.p_value, self.alpha, knowledge, self._design_effect
+            )
 
     @cached_property
     def data_order(self) -> tuple[str, ...]:

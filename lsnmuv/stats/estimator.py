@@ -15,6 +15,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from lsnmuv.errors import DiscoveryWarning, InputError
+from lsnmuv.files.tables.gaps import noted_gaps
 from lsnmuv.parallel import Progress, RunFolder
 from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
@@ -22,8 +23,8 @@ from lsnmuv.search import Knowledge, SearchResult, search
 from lsnmuv.search.wording import undecided_in_order
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.diagnostics import diagnose
-from lsnmuv.stats.diagnostics.dependence import Dependence
-from lsnmuv.stats.diagnostics.mending import UNSEEN, prewhitened, unseen_pairs, with_doubts
+from lsnmuv.stats.diagnostics.dependence import prewhitened
+from lsnmuv.stats.diagnostics.design_effect import DesignEffect
 from lsnmuv.stats.effects import POINTS, Effects, bias_note, summaries
 from lsnmuv.stats.groups import Codes, index_labels, split_subjects
 from lsnmuv.stats.stability import Stability, stability
@@ -51,6 +52,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         min_support: a pair is undecided if its best estimate has less support than this.
         abstain: mark undecided pairs with NaN in `adjacency_matrix_`.
         prewhiten: for time series. Search what each column's own past does not predict.
+        independent_rows: take the rows as independent, whatever their order and labels suggest.
 
     Attributes:
         adjacency_matrix_: as in lingam, [i, j] = 1 is x_j -> x_i, and NaN an invisible pair.
@@ -74,6 +76,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         min_support: float = 0.9,
         abstain: bool = False,
         prewhiten: bool = False,
+        independent_rows: bool = False,
     ) -> None:
         self.alpha = alpha
         self.num_explanatory_vals = num_explanatory_vals
@@ -89,6 +92,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         self.min_support = min_support
         self.abstain = abstain
         self.prewhiten = prewhiten
+        self.independent_rows = independent_rows
 
     def fit(self, X: object, y: object = None, *, groups: object = None) -> Self:
         """Search a DataFrame or a 2-D array. `y` is there for scikit-learn's pipelines only.
@@ -96,8 +100,12 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         For repeated measures, `groups` gives each row's subject, or the name of the column that
         does. That column is then no variable.
         """
-        table, subjects = self._prepare(X, groups)
-        self.result_ = self._search(table, subjects, {} if self.prewhiten else index_labels(X))
+        given, table, subjects = self._prepare(X, groups)
+        labels = {} if self.prewhiten else index_labels(X)
+        judged = None if self.independent_rows else table
+        diagnostics, design_effect = diagnose(given, judged, subjects, labels)
+        diagnostics += noted_gaps(X)
+        self.result_ = replace(self._search(table, design_effect), diagnostics=diagnostics)
         self._effects = Effects(table, self.result_, additive=self.regressor == "additive")
         self.adjacency_matrix_ = self.result_.to_matrix(self.abstain)
         self.n_features_in_ = len(self.result_.variables)
@@ -144,9 +152,9 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         With `groups`, as in `fit`, a half is all the rows of half of the subjects.
         `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
         """
-        table, subjects = self._prepare(X, groups)
+        _, table, subjects = self._prepare(X, groups)
         parameters = self.get_params(deep=False) | {"prior_knowledge": self._prior()}
-        for unused in ("progress", "independence", "ind_corr", "abstain"):
+        for unused in ("progress", "independence", "ind_corr", "abstain", "independent_rows"):
             del parameters[unused]
         left = left_at_default(out, "bootstrap", parameters, LSNMUV().get_params())
         parameters |= left
@@ -154,7 +162,8 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         settings = {name: fingerprint(value) for name, value in parameters.items()}
         opener = None
         if out is not None:
-            opener = partial(RunFolder, out, "bootstrap", defaults=left, uses=silent._parts())
+            uses = silent._parts() + ["groups"] * (subjects is not None)
+            opener = partial(RunFolder, out, "bootstrap", defaults=left, uses=uses)
         return stability(
             silent._search_half,
             table,
@@ -189,7 +198,8 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
                 self._read = prior, list(prior)
         return self._read[1]
 
-    def _prepare(self, X: object, groups: object) -> tuple[Table, Codes | None]:
+    def _prepare(self, X: object, groups: object) -> tuple[Table, Table, Codes | None]:
+        """The table as given, the table to search, and the subjects."""
         if self.independence != "hsic":
             raise InputError(
                 f"independence must be 'hsic', not {self.independence!r}: there is no "
@@ -197,55 +207,46 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             )
         if not isinstance(self.ind_corr, Real) or not float(self.ind_corr) >= 0:
             raise InputError(f"ind_corr must be a number of at least 0, not {self.ind_corr!r}")
-        for name in ("abstain", "prewhiten"):
+        for name in ("abstain", "prewhiten", "independent_rows"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} must be True or False, not {value!r}")
         if self.prewhiten and groups is not None:
             raise InputError("prewhitening is for one series, and groups for many: choose one")
+        if self.independent_rows and groups is not None:
+            raise InputError("rows in groups are not independent rows: choose one")
         data, subjects = split_subjects(X, groups)
         table = checked_table(data)
-        return prewhitened(table) if self.prewhiten else table, subjects
+        return table, prewhitened(table) if self.prewhiten else table, subjects
 
-    def _search(
-        self, table: Table, subjects: Codes | None, labels: dict[str, Codes]
-    ) -> SearchResult:
-        tests = self._tests(table)
-        diagnostics, dependence = diagnose(table, subjects, labels)
-        result = self._estimate(tests, table, None if subjects is None else dependence)
-        if dependence:
-            result = with_doubts(result, dependence, tests.residual_values, tests.alpha)
+    def _search(self, table: Table, design_effect: DesignEffect | None) -> SearchResult:
+        tests = self._tests(table, design_effect)
+        result = self._estimate(tests)
         return replace(
             result,
-            diagnostics=diagnostics,
             effects=summaries(table, result, tests.splines),
             caveats=(*result.caveats, *_undecided(result)),
         )
 
     def _search_half(self, table: Table, subjects: Codes | None) -> SearchResult:
-        dependence = None if subjects is None else diagnose(table, subjects, {})[1]
-        return self._estimate(self._tests(table), table, dependence)
+        design_effect = None if subjects is None else diagnose(table, table, subjects, {})[1]
+        return self._estimate(self._tests(table, design_effect))
 
-    def _tests(self, table: Table) -> DataTests:
+    def _tests(self, table: Table, design_effect: DesignEffect | None) -> DataTests:
         _, regressor, test = self._parts()
-        return DataTests(table, self.alpha, regressor, test, progress=self.progress)
+        return DataTests(
+            table, self.alpha, regressor, test, progress=self.progress, design_effect=design_effect
+        )
 
-    def _estimate(
-        self, tests: DataTests, table: Table, subjects: Dependence | None
-    ) -> SearchResult:
-        """Given subjects, a pair with no sign of a link within or between them has none."""
-        known = _knowledge(self._prior(), tests.variables)
-        unseen = unseen_pairs(table, subjects, tests.alpha) if subjects else set()
-        unseen -= {*map(frozenset, known.required), *known.unlinked}
-        result = search(
+    def _estimate(self, tests: DataTests) -> SearchResult:
+        return search(
             tests,
             self.method,
             stages=self.stages,
             max_set_size=self.num_explanatory_vals,
             budget=self.budget,
-            knowledge=known | Knowledge(unlinked=unseen),
+            knowledge=_knowledge(self._prior(), tests.variables),
             min_support=self.min_support,
         )
-        return replace(result, evidence={**result.evidence, **dict.fromkeys(unseen, UNSEEN)})
 
 
 def _undecided(result: SearchResult, most: int = 5) -> list[str]:

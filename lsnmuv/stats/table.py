@@ -26,12 +26,13 @@ class Table:
     """Checked data, as numbers.
 
     A column of labels holds each label's position in its `levels`. The `factors` among those have
-    more than two levels and no order, so they can only be causes.
+    more than two levels and no order, so they can only be causes. `index` names the rows.
     """
 
     columns: dict[str, Array]
     levels: Mapping[str, tuple[Hashable, ...]] = field(default_factory=dict)
     factors: frozenset[str] = frozenset()
+    index: pd.Index = field(kw_only=True)
 
     @property
     def rows(self) -> int:
@@ -43,7 +44,8 @@ class Table:
         return {name: values for name, values in self.columns.items() if name not in self.levels}
 
     def take(self, rows: NDArray[np.bool_]) -> Table:
-        return replace(self, columns={name: x[rows] for name, x in self.columns.items()})
+        columns = {name: x[rows] for name, x in self.columns.items()}
+        return replace(self, columns=columns, index=self.index[rows])
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -110,14 +112,14 @@ def checked_table(data: object) -> Table:
             "the data are a symmetric matrix, as of covariances: give the rows of data"
         )
     _refuse_copies(columns)
-    return Table(columns, levels, frozenset(factors))
+    return Table(columns, levels, frozenset(factors), index=frame.index)
 
 
 def as_frame(data: object) -> pd.DataFrame:
-    if (frame := in_pandas(data)) is not None:
-        return frame
     if issparse(data):
         raise InputError("sparse data are not supported: convert them with .toarray()")
+    if (frame := in_pandas(data)) is not None:
+        return frame
     try:
         array = np.asarray(data)
     except ValueError as error:
@@ -148,7 +150,7 @@ def _labels(column: pd.Series) -> pd.Categorical | None:
     return None if numbers.mean() >= 0.5 else labels  # a word among numbers is a slip
 
 
-_MISSING = "is missing (NaN): drop such rows, as with DataFrame.dropna()"
+_MISSING = "is missing (NaN): drop such rows, as lsnmuv.files.read_table does"
 
 
 def _numbers(name: str, column: pd.Series) -> Array:

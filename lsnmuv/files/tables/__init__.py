@@ -33,8 +33,8 @@ from lsnmuv.files.tables.typed import format_of, read_typed
 from lsnmuv.files.text import decode, naming, read_bytes
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-# The table, and in its rows the text columns that were left out: one may name subjects.
-Loaded = tuple[pd.DataFrame, dict[str, pd.Categorical]]
+# The table; in its rows the text columns left out, as one may name subjects; and each row's line.
+Loaded = tuple[pd.DataFrame, dict[str, pd.Categorical], pd.Index]
 
 
 def read_table(
@@ -61,7 +61,7 @@ def read_table(
     Args:
         columns, exclude: the names of the columns to use, and not to use.
         missing: further words or numbers that stand for a missing value. "age=99" holds in the
-            column age alone.
+            column age alone, and so do "age>120" and "age<0".
         header: the header's line, counted from 1, or 0 if there is none.
         delimiter: "comma", "semicolon", "tab", "bar", "space", or a character.
         decimal: "point" or "comma".
@@ -112,8 +112,8 @@ def load_table(
         options = {"header": header, "delimiter": delimiter, "encoding": encoding, "sheet": sheet}
         _refuse("data in memory", **options)
         frame = _as_frame(source)
-        table, text = _from_frame(frame, choice, mark, frame.index)
-        return table.set_axis(frame.index[table.index]), text
+        table, text, rows = _from_frame(frame, choice, mark, frame.index)
+        return table.set_axis(frame.index[table.index]), text, rows
 
     with naming(source):
         content = read_bytes(source, limits.TABLE_BYTES)
@@ -137,13 +137,13 @@ def load_table(
         headings, body = split_header(rows, header)
         gaps, (labels, subject) = Gaps(choice.missing, headings), choice.labels(headings)
         if middle and (found := middle.joined(labels, body, mark, gaps)):
-            return _kept(found, [], choice, pd.Index(middle.numbered(body)), "line")
+            return _kept(found, [], gaps, choice, pd.Index(middle.numbered(body)), "line")
         body = middle.among(body) if middle else body
         found = from_rows(labels, body, delimiter, mark, gaps)
         ids = [
             from_ids(c, pd.Series([row.cells[c.at] for row in body]), gaps.of(c)) for c in subject
         ]
-        return _kept(found, ids, choice, pd.Index([row.line for row in body]), "line")
+        return _kept(found, ids, gaps, choice, pd.Index([row.line for row in body]), "line")
 
 
 def _from_frame(frame: pd.DataFrame, choice: Choice, mark: str | None, rows: pd.Index) -> Loaded:
@@ -152,22 +152,23 @@ def _from_frame(frame: pd.DataFrame, choice: Choice, mark: str | None, rows: pd.
     gaps, (labels, subject) = Gaps(choice.missing, headings), choice.labels(headings)
     found = [from_series(c, frame.iloc[:, c.at], mark, gaps.of(c)) for c in labels]
     ids = [from_ids(c, frame.iloc[:, c.at], gaps.of(c)) for c in subject]
-    return _kept(found, ids, choice, rows, "row")
+    return _kept(found, ids, gaps, choice, rows, "row")
 
 
 def _kept(
-    found: list[Column], ids: list[Column], choice: Choice, rows: pd.Index, unit: str
+    found: list[Column], ids: list[Column], gaps: Gaps, choice: Choice, rows: pd.Index, unit: str
 ) -> Loaded:
     refuse_square(found)
     asked_for = choice.columns is not None
     variables = with_durations(found, asked_for)
     if choice.categories:
         variables = with_categories(variables, asked_for)
-    table = clean([*variables, *ids], rows, unit, asked_for)
+    table = clean(list(map(gaps.within_limits, variables)), ids, rows, unit, asked_for)
     if choice.drop_repeats:
         table = without_repeats(table)
     text = (c for c in variables if c.labels is not None and c.name not in table)
-    return table, {c.name: c.labels[table.index] for c in text if c.labels is not None}
+    labels = {c.name: c.labels[table.index] for c in text if c.labels is not None}
+    return table, labels, rows[table.index].to_flat_index().rename(unit)
 
 
 def _as_frame(data: object) -> pd.DataFrame:

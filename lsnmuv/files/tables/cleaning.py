@@ -9,6 +9,7 @@ import pandas as pd
 
 from lsnmuv.errors import InputError
 from lsnmuv.files.tables.columns import Column
+from lsnmuv.files.tables.gaps import note_gaps
 from lsnmuv.files.text import listing, warn
 
 _IDENTIFIER = re.compile(r"(.*[ _.])?id|index|timestamp|row|obs|#", re.IGNORECASE)
@@ -16,13 +17,16 @@ _LEAST_TO_COUNT = 5  # fewer values rise by chance
 _LEAST_TO_RISE = 20
 
 
-def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> pd.DataFrame:
+def clean(
+    variables: list[Column], ids: list[Column], rows: pd.Index, unit: str, asked_for: bool
+) -> pd.DataFrame:
     """Numbers and categories in complete rows, with each row's position as its index.
 
     A message calls a row by `unit` and its entry in `rows`. Columns that were `asked_for` by name
     are never left out: they are kept, or refused.
     """
-    columns = _usable(columns, asked_for)
+    columns = _usable([*variables, *ids], asked_for)
+    whole = [column for column in columns if all(column is not each for each in ids)]
     for name, count in Counter(column.name for column in columns).items():
         if count > 1:
             raise InputError(f"{count} columns are named {name!r}: give each its own name")
@@ -42,9 +46,11 @@ def clean(columns: list[Column], rows: pd.Index, unit: str, asked_for: bool) -> 
 
     if not asked_for and (rising := [c.name for c in columns if _rises(c, _LEAST_TO_RISE)]):
         warn(f"the values of {listing(rising)} only rise: --exclude a column that is a clock")
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {column.name: _cells(column) for column in columns}, index=np.flatnonzero(complete)
     )
+    note_gaps(table, whole)
+    return table
 
 
 def without_repeats(table: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from lsnmuv.files.tables.numbers import MISSING, evident_mark, is_number, number
 from lsnmuv.files.text import listing
 
 LONG = 2**53  # from here on, a float no longer tells whole numbers apart
+_LIMIT = re.compile(r"(.+?) ?([<>]) ?(-?\d+\.?\d*(?:e[-+]?\d+)?)")
 _ABSENT = MISSING - {"none"}  # among words it is one more: a treatment may be none, low or high
 
 
@@ -67,12 +68,18 @@ class Column:
 
 
 class Gaps:
-    """The user's codes for a missing value: CODE holds in all columns, and COLUMN=CODE in one."""
+    """The user's codes for a missing value: CODE holds in all columns, and COLUMN=CODE in one.
+
+    COLUMN>LIMIT and COLUMN<LIMIT stand for all numbers beyond the limit.
+    """
 
     def __init__(self, codes: Sequence[str], headings: Sequence[str]) -> None:
         names = [Label(*each).name for each in enumerate(headings)]
         self._codes: list[tuple[str | None, str]] = []
+        self._limits: list[tuple[str, str, float]] = []
         for text in [codes] if isinstance(codes, str) else map(str, codes):
+            if (limit := _LIMIT.fullmatch(text)) and limit[1] in names:
+                self._limits.append((limit[1], limit[2], float(limit[3])))
             name, _, code = text.rpartition("=")
             if name and name not in names and is_number(code):
                 raise InputError(f"--missing {text}: {_no_column(name, names)}")
@@ -80,6 +87,15 @@ class Gaps:
 
     def of(self, label: Label) -> set[str]:
         return {code for name, code in self._codes if name in (None, label.name)}
+
+    def within_limits(self, column: Column) -> Column:
+        for name, sign, limit in self._limits:
+            if name == column.name:
+                if column.levels is not None:
+                    raise InputError(f"--missing {name}{sign}{limit:g}: {name!r} holds no numbers")
+                beyond = column.values > limit if sign == ">" else column.values < limit
+                column = replace(column, values=np.where(beyond, np.nan, column.values))
+        return column
 
 
 def choose(

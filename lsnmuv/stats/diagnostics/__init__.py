@@ -10,8 +10,10 @@ import numpy as np
 
 from lsnmuv.search.result import Diagnostic
 from lsnmuv.stats.arrays import one_blas_thread
-from lsnmuv.stats.diagnostics.dependence import Dependence, dependent_rows
+from lsnmuv.stats.diagnostics.dependence import dependent_rows
 from lsnmuv.stats.diagnostics.derived import derived_columns
+from lsnmuv.stats.diagnostics.design_effect import DesignEffect
+from lsnmuv.stats.diagnostics.outliers import outlying_rows
 from lsnmuv.stats.diagnostics.repeats import repeated_rows
 from lsnmuv.stats.diagnostics.values import missing_codes, point_masses
 from lsnmuv.stats.groups import Codes
@@ -19,23 +21,30 @@ from lsnmuv.stats.table import MIN_ROWS, Table
 
 
 def diagnose(
-    table: Table, subjects: Codes | None, labels: Mapping[str, Codes]
-) -> tuple[tuple[Diagnostic, ...], Dependence | None]:
-    """The table's faults, and how its rows depend on one another, if they do.
+    table: Table, searched: Table | None, subjects: Codes | None, labels: Mapping[str, Codes]
+) -> tuple[tuple[Diagnostic, ...], DesignEffect | None]:
+    """The table's faults, and the design effect of its rows, if they depend on one another.
 
-    `subjects` numbers each row's subject, if the user named them. Any of `labels` might do so.
+    That is judged on what is `searched`: the table, or its innovations, which lack its first rows.
+    None takes the rows as independent. `subjects` numbers each row's subject, if the user named
+    them. Any of `labels` might do so.
     """
     with one_blas_thread():
         kept = np.ones(table.rows, dtype=bool)
         found: list[Diagnostic] = []
-        for check in (repeated_rows, missing_codes):
+        for check in (repeated_rows, missing_codes, outlying_rows):
             diagnostics, explained = check(table.take(kept))
             found += diagnostics
             if np.sum(~explained) >= MIN_ROWS:
                 kept[kept] = ~explained
         rest = table.take(kept)
         found += [*point_masses(rest), *derived_columns(rest)]
-        dependence = dependent_rows(table, kept, subjects, labels)
-    if dependence and dependence.diagnostic:
-        found.insert(0, dependence.diagnostic)
-    return tuple(found), dependence
+        if searched is None:
+            return tuple(found), None
+        kept = kept[-searched.rows :]
+        dependent, design_effect = dependent_rows(
+            searched.take(kept),
+            None if subjects is None else subjects[kept],
+            {name: codes[-searched.rows :][kept] for name, codes in labels.items()},
+        )
+    return (*dependent, *found), design_effect

@@ -1,111 +1,133 @@
 """Rows that depend on one another: series, trends, and repeated measures of subjects.
 
-A false link needs the dependence at both of its ends, so one such column alone raises no alarm.
+A false link needs a source of dependence at each of its ends. So it takes two dependent residuals
+to raise the alarm, however many columns inherit the dependence of one.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lsnmuv.errors import InputError
+from lsnmuv.files.tables.wording import MOST_NAMES, names, option
+from lsnmuv.search import Residual
 from lsnmuv.search.result import Diagnostic
-from lsnmuv.stats.diagnostics.serial import normal_scores, serial_p_values
-from lsnmuv.stats.diagnostics.subjects import likeness, renumbered
-from lsnmuv.stats.diagnostics.wording import names, option
+from lsnmuv.stats.diagnostics.design_effect import DesignEffect
+from lsnmuv.stats.diagnostics.residuals import in_turn, normal_scores, terms_of
+from lsnmuv.stats.diagnostics.serial import Autocorrelation, innovations, lags_for
+from lsnmuv.stats.diagnostics.subjects import likeness, means_by, renumbered
 from lsnmuv.stats.groups import Codes
-from lsnmuv.stats.table import Table
+from lsnmuv.stats.table import MIN_ROWS, Table
 
 LEVEL = 0.005  # of a false alarm, for a table's order and again for its subjects
 _SUSPECT = 0.01  # once there is an alarm, a column with this p-value counts as dependent too
 _FEW_SUBJECTS = 12  # a variable with no more values can stand for them all in a regression
 
 
-class Dependence(NamedTuple):
-    """The `columns` whose rows are alike: those of one subject or, without `subjects`, neighbours.
+class _Clusters(NamedTuple):
+    """A column that names subjects, and the columns that are alike within them."""
 
-    There is no diagnostic if the user named the subjects.
-    """
-
-    columns: tuple[str, ...]
-    subjects: Codes | None
-    diagnostic: Diagnostic | None
+    share: float  # of those columns' variances, summed
+    name: str
+    subjects: Codes
+    alike: tuple[str, ...]
 
 
 def dependent_rows(
-    table: Table, kept: NDArray[np.bool_], subjects: Codes | None, labels: Mapping[str, Codes]
-) -> Dependence | None:
-    """Judged on the rows that are `kept`."""
-    rest = table.take(kept)
-    scores = np.column_stack(list(map(normal_scores, rest.columns.values())))
-    serial = serial_columns(rest)
+    table: Table, subjects: Codes | None, labels: Mapping[str, Codes]
+) -> tuple[list[Diagnostic], DesignEffect | None]:
+    """There is no diagnostic if the user named the `subjects`. Any of `labels` might name them."""
     if subjects is not None:
-        p_values, _ = likeness(scores, renumbered(subjects[kept]))
-        alike = {name for name, p in zip(table.columns, p_values, strict=True) if p < _SUSPECT}
-        columns = tuple(name for name in table.columns if name in alike or name in serial)
-        return Dependence(columns, subjects, None)
-
-    best, most = None, 0.0
-    suspects = list(_suspects(table, labels))
-    for name, codes, may_be_measured in suspects:
-        p_values, shares = likeness(scores, renumbered(codes[kept]), may_be_measured)
-        others = {c: p for c, p in zip(table.columns, p_values, strict=True) if c != name}
-        if _two_of(others, LEVEL / len(suspects)):
-            alike = {column for column, p in others.items() if p < _SUSPECT}
-            share = shares[[column in alike for column in table.columns]].sum()
-            if share > most:
-                best, most = _by_subject(table, name, codes, alike, serial), share
-    if best or not serial:
-        return best
-    message = (
-        f"in {names(serial)}, a row tells of the rows below it, as in a time series, a trend or "
-        "repeated measures. Unrelated columns then look linked, so links that this could explain "
-        "are undecided. For a series, search what its past does not predict with --prewhiten. If "
-        "a column names subjects, give it as --group COLUMN"
-    )
-    return Dependence(serial, None, Diagnostic("dependent-rows", serial, message))
-
-
-def serial_columns(table: Table, keys_too: bool = True) -> tuple[str, ...]:
-    """The columns that remember earlier rows, if two do. A sort key counts as one."""
-    p_values, keys = serial_p_values(table)
-    if keys:
-        alarm = min(p_values.values(), default=1) * len(p_values) < LEVEL and bool(p_values)
+        return [], _within(table, renumbered(subjects))
+    if found := max(_clusters(table, labels), key=lambda found: found.share, default=None):
+        columns, effect = found.alike, _within(table, found.subjects)
+        fact = f"are clustered by {found.name}, as repeated measures are"
+        mend = f"Name the subjects with {option('group', found.name)} (in Python, groups=)"
+    elif columns := _autocorrelated(table):
+        effect = DesignEffect(table, True, None)
+        fact = "are autocorrelated, as in a time series, a trend or batches"
+        mend = (
+            "For a time series, search its innovations with --prewhiten. If a column names "
+            "subjects or batches, give it as --group COLUMN"
+        )
     else:
-        alarm = _two_of(p_values, LEVEL)
-    found = (name for name in table.columns if p_values.get(name, 1 - keys_too) < _SUSPECT)
-    return tuple(found) if alarm else ()
+        return [], None
+    most = max(effect(*two) for two in combinations(map(Residual, columns[:MOST_NAMES]), 2))
+    message = (
+        f"the residuals of {names(columns)} {fact}. Standard errors are widened to allow for it, "
+        f"about {most**0.5:.1f} times for the worst pair. {mend}. If the rows were sampled "
+        "independently, say so with --independent-rows"
+    )
+    return [Diagnostic("dependent-rows", columns, message)], effect
+
+
+def prewhitened(table: Table) -> Table:
+    """With its innovations in place of each autocorrelated column."""
+    memory = Autocorrelation(table)
+    series = set(_series(memory.of_columns(), memory.clock)) - table.levels.keys()
+    if not series:
+        return table
+    lags = lags_for(table.rows)
+    if table.rows - lags < MIN_ROWS:
+        raise InputError(f"prewhitening needs more than {MIN_ROWS} rows")
+    columns = {c: innovations(x) if c in series else x[lags:] for c, x in table.columns.items()}
+    for name in series:
+        if np.ptp(columns[name]) < 1e-9 * np.ptp(table.columns[name]):
+            raise InputError(f"column {name!r} is fixed by its own past: leave it out")
+    return replace(table, columns=columns, index=table.index[lags:])
+
+
+def _within(table: Table, subjects: Codes) -> DesignEffect:
+    """Subjects whose rows stand together are no series, so their means are taken out first."""
+    scores = np.column_stack([normal_scores(x) for x in table.columns.values()])
+    changes = np.round(scores - means_by(subjects, scores)[subjects], 9).T
+    varying = {name: x for name, x in zip(table.columns, changes, strict=True) if x.any()}
+    serial = bool(varying and _autocorrelated(Table(varying, index=table.index)))
+    return DesignEffect(table, serial, subjects)
+
+
+def _autocorrelated(table: Table) -> tuple[str, ...]:
+    memory = Autocorrelation(table)
+    series = _series(memory.of_residuals(), memory.clock)
+    return tuple(name for name in table.columns if series and name in (*series, memory.clock))
+
+
+def _series(p_values: Mapping[str, float], clock: str | None) -> list[str]:
+    """The autocorrelated columns, if there are two. A clock counts as one."""
+    smallest = min(p_values.values(), default=np.inf) * max(1, len(p_values))
+    alarm = smallest < LEVEL if clock else _two_of(p_values, LEVEL)
+    return [name for name, p in p_values.items() if alarm and p < _SUSPECT]
 
 
 def _two_of(p_values: Mapping[str, float], level: float) -> bool:
-    """Whether two are so small that two of as many independent ones are only so with this chance.
+    """Whether there are two, even if one is beyond doubt."""
+    return sum(p * len(p_values) < level for p in p_values.values()) >= 2
 
-    Columns may be near copies of each other, so the smallest must also pass alone, more leniently.
-    """
-    if len(p_values) < 2:
-        return False
-    first, second = np.sort(list(p_values.values()))[:2] * len(p_values)
-    return bool(first < 2 * level and second < np.sqrt(2 * level))
+
+def _clusters(table: Table, labels: Mapping[str, Codes]) -> Iterator[_Clusters]:
+    suspects = list(_suspects(table, labels))
+    terms = {name: terms_of(table, name) for name in table.columns} if suspects else {}
+    for name, codes, may_be_measured in suspects:
+        left = {other: own[:, 0] for other, own in terms.items() if other != name}
+        p_values, shares = likeness(left, codes, may_be_measured)
+        if not _two_of(p_values, LEVEL / len(suspects)):
+            continue
+        left = in_turn({other: terms[other] for other in left}, shares)
+        p_values, shares = likeness(left, codes, may_be_measured)
+        if _two_of(p_values, LEVEL / len(suspects)):
+            alike = tuple(other for other in terms if p_values.get(other, 1) < _SUSPECT)
+            yield _Clusters(sum(shares[other] for other in alike), name, codes, alike)
 
 
 def _suspects(table: Table, labels: Mapping[str, Codes]) -> Iterator[tuple[str, Codes, bool]]:
     for name, codes in labels.items():
-        yield name, renumbered(codes), False
+        if (codes := renumbered(codes)).max() < table.rows - 1:
+            yield name, codes, False
     for name, values in table.columns.items():
         if (values == np.round(values)).all():
             codes = renumbered(values)
             if _FEW_SUBJECTS <= codes.max() < table.rows / 2:
                 yield name, codes, name not in table.factors
-
-
-def _by_subject(
-    table: Table, name: str, subjects: Codes, alike: set[str], serial: tuple[str, ...]
-) -> Dependence:
-    columns = tuple(c for c in table.columns if c in alike or c in serial or c == name)
-    message = (
-        f"rows with the same {name} are alike in {names([c for c in columns if c != name])}, so "
-        f"{table.rows:,} rows tell little more than {subjects.max() + 1:,} subjects do. Unrelated "
-        "columns then look linked, so links that this could explain are undecided. Name the "
-        f"subjects with {option('group', name)} (in Python, groups=)"
-    )
-    return Dependence(columns, subjects, Diagnostic("dependent-rows", columns, message))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from lsnmuv.files.tables.wording import exclude
 from lsnmuv.search.result import Diagnostic
 from lsnmuv.stats.arrays import Array, standardised
-from lsnmuv.stats.diagnostics.wording import exclude
 from lsnmuv.stats.groups import Codes
 from lsnmuv.stats.table import FEW_VALUES, Table
 

@@ -1,97 +1,76 @@
-"""Columns that remember the rows above them, as series and trends do.
-
-Sorting a table also makes neighbouring rows alike, but only through the columns that it is sorted
-by. So what those explain is taken out first.
-"""
-
-from itertools import pairwise
+"""Autocorrelation: columns that remember the rows above them, as series and trends do."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from lsnmuv.stats.arrays import Array, standardised, twice_ranks
+from lsnmuv.stats.arrays import Array, standardised
 from lsnmuv.stats.diagnostics.derived import is_clock
-from lsnmuv.stats.table import FEW_VALUES, Table
+from lsnmuv.stats.diagnostics.design import Design
+from lsnmuv.stats.diagnostics.residuals import in_turn, powers, residual, terms_of
+from lsnmuv.stats.diagnostics.subjects import LEAST_INFLATION
+from lsnmuv.stats.table import Table
 
-# Bartlett: two series with autocorrelations r(k) raise the variance of their correlation by the
-# share 2 * sum(r(k)^2). Below this share, a test at level 0.01 stays under 0.02.
-LEAST_INFLATION = 0.2
-_BLOCK = 40  # rows, over which a column is taken to be quadratic in the one it is sorted by
 _MOST_LAGS = 24
 
 
-def normal_scores(values: Array) -> Array:
-    scores: Array = special.ndtri(
-        (twice_ranks(values / (np.abs(values).max() or 1)) + 1) / (2 * len(values))
-    )
-    scores -= scores.mean()
-    return scores
+class Autocorrelation:
+    """P-values of "no row tells of a later one", beyond what the table's design explains.
+
+    `clock` is the sort key, if it moves in nearly every row as time does.
+    """
+
+    def __init__(self, table: Table) -> None:
+        design = Design.of(table)
+        self._blocks = design.blocks(table)
+        self.clock = next((key for key in design.keys if is_clock(table.columns[key])), None)
+        measured = [name for name in table.columns if name not in design.settings]
+        self._rising = [name for name in measured if self.clock and is_clock(table.columns[name])]
+        self._terms = {name: terms_of(table, name) for name in measured}
+        if design.settings and measured:
+            self._take_out([table.columns[name] for name in design.settings])
+
+    def of_columns(self) -> dict[str, float]:
+        return self._p_values({name: terms[:, 0] for name, terms in self._terms.items()})
+
+    def of_residuals(self) -> dict[str, float]:
+        memory = {name: _self_inflation(terms[:, 0]) for name, terms in self._terms.items()}
+        return self._p_values(in_turn(self._terms, memory))
+
+    def _take_out(self, settings: list[Array]) -> None:
+        terms = np.hstack(list(self._terms.values()))
+        for block in self._blocks:
+            varying = [powers(standardised(x[block])) for x in settings if np.ptp(x[block])]
+            terms[block] = residual(terms[block], varying)
+        ends = np.cumsum([own.shape[1] for own in self._terms.values()])
+        self._terms = dict(zip(self._terms, np.hsplit(terms, ends[:-1]), strict=True))
+
+    def _p_values(self, series: dict[str, Array]) -> dict[str, float]:
+        if len(self._blocks) == 1:  # the second test sees spells of high and low spread
+            return {name: 2 * min(_p_value(z), _p_value(np.abs(z))) for name, z in series.items()}
+        p_values = {name: _p_value(self._levelled(z)) for name, z in series.items()}
+        return p_values | dict.fromkeys(self._rising, 0.0)
+
+    def _levelled(self, scores: Array) -> Array:
+        """At one spread in all blocks. A score is known to a few ranks, so less says nothing."""
+        parts = (scores[block] for block in self._blocks)
+        return np.concatenate([z / z.std() if z.std() > 15 / len(scores) else 0 * z for z in parts])
 
 
-def serial_p_values(table: Table) -> tuple[dict[str, float], list[str]]:
-    """For each column, the p-value of "no row tells of a later one"; and the sort keys."""
-    keys = _sort_keys(table)
-    scores = {name: normal_scores(x) for name, x in table.columns.items()}
-    if not keys:
-        # The second series shows spells of high and low spread.
-        both = {name: (z, np.abs(z)) for name, z in scores.items()}
-        return {name: 2 * min(map(_p_value, both[name])) for name in both}, keys
-    clocks = [name for name, x in table.columns.items() if is_clock(x)]
-    others = [name for name in scores if name not in keys]
-    matrix = np.array([scores[name] for name in others]).reshape(-1, table.rows).T
-    left = _beyond_keys(matrix, [table.columns[key] for key in keys])
-    p_values = dict(zip(others, map(_p_value, left.T), strict=True))
-    return p_values | {name: 0.0 for name in clocks if name in others and keys[-1] in clocks}, keys
+def spectrum(series: Array) -> Array:
+    """Scaled so that the dot product of two is Bartlett's sum of r(k) r'(k) over all lags k.
+
+    That sum is the factor by which autocorrelation raises the variance of their correlation.
+    """
+    series = series - series.mean()
+    size = 2 * fft.next_fast_len(len(series), real=True)
+    power: Array = np.abs(fft.rfft(series, size)) ** 2 / (series @ series + 1e-12)
+    power *= (2 / size) ** 0.5
+    return power
 
 
-def _sort_keys(table: Table) -> list[str]:
-    """The columns by which the rows are sorted, the coarsest first."""
-    keys: list[str] = []
-    tied = np.ones(table.rows - 1, dtype=bool)  # with the next row, in all keys so far
-    sizes = {name: len(np.unique(x)) for name, x in table.columns.items()}
-
-    def is_sorted(name: str) -> bool:
-        values = table.columns[name]
-        steps = np.diff(values)[tied]
-        if not steps.any():
-            return False
-        if name in table.levels or sizes[name] <= FEW_VALUES:  # in any order of the levels
-            runs = np.append(0, np.cumsum(~tied))
-            cells = len(np.unique(runs * sizes[name] + np.unique(values, return_inverse=True)[1]))
-            few = np.count_nonzero(steps) < len(steps) / 2
-            return bool(few and np.count_nonzero(steps) == cells - runs[-1] - 1)
-        return bool(steps.min() >= 0 or steps.max() <= 0)
-
-    while tied.sum() >= 10 and (
-        key := next(filter(is_sorted, sorted(sizes, key=sizes.__getitem__)), None)
-    ):
-        keys.append(key)
-        tied &= np.diff(table.columns[key]) == 0
-    return keys
-
-
-def _beyond_keys(scores: Array, keys: list[Array]) -> Array:
-    """What the keys leave of each column, at one spread throughout."""
-    *outer, last = keys
-    rows = len(last)
-    breaks = (
-        np.any([np.diff(key) != 0 for key in outer], axis=0) if outer else np.zeros(rows - 1, bool)
-    )
-    starts = [0]
-    for row in np.flatnonzero(breaks | (np.diff(last) != 0)).tolist():
-        if breaks[row] or row + 1 - starts[-1] >= _BLOCK:
-            starts.append(row + 1)
-    left = np.zeros_like(scores)
-    for start, stop in pairwise([*starts, rows]):
-        key = last[start:stop] - last[start]
-        design = np.vander(key / (np.abs(key).max() or 1), 3)
-        block = scores[start:stop]
-        block = block - design @ np.linalg.lstsq(design, block, rcond=None)[0]
-        spread = block.std(axis=0)
-        # A score is known to within a few ranks, so less than that says nothing.
-        left[start:stop] = block / np.where(spread > 15 / rows, spread, np.inf)
-    return left
+def _self_inflation(series: Array) -> float:
+    return float(np.sum(spectrum(series) ** 2))
 
 
 def _p_value(series: Array) -> float:
@@ -103,7 +82,9 @@ def _p_value(series: Array) -> float:
     series = series / np.linalg.norm(series)
     # Each product's own square estimates its variance, whatever the tails and the spells.
     r, variance = _lagged_products(series, lags), _lagged_products(series**2, lags) + 1e-15
-    single = np.where(2 * r**2 > LEAST_INFLATION, special.ndtr(-r / np.sqrt(variance)), 1)
+    single = special.ndtr(-r / np.sqrt(variance))
+    if 2 * np.sum(r[single * lags < 1 / 2] ** 2) <= LEAST_INFLATION:  # of the lags beyond chance
+        single[:] = 1
     # Twice the sum up to lag k, plus 1, estimates a spectral density, so it is chi-squared.
     k = 2 ** np.arange(1, int(np.log2(lags)) + 1)
     total, freedom = np.cumsum(r)[k - 1], 1 / (2 * np.cumsum(variance)[k - 1])

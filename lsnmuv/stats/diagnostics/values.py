@@ -6,15 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from lsnmuv.files.tables.wording import exact, exclude, names, option
 from lsnmuv.search.result import Diagnostic
 from lsnmuv.stats.arrays import Array
-from lsnmuv.stats.diagnostics.wording import exact, exclude, names, option
 from lsnmuv.stats.table import FEW_VALUES, Table
 
 _CODE = re.compile(r"-1|-?(9*[789]|9{2,}[0-6]|7{2,}|8{2,})(\.9+0?)?")
 _MOST_CODES = 3  # at each end of a column, as in 997, 998 and 999
 LEAST_HEAP = 0.03  # of the rows
-_MOST_HEAPS = 4  # more of them are a habit of rounding, as to multiples of five
+_MOST_HEAPS = 3  # near one another: more are a habit, as of rounding to multiples of five
+_REPLICATES = 5  # a measured column has rarer values than this, and a factor of a design has none
 
 
 def missing_codes(table: Table) -> tuple[list[Diagnostic], NDArray[np.bool_]]:
@@ -78,37 +79,47 @@ def point_masses(table: Table) -> Iterator[Diagnostic]:
         distinct, counts = np.unique(values, return_counts=True)
         if len(distinct) <= FEW_VALUES:
             continue
-        common = np.flatnonzero(counts >= LEAST_HEAP * table.rows).tolist()
-        heaps = [at for at in common if _is_heap(counts, at)]
-        for at in heaps if len(heaps) <= _MOST_HEAPS else []:
-            text = exact(distinct[at])
-            fact = f"{name} is exactly {text} in {counts[at] / table.rows:.0%} of the rows"
-            drop = option("missing", f"{name}={text}")
-            if 0 < at < len(distinct) - 1:
-                guess = _filling(distinct[at], values)
-                message = f"{fact}, {guess}. If so, drop those rows with {drop}"
+        for at in np.flatnonzero(counts >= LEAST_HEAP * table.rows).tolist():
+            value, inside = distinct[at], 0 < at < len(distinct) - 1
+            filling = _filling(value, values) if inside else None
+            usual = _beside(counts, at)
+            if inside:
+                usual = max(usual, _popular(counts[np.abs(distinct - value) < values.std()]))
+            is_level = counts.min() >= _REPLICATES and filling != "its mean"
+            if is_level or counts[at] <= 3 * usual + 4 * np.sqrt(3 * usual):
+                continue
+            fact = f"{name} is exactly {exact(value)} in {counts[at] / table.rows:.0%} of the rows"
+            drop = option("missing", f"{name}={exact(value)}")
+            if inside:
+                message = (
+                    f"{fact}, as if missing values were imputed with {filling or 'a constant'}. "
+                    f"Keep the rows if the value is real, and otherwise drop them with {drop}"
+                )
             else:
                 message = (
-                    f"{fact}, a heap at its {'upper' if at else 'lower'} limit. If that stands for "
-                    f"a gap, drop those rows with {drop}. If it is a true limit, what lies beyond "
-                    f"is hidden and can show as a false link: compare a run with {exclude(name)}"
+                    f"{fact}, its {'largest' if at else 'smallest'} value, as if censored there. "
+                    f"That can show as a false link, so compare a run with {exclude(name)}. Keep "
+                    f"the rows, unless the value stands for a missing one: {drop}"
                 )
             yield Diagnostic("point-mass", (name,), message)
 
 
-def _is_heap(counts: NDArray[np.intp], at: int) -> bool:
-    """Whether a value is thrice as common as its neighbours suggest, beyond chance.
+def _beside(counts: NDArray[np.intp], at: int) -> float:
+    """The count that a value's neighbours suggest.
 
     A rounded density may rise steeply to a peak or an end, so their own rise is carried on.
     """
     sides = (counts[:at][::-1][:2], counts[at + 1 :][:2])
-    suggested = max(s.max() * np.clip(s[0] / s[-1], 1, 3) for s in sides if len(s))
-    return bool(counts[at] > 3 * suggested + 4 * np.sqrt(3 * suggested))
+    return float(max(s.max() * np.clip(s[0] / s[-1], 1, 3) for s in sides if len(s)))
 
 
-def _filling(value: float, values: Array) -> str:
+def _popular(counts: NDArray[np.intp]) -> float:
+    """The count that round numbers and standard sizes reach: the largest after a few heaps."""
+    return float(np.sort(counts)[:-_MOST_HEAPS].max(initial=0))
+
+
+def _filling(value: float, values: Array) -> str | None:
     others = values[values != value]
-    centres = {"mean": others.mean(), "median": np.median(others)}
+    centres = {"its mean": others.mean(), "its median": np.median(others)}
     name = min(centres, key=lambda name: abs(centres[name] - value))
-    near = abs(centres[name] - value) < 0.1 * others.std()
-    return f"as if gaps were filled with {f'its {name}' if near else 'that value'}"
+    return name if abs(centres[name] - value) < 0.1 * others.std() else None

@@ -59,12 +59,13 @@ def squared_covariances(x: Features, y: Features) -> tuple[float, list[float]]:
     return (rows - 1) * float(np.vdot(covariance, covariance)), sums
 
 
-def chi_square(x: Features, y: Features) -> ChiSquare:
+def chi_square(x: Features, y: Features, design_effect: float = 1.0) -> ChiSquare:
+    """Dependent rows inflate the statistic by their `design_effect` at most (Rao and Scott)."""
     statistic, sums = squared_covariances(x, y)
     if sums[0] < NO_VARIANCE:  # a constant is independent of everything
         return ChiSquare(0.0, 0.0, 1.0)
     unit = sums[1] / sums[0]
-    statistic /= unit
+    statistic /= unit * design_effect
     degrees, _, third, fourth = (total / unit**power for power, total in enumerate(sums, start=1))
     return ChiSquare(statistic, degrees, _tail(statistic, degrees, third, fourth))
 

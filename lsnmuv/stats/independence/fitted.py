@@ -7,7 +7,7 @@ left to HSIC.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from math import expm1, log1p, sqrt
 from operator import attrgetter
 
@@ -87,21 +87,22 @@ class Factor(Side):
         return self.plain
 
 
-def compare(x: Side, others: Sequence[Side]) -> ChiSquare:
+def compare(x: Side, others: Sequence[Side], design_effect: float = 1.0) -> ChiSquare:
     """The statistic of the part that speaks most against independence, and the p-value of all.
 
     Each part accepts on a convex, symmetric set of jointly normal covariances. By the Gaussian
     correlation inequality, Šidák's correction then holds however the parts are related.
     """
-    plain = chi_square(x.plain, _jointly(others, attrgetter("plain"), hsic.joint))
+    test = partial(chi_square, design_effect=design_effect)
+    plain = test(x.plain, _jointly(others, attrgetter("plain"), hsic.joint))
     on_x = [y for y in others if x.name in y.regressors]
     on_others = any(y.name in x.regressors for y in others)
     if not (on_x or on_others):
         return plain
     total = 1 + SHAPE_SHARE
-    changes = [chi_square(y.shapes, x.trends) for y in on_x]
+    changes = [test(y.shapes, x.trends) for y in on_x]
     if on_others:
-        changes.append(chi_square(x.shapes, _jointly(others, attrgetter("trends"), shape.joint)))
+        changes.append(test(x.shapes, _jointly(others, attrgetter("trends"), shape.joint)))
     parts = [_among(change, total / SHAPE_SHARE * len(changes)) for change in changes]
     return min([*parts, _among(plain, total)], key=lambda part: part.p_value)
 

@@ -45,6 +45,8 @@ def saved(case, columns=None):
         (ordinary.rounded_copy, "derived-column", CHAIN),
         (ordinary.missing_code, "missing-code", CHAIN),
         (ordinary.mean_filled, "point-mass", CHAIN),
+        (ordinary.bad_row, "outlying-rows", CHAIN),
+        (ordinary.sparse_column, "gaps", CHAIN),
     ],
 )
 def test_the_option_that_a_diagnostic_names_mends_the_table(case, kind, edges):
@@ -55,6 +57,19 @@ def test_the_option_that_a_diagnostic_names_mends_the_table(case, kind, edges):
     mends = [re.search(pattern, found["message"])[0] for found in diagnostics]
     mended = document(path, *shlex.split(" ".join(mends)))
     assert (mended["diagnostics"], mended["directed"], mended["invisible"]) == ([], edges, [])
+
+
+def test_an_outlying_row_is_named_by_its_line_in_the_file():
+    table = ordinary.panel(np.random.default_rng(1))[0].rename(columns={"subject": "line"})
+    table.loc[3, "x0"], table.loc[10, "x1"] = np.nan, 500.5
+    table.to_csv("data.csv", index=False, columns=["x0", "x1", "line"])
+    [found] = document("data.csv", "--group", "line", *QUICK)["diagnostics"]
+    assert found["message"].startswith("line 12 lies far outside the other rows in x1")
+
+
+def test_independent_rows_silences_the_check_and_is_recorded():
+    found = document(saved(ordinary.time_series, ["x0", "x1"]), "--independent-rows", *QUICK)
+    assert (found["diagnostics"], found["independent_rows"]) == ([], True)
 
 
 def test_dropping_repeats_gives_the_clean_tables_result():
@@ -72,7 +87,7 @@ def test_a_text_column_is_a_variable():
 
 
 def test_an_undecided_pair_is_never_shown_as_a_plain_link():
-    path = saved(ordinary.time_series, ["x0", "x1", "x2"])
+    path = saved(ordinary.linear_gaussian, ["a", "b"])
     found, result = document(path), run(path)
     links = [*found["directed"], *found["invisible"]]
     assert links

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+MOST_NAMES = 8
 
-def names(columns: Sequence[str], most: int = 8) -> str:
-    if len(columns) > most:
-        return f"{', '.join(columns[:most])} and {len(columns) - most} more"
+
+def names(columns: Sequence[str]) -> str:
+    if len(columns) > MOST_NAMES:
+        return f"{', '.join(columns[:MOST_NAMES])} and {len(columns) - MOST_NAMES:,} more"
     return " and ".join(filter(None, [", ".join(columns[:-1]), columns[-1]]))
 
 
@@ -18,8 +20,8 @@ def exact(value: float) -> str:
     return text + "0" * (text[-4:-3] == ".")  # 1.234 could be in the thousands
 
 
-def exclude(column: str) -> str:
-    return option("exclude", f'"{column}"' if "," in column else column)
+def exclude(*columns: str) -> str:
+    return option("exclude", ",".join(f'"{name}"' if "," in name else name for name in columns))
 
 
 def option(flag: str, value: str) -> str:
