@@ -1,4 +1,4 @@
-"""Precision, recall and F1 of a discovered graph."""
+"""Precision, recall, F1 and structural Hamming distance of a discovered graph."""
 
 from collections.abc import Hashable, Set
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsnmuv.errors import InputError
+from lsnmuv.files import read_graph
 from lsnmuv.graph import ADMG
 from lsnmuv.search import SearchResult
 from lsnmuv.simulation import RandomGraph
@@ -29,30 +30,47 @@ def score_edges(found: Set[Hashable], true: Set[Hashable]) -> Score:
     return Score(hits / len(found), hits / len(true), 2 * hits / (len(found) + len(true)))
 
 
-def score(found: object, truth: RandomGraph) -> dict[str, Score]:
-    """Score an answer, in any form that `as_graph` takes, on each of `EDGE_KINDS`.
+class Scores(dict[str, Score]):
+    """A `Score` for each kind of edge, and the structural Hamming distance as `shd`."""
 
-    A directed edge counts only in its true direction. The true bidirected pairs are those that the
-    graph's construction recorded, as in the paper's study, or all that the paper's definitions of
-    unobserved paths give.
+    shd: int
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()} with shd={self.shd}"
+
+
+def score(found: object, truth: object) -> Scores:
+    """Score an answer, in any form that `as_graph` takes, against the true graph.
+
+    That is a `RandomGraph`, or whatever `read_graph` takes. A directed edge counts only in its true
+    direction. The true bidirected pairs are all that the paper's definitions of unobserved paths
+    give or, of a `RandomGraph`, also those that its construction recorded, as in the paper's study.
+    `shd` counts the pairs that are read wrongly: a reversed edge counts once, and an edge within an
+    invisible pair does not count.
     """
-    graph, admg = as_graph(found, truth.dag.observed), truth.dag.project()
-    return {
-        "directed": score_edges(graph.directed, admg.directed),
-        "bidirected_by_record": score_edges(graph.bidirected, truth.recorded),
-        "bidirected_by_definition": score_edges(graph.bidirected, admg.bidirected),
-    }
+    dag = truth.dag if isinstance(truth, RandomGraph) else read_graph(truth)
+    graph, admg = as_graph(found, dag.observed), dag.project()
+    scores = Scores(directed=score_edges(graph.directed, admg.directed))
+    if isinstance(truth, RandomGraph):
+        scores["bidirected_by_record"] = score_edges(graph.bidirected, truth.recorded)
+    scores["bidirected_by_definition"] = score_edges(graph.bidirected, admg.bidirected)
+    edges = set(map(frozenset, graph.directed ^ admg.directed)) - admg.bidirected
+    scores.shd = len(edges | (graph.bidirected ^ admg.bidirected))
+    return scores
 
 
 def as_graph(found: object, variables: tuple[str, ...]) -> ADMG:
     """The edges in a `SearchResult`, an `ADMG`, a matrix, or a model with `adjacency_matrix_`.
 
-    A matrix is read as in lingam: a nonzero [i, j] is x_j -> x_i, and NaN is an invisible pair.
+    A matrix is read as in lingam: a nonzero [i, j] is x_j -> x_i, and NaN is an invisible pair. Its
+    columns are in the order of `variables`, unless it or its model calls them by those names.
     """
     if isinstance(found, SearchResult):
         found = ADMG(found.variables, found.directed, found.invisible)
     if not isinstance(found, ADMG):
-        return _from_matrix(getattr(found, "adjacency_matrix_", found), variables)
+        names = tuple(map(str, getattr(found, "feature_names_in_", getattr(found, "columns", ()))))
+        order = variables if set(names).isdisjoint(variables) else names
+        found = _from_matrix(getattr(found, "adjacency_matrix_", found), order)
     if strange := set(found.observed) ^ set(variables):
         raise InputError(f"the answer's variables differ from the data's at {min(strange)!r}")
     return found
