@@ -29,11 +29,13 @@ class Effects:
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_fits"}
 
-    def curve(self, cause: str, effect: str, points: int = POINTS) -> pd.DataFrame:
-        self._check(cause, effect)
+    def curve(
+        self, cause: str, effect: str, points: int = POINTS, total: bool = False
+    ) -> pd.DataFrame:
+        self._check(cause, effect, total)
         check_count("points", points, least=2)
         levels = self.table.levels.get(cause, ())
-        curve = _curve(self._fits, self._result, (cause, effect), len(levels) or points)
+        curve = _curve(self._fits, self._result, (cause, effect), len(levels) or points, total)
         return pd.DataFrame(
             {
                 "cause": list(levels) if levels else curve.cause,
@@ -54,19 +56,29 @@ class Effects:
     def _fits(self) -> SplineFits:
         return SplineFits(self.table.columns, self._additive, factors=self.table.factors)
 
-    def _check(self, cause: str, effect: str) -> None:
+    def _check(self, cause: str, effect: str, total: bool) -> None:
         for name in (cause, effect):
             check_choice("variable", name, self._result.variables)
         if effect in self.table.factors:
             raise InputError(f"{effect!r} has more than two unordered levels, so it has no curve")
-        open_pairs = self._result.invisible | self._result.undecided
-        if (cause, effect) in self._result.directed or frozenset((cause, effect)) in open_pairs:
+        if cause == effect:
+            raise InputError(f"the cause and the effect are both {cause!r}: name two variables")
+        result, pair = self._result, frozenset((cause, effect))
+        if total and result.cycle:
+            raise InputError(
+                f"no total effect: the edges form a cycle, {' -> '.join(result.cycle)}"
+            )
+        between = sorted(_between(result, cause, effect))
+        linked = (cause, effect) in result.directed or pair in result.invisible | result.undecided
+        if linked or (total and between):
             return
-        reverse = f", but {effect} -> {cause}" * ((effect, cause) in self._result.directed)
-        raise InputError(
-            f"the result has no edge {cause} -> {effect}{reverse}: if you know of one, require it "
-            "in prior_knowledge"
-        )
+        problem = f"the result has no edge {cause} -> {effect}"
+        if between:
+            raise InputError(f"{problem}, but a path through {', '.join(between)}: use total=True")
+        if total and (missed := _missed(result, cause, effect)):
+            raise InputError(f"{problem} and no path of edges, though {missed}")
+        reverse = f", but {effect} -> {cause}" * ((effect, cause) in result.directed)
+        raise InputError(f"{problem}{reverse}: if you know of one, require it in prior_knowledge")
 
 
 def summaries(table: Table, result: SearchResult, fits: SplineFits) -> dict[Edge, Effect]:
@@ -80,28 +92,52 @@ def summaries(table: Table, result: SearchResult, fits: SplineFits) -> dict[Edge
     return effects
 
 
-def bias_note(result: SearchResult, cause: str, effect: str) -> str:
+def bias_note(result: SearchResult, cause: str, effect: str, total: bool = False) -> str:
     """Why the curve may not be the causal one, or nothing.
 
     A hidden path at the effect matters if its other end is tied to a regressor: then so is the
-    effect's noise.
+    effect's noise. For a total effect, the same holds of each variable on the way.
     """
-    pair = frozenset((cause, effect))
-    if pair in result.invisible:
+    pair, between = frozenset((cause, effect)), _between(result, cause, effect) if total else set()
+    if pair in result.invisible and not between:
         return f"a hidden path joins {cause} and {effect}, so the curve may show no effect at all"
     notes = []
-    if pair in result.undecided:
+    if pair in result.undecided and not between:
         notes.append("the pair is undecided, so the curve may show only an association")
-    upstream = _ancestors(result, result.parents(effect) | {cause})
-    ends = [name for name in result.variables if result.lean(effect, name) == INVISIBLE]
-    if tied := [name for name in ends if _tied(result, name, upstream, effect)]:
-        notes.append(f"a hidden path between {effect} and {', '.join(tied)} may bias the curve")
-    others = sorted(result.parents(effect) - {cause})
-    if unsure := [name for name in others if frozenset((name, effect)) in result.undecided]:
-        notes.append(
-            f"the curve holds {', '.join(unsure)} fixed, whose link to {effect} is undecided"
-        )
+    for node in [*sorted(between), effect]:
+        upstream = _ancestors(result, result.parents(node) | {cause})
+        ends = [name for name in result.variables if result.lean(node, name) == INVISIBLE]
+        if tied := [name for name in ends if _tied(result, name, upstream, node)]:
+            notes.append(f"a hidden path between {node} and {', '.join(tied)} may bias the curve")
+        unsure = sorted(p for p in result.parents(node) if {p, node} in result.undecided)
+        if held := [name for name in unsure if name != cause and name not in between]:
+            notes.append(
+                f"the curve holds {', '.join(held)} fixed, whose link to {node} is undecided"
+            )
+        if between and (taken := [f"{name} -> {node}" for name in unsure if name not in held]):
+            notes.append(f"the curve takes the undecided {', '.join(taken)} for an edge")
+    if total and (missed := _missed(result, cause, effect)):
+        notes.append(missed)
     return "; ".join(notes)
+
+
+def _missed(result: SearchResult, cause: str, effect: str) -> str:
+    """The steps from the cause to the effect that no edge shows: a hidden mediator is one."""
+    above = {name: _ancestors(result, {name}) for name in result.variables}
+    steps = [
+        f"from {x} to {y}"
+        for pair in result.in_order(result.invisible | result.undecided)
+        for x, y in (pair, pair[::-1])
+        if cause in above[x] and y in above[effect] and effect not in above[x]
+        if y not in above[x] and (x, y) not in result.directed
+    ]
+    return f"an effect may pass unseen {' or '.join(steps)}" * bool(steps)
+
+
+def _between(result: SearchResult, cause: str, effect: str) -> set[str]:
+    """The variables on the paths of edges from the cause to the effect."""
+    earlier = _ancestors(result, {effect}, avoiding=cause) - {cause, effect}
+    return {name for name in earlier if cause in _ancestors(result, {name}, avoiding=effect)}
 
 
 def _ancestors(result: SearchResult, names: Set[str], avoiding: str = "") -> set[str]:
@@ -117,10 +153,18 @@ def _tied(result: SearchResult, name: str, upstream: set[str], effect: str) -> b
     return bool(own & upstream) or any(pair & own and pair & upstream for pair in hidden)
 
 
-def _curve(fits: SplineFits, result: SearchResult, edge: Edge, points: int) -> EffectCurve:
+def _curve(
+    fits: SplineFits, result: SearchResult, edge: Edge, points: int, total: bool = False
+) -> EffectCurve:
     cause, effect = edge
+    between = _between(result, cause, effect) if total else set()
     with one_blas_thread():
-        return fits.curve(Residual(effect, result.parents(effect) | {cause}), cause, points)
+        last = Residual(effect, result.parents(effect) | (set() if between else {cause}))
+        if not total:
+            return fits.curve(last, cause, points)
+        order = sorted(between, key=lambda name: (len(_ancestors(result, {name})), name))
+        path = [Residual(name, result.parents(name)) for name in order]
+        return fits.total_curve([*path, last], cause, points)
 
 
 def _strength(curve: EffectCurve) -> float:

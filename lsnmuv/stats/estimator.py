@@ -120,18 +120,23 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             warnings.warn(message, DiscoveryWarning, stacklevel=2)
         return self
 
-    def effect(self, cause: str | int, effect: str | int, points: int = POINTS) -> pd.DataFrame:
+    def effect(
+        self, cause: str | int, effect: str | int, points: int = POINTS, *, total: bool = False
+    ) -> pd.DataFrame:
         """How the effect moves with the cause, its other parents averaged over.
 
         A row holds a value of the `cause`, and there the effect's mean (`location`) and standard
         deviation (`scale`), in the table's units. Each has a 95% band, as `location_low` and
         `location_high`. The pair must be an edge, invisible or undecided. A warning says if a
         hidden path may bias the curve.
+
+        With `total`, the cause acts through every path of edges, and `scale` is all the spread that
+        is left once the cause is set.
         """
         check_is_fitted(self, "result_")
         names = [_column_name(column, self.result_.variables) for column in (cause, effect)]
-        curve = self._effects.curve(names[0], names[1], points)
-        if note := bias_note(self.result_, *names):
+        curve = self._effects.curve(names[0], names[1], points, total)
+        if note := bias_note(self.result_, names[0], names[1], total):
             warnings.warn(note, DiscoveryWarning, stacklevel=2)
         return curve
 

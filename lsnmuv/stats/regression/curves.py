@@ -41,7 +41,7 @@ def effect_curve(
     model, regressor = models.tested(inputs), models.regressor(Residual(cause))
     levels = Levels(model.response, model.fit.terms, models.rows, model.fit)
     location_root, scale_root = levels.uncertainty()
-    chosen, weight = _grid(causes, points)
+    chosen, weight = grid(causes, points)
 
     # Each point of the grid, beside the same background rows of the other parents.
     background, shift, factor = np.zeros(1, np.intp), 0.0, 1.0
@@ -100,7 +100,7 @@ def _means(values: Array, parts: int) -> Array:
     return np.add.reduceat(values, ends[:-1]) / np.diff(ends)
 
 
-def _grid(values: Array, points: int) -> tuple[Index, Array]:
+def grid(values: Array, points: int) -> tuple[Index, Array]:
     """A row for each value of the grid, and the share of the rows that it stands for."""
     _, rows, counts = np.unique(values, return_index=True, return_counts=True)
     if len(rows) <= points:

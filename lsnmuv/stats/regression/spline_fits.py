@@ -1,6 +1,6 @@
 """The spline regressions of one table, in its own rows and signs."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from lsnmuv.stats.regression.columns import Column, shuffled
 from lsnmuv.stats.regression.curves import EffectCurve, effect_curve
 from lsnmuv.stats.regression.fitter import Fitter
 from lsnmuv.stats.regression.models import Inputs, Models
+from lsnmuv.stats.regression.total_curves import total_curve
 
 
 class SplineFits:
@@ -48,6 +49,11 @@ class SplineFits:
         """How the variable moves with one of its regressors, in the table's own units."""
         values = [self._given[name][self._order] for name in (cause, residual.variable)]
         return effect_curve(self.models, Inputs(*residual), cause, points, *values)
+
+    def total_curve(self, path: Sequence[Residual], cause: str, points: int) -> EffectCurve:
+        """The same for the last of these regressions, through all of them."""
+        values = [self._given[name][self._order] for name in (cause, path[-1].variable)]
+        return total_curve(self.models, [Inputs(*step) for step in path], cause, points, *values)
 
     def _in_table_order(self, values: Array) -> Array:
         result = np.empty_like(values)

@@ -1,4 +1,5 @@
 import pickle
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -96,3 +97,78 @@ def test_an_undecided_other_parent_is_noted():
     result = SearchResult(tuple("xyz"), edges, frozenset(), undecided=unsure)
     assert bias_note(result, "x", "y") == "the curve holds z fixed, whose link to y is undecided"
     assert bias_note(result, "z", "y").startswith("the pair is undecided")
+
+
+def along(edges, **columns):
+    """A model with these edges and no other link."""
+    others = [pair for pair in map("".join, combinations(columns, 2)) if pair not in edges]
+    known = Knowledge(required=map(tuple, edges), unlinked=map(tuple, others))
+    return LSNMUV(prior_knowledge=known).fit(pd.DataFrame(columns))
+
+
+def test_the_total_effect_of_a_chain_is_the_product_of_its_slopes():
+    model = along(["ab", "bc"], a=X, b=1.5 * X + Z, c=2 * (1.5 * X + Z) + NOISE)
+    with pytest.raises(InputError, match="but a path through b: use total=True"):
+        model.effect("a", "c")
+    curve = model.effect("a", "c", points=9, total=True)
+    assert np.polyfit(curve["cause"], curve["location"], 1)[0] == pytest.approx(3, abs=0.25)
+    assert curve["scale"].median() == pytest.approx(np.hypot(2, 1), rel=0.1)
+    for pair, message in ((("c", "a"), "no edge c -> a"), (("a", "a"), "two variables")):
+        with pytest.raises(InputError, match=message):
+            model.effect(*pair, total=True)
+
+
+def confounded(noise, a=None):
+    """Two paths from a to c, one of them bent twice, and a cause z of both ends."""
+    z = noise[0]
+    a = np.tanh(z) + noise[1] if a is None else a
+    b = 2 * np.tanh(a) + 0.5 * np.exp(a / 4) * noise[2]
+    return {"z": z, "a": a, "b": b, "c": 2 * z + a - b**2 + 0.5 * noise[3]}
+
+
+def test_the_bands_of_a_total_effect_cover_what_setting_the_cause_gives():
+    many, covered = np.random.default_rng(0).normal(size=(4, 50_000)), []
+    for seed in range(6):
+        columns = confounded(np.random.default_rng(seed).normal(size=(4, 800)))
+        curve = along(["za", "zc", "ab", "ac", "bc"], **columns).effect("a", "c", 8, total=True)
+        outcomes = np.array([confounded(many, a)["c"] for a in curve["cause"]])
+        for name, truth in (("location", outcomes.mean(axis=1)), ("scale", outcomes.std(axis=1))):
+            low, high = curve[f"{name}_low"], curve[f"{name}_high"]
+            covered.append(((low < truth) & (truth < high)).mean())
+            assert (high - low).median() < 0.4 * columns["c"].std()
+    assert min(np.mean(covered[::2]), np.mean(covered[1::2])) > 0.75
+
+
+def test_a_total_effect_has_a_row_for_each_level_of_a_factor():
+    site = pd.cut(X, [-9, -0.5, 0.5, 9], labels=["west", "east", "north"], ordered=False)
+    b = np.array(site.map({"west": 1, "east": 5, "north": 2})) + Z
+    curve = along(["ab", "bc"], a=site, b=b, c=NOISE - 2 * b).effect("a", "c", total=True)
+    location = curve.set_index("cause")["location"].to_dict()
+    assert location == pytest.approx({"west": -2, "east": -10, "north": -4}, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("directed", "invisible", "undecided", "note"),
+    [
+        ([], [], [], ""),
+        (["zx", "zy"], [], [], ""),
+        (["zx"], ["zm"], [], "a hidden path between m and z may bias the curve"),
+        ([], ["zm"], [], ""),
+        (["zy"], ["xz"], [], "an effect may pass unseen from x to z"),
+        (["zy"], [], ["mz"], "an effect may pass unseen from m to z"),
+        (["zx"], [], ["zm"], ""),
+        ([], [], ["xm"], "the curve takes the undecided x -> m for an edge"),
+        (
+            [],
+            ["xy"],
+            [],
+            "a hidden path between y and x may bias the curve; "
+            "an effect may pass unseen from x to y",
+        ),
+    ],
+)
+def test_a_total_effect_notes_what_may_bias_it_on_the_way(directed, invisible, undecided, note):
+    edges = frozenset(map(tuple, ["xm", "my", *directed]))
+    hidden, unsure = (frozenset(map(frozenset, pairs)) for pairs in (invisible, undecided))
+    result = SearchResult(tuple("xmyz"), edges, hidden, undecided=unsure)
+    assert bias_note(result, "x", "y", total=True) == note
