@@ -252,7 +252,9 @@ _FAULTY = {
     )],
     "gaps": [ordinary.sparse_column, ordinary.telling_gaps, *cases(
         two_sparse_columns=lambda rng, t: t[["a", "b"]].join(t[["c", "d"]][::3]),
-        missing_at_one_site=lambda rng, t: (s := sites(rng, t)).assign(d=s.d.mask(s.site == "n")),
+        missing_at_one_site=lambda rng, t: t.assign(
+            site=(site := sites(rng, t).site), d=t.d.mask(site == "n")
+        ),
         missing_at_both_ends=lambda rng, t: t.assign(a=t.a.mask(t.d.abs() > 1.6)),
     )],
     "point-mass": [ordinary.mean_filled, ordinary.censored, ordinary.many_zeros, *cases(
