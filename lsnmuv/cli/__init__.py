@@ -18,6 +18,7 @@ from lsnmuv.cli import (
     verify,
 )
 from lsnmuv.cli.common import guarded, say
+from lsnmuv.cli.panels import CommandWithPanels
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -68,7 +69,7 @@ for _command in (
 ):
     # Left to itself, the list of commands would cut each summary short.
     _summary = " ".join((_command.__doc__ or "").split("\n\n")[0].split())
-    app.command(short_help=_summary)(guarded(_command))
+    app.command(cls=CommandWithPanels, short_help=_summary)(guarded(_command))
 
 
 def main() -> None:

@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lsnmuv.cli.panels import LONG_JOBS, OUTPUT
 from lsnmuv.errors import DiscoveryWarning, FitError, InputError
 
 if TYPE_CHECKING:
@@ -33,35 +34,60 @@ GRAPH_HELP = (
 
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
 OptionalGraph = Annotated[str | None, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print the result as JSON.", rich_help_panel=OUTPUT)
+]
 Seed = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
 ]
 Jobs = Annotated[
     int | None,
-    typer.Option("--jobs", "-j", metavar="N", help="Worker processes.  [default: one a core]"),
+    typer.Option(
+        "--jobs",
+        "-j",
+        metavar="N",
+        help="Worker processes.  [default: one a core]",
+        rich_help_panel=LONG_JOBS,
+    ),
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster at this address.",
+        rich_help_panel=LONG_JOBS,
+    ),
 ]
 Out = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="Keep finished work here, and resume from it."),
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        help="Keep finished work here, and resume from it.",
+        rich_help_panel=LONG_JOBS,
+    ),
 ]
 Plot = Annotated[
     Path | None,
-    typer.Option("--plot", metavar="FILE", help="Draw the result to a .png, .svg or .pdf file."),
+    typer.Option(
+        "--plot",
+        metavar="FILE",
+        help="Draw the result to a .png, .svg or .pdf file.",
+        rich_help_panel=OUTPUT,
+    ),
 ]
 
 
 class Group:
-    """A run of options that several commands take, each with None for its default.
+    """A panel of options that several commands take, each with None for its default.
 
     A command declares it as one keyword-only parameter, and gets the options that were given.
     """
 
-    def __init__(self, **options: tuple[type, str, str, object]) -> None:
+    def __init__(
+        self, panel: str | None = None, /, **options: tuple[type, str, str, object]
+    ) -> None:
         """Each option has a type, a placeholder, a help text and the default to show in it."""
         self.parameters = [
             Parameter(
@@ -70,7 +96,12 @@ class Group:
                 default=None,
                 annotation=Annotated[
                     kind | None,
-                    typer.Option(_flag(name), metavar=metavar, help=f"{text}  [default: {shown}]"),
+                    typer.Option(
+                        _flag(name),
+                        metavar=metavar,
+                        help=f"{text}  [default: {shown}]",
+                        rich_help_panel=panel,
+                    ),
                 ],
             )
             for name, (kind, metavar, text, shown) in options.items()
@@ -79,6 +110,7 @@ class Group:
 
 def random_graphs(variables: int, density: float, causes: int, mediators: int) -> Group:
     return Group(
+        "Random graphs",
         variables=(int, "N", "Observed variables in a random graph.", variables),
         density=(float, "P", "The chance of an edge in a random graph.", density),
         causes=(int, "N", "Hidden common causes in a random graph.", causes),
@@ -98,6 +130,7 @@ RandomGraphs = Annotated[Given, random_graphs(variables=10, density=0.3, causes=
 Functions = Annotated[
     Given,
     Group(
+        "Functions and noise",
         location=(str, "FAMILY", f"f1, of observed parents: {_FAMILIES}.", "rbf"),
         scale=(str, "FAMILY", f"log g1, of observed parents: {_FAMILIES}.", "tanh"),
         hidden_location=(str, "FAMILY", f"f2, of hidden parents: {_FAMILIES}.", "softplus"),

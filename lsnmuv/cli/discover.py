@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from lsnmuv.cli.discover_input import (
 )
 from lsnmuv.cli.discover_text import describe
 from lsnmuv.cli.exports import Export, Format, Outputs, check_destinations
+from lsnmuv.cli.panels import OUTPUT
 from lsnmuv.errors import InputError, check_choice
 from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 
@@ -29,13 +31,20 @@ if TYPE_CHECKING:
     from lsnmuv.stats.stability import Stability
 
 
-def _option(metavar: str, text: str, **more: Any) -> Any:
-    return typer.Option(metavar=metavar, help=text, **more)
+def _panel(heading: str) -> Callable[..., Any]:
+    """Declares options under this heading of the help: by a placeholder, or by a flag's name."""
+
+    def option(name: str, text: str, **limits: Any) -> Any:
+        if name.startswith("--"):
+            return typer.Option(name, help=text, rich_help_panel=heading)
+        return typer.Option(metavar=name, help=text, rich_help_panel=heading, **limits)
+
+    return option
 
 
-def _flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
-
+_data, _rows, _knowledge = map(_panel, ("Columns and rows", "Dependent rows", "Prior knowledge"))
+_method, _output, _bootstrap = map(_panel, ("Method", OUTPUT, "Bootstrap"))
+_layout, _oracle = map(_panel, ("Layout of the file, if it is guessed wrongly", "Without data"))
 
 Text = str | None
 Texts = list[str] | None
@@ -50,73 +59,78 @@ def discover(
             help="Text, a workbook, Stata, SPSS, SAS, Parquet or Feather; - for stdin.",
         ),
     ] = None,
-    oracle: Annotated[Text, _option("GRAPH", "Ask this graph's oracle in place of data.")] = None,
-    model: Annotated[
-        Text, _option("NAME", "The oracle's: location-scale (default), additive or regression.")
+    columns: Annotated[Texts, _data("A,B", "Use these columns only.")] = None,
+    exclude: Annotated[Texts, _data("A,B", "Leave these columns out.")] = None,
+    missing: Annotated[
+        Texts, _data("CODE", "A code for missing values; COLUMN=CODE or 'COLUMN>LIMIT' in one.")
     ] = None,
-    method: Annotated[str, _option("NAME", "guided, paper or reference.")] = "guided",
-    alpha: Annotated[float | None, _option("LEVEL", "Of the tests.  [default: 0.01]")] = None,
+    drop_repeats: Annotated[
+        bool, _data("--drop-repeats", "Keep only the first of equal rows.")
+    ] = False,
+    max_columns: Annotated[Count, _data("N", "Refuse a wider table.", min=2)] = None,
+    group: Annotated[Text, _rows("COLUMN", "It names the subject of repeated measures.")] = None,
+    prewhiten: Annotated[
+        bool, _rows("--prewhiten", "For time series: search their innovations.")
+    ] = False,
+    independent_rows: Annotated[
+        bool, _rows("--independent-rows", "Take the rows as independent, whatever their order.")
+    ] = False,
+    forbid: Annotated[Texts, _knowledge("'A->B'", "Rule out this edge. May be repeated.")] = None,
+    require: Annotated[
+        Texts, _knowledge("'A->B'", "Take this edge as known. May be repeated.")
+    ] = None,
+    tier: Annotated[
+        Texts, _knowledge("A,B", "Repeat from the earliest tier to the latest.")
+    ] = None,
+    no_link: Annotated[
+        Texts, _knowledge("A,B", "Rule out any edge or hidden path among these. May be repeated.")
+    ] = None,
+    knowledge: Annotated[Path | None, _knowledge("FILE", "A knowledge file of Tetrad.")] = None,
+    method: Annotated[str, _method("NAME", "guided, paper or reference.")] = "guided",
+    alpha: Annotated[
+        float | None, _method("LEVEL", "The tests' significance level.  [default: 0.01]")
+    ] = None,
+    min_support: Annotated[
+        float | None, _method("SHARE", "The support that a finding needs.  [default: 0.9]")
+    ] = None,
     stages: Annotated[
         int,
-        _option("N", "1 skips the second look at invisible pairs; 3 orients them.", min=1, max=3),
+        _method("N", "1 skips the second look at invisible pairs; 3 orients them.", min=1, max=3),
     ] = 2,
     max_set_size: Annotated[
         Count,
-        _option("D", "The largest set in which paper and reference seek a sink.  [default: 3]"),
+        _method("D", "The largest set in which paper and reference seek a sink.  [default: 3]"),
     ] = None,
-    budget: Annotated[Count, _option("N", "Pairs of regression sets to try for a pair.")] = None,
-    regressor: Annotated[Text, _option("NAME", "spline, additive or pygam.")] = None,
-    test: Annotated[Text, _option("NAME", "fitted, hsic or gamma.")] = None,
-    forbid: Annotated[Texts, _option("'A->B'", "Rule out this edge. May be repeated.")] = None,
-    require: Annotated[
-        Texts, _option("'A->B'", "Take this edge as known. May be repeated.")
+    budget: Annotated[Count, _method("N", "Pairs of regression sets to try for a pair.")] = None,
+    regressor: Annotated[Text, _method("NAME", "spline, additive or pygam.")] = None,
+    test: Annotated[Text, _method("NAME", "fitted, hsic or gamma.")] = None,
+    header: Annotated[Count, _layout("LINE", "The header's line; 0 for none.", min=0)] = None,
+    delimiter: Annotated[Text, _layout("NAME", "comma, semicolon, tab, bar or space.")] = None,
+    decimal: Annotated[Text, _layout("NAME", "point or comma.")] = None,
+    encoding: Annotated[Text, _layout("NAME", "Of a text file, such as cp1250.")] = None,
+    sheet: Annotated[Text, _layout("NAME", "Of a workbook.")] = None,
+    oracle: Annotated[
+        Text, _oracle("GRAPH", "Ask this graph's oracle in place of a table.")
     ] = None,
-    tier: Annotated[Texts, _option("A,B", "Repeat from the earliest tier to the latest.")] = None,
+    model: Annotated[
+        Text, _oracle("NAME", "The oracle's: location-scale (default), additive or regression.")
+    ] = None,
     bootstrap: Annotated[
-        Count, _option("N", "Also search N random halves of the rows.", min=1)
+        Count, _bootstrap("N", "Also search N random halves of the rows.", min=1)
     ] = None,
-    seed: Annotated[Count, _option("N", "Of the halves.  [default: 0]", min=0)] = None,
+    seed: Annotated[Count, _bootstrap("N", "Of the halves.  [default: 0]", min=0)] = None,
     jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
-    columns: Annotated[Texts, _option("A,B", "Use these columns only.")] = None,
-    exclude: Annotated[Texts, _option("A,B", "Leave these columns out.")] = None,
-    missing: Annotated[
-        Texts,
-        _option("CODE", "This also marks a gap. COLUMN=CODE or 'COLUMN>LIMIT' in one column."),
+    report: Annotated[
+        Path | None, _output("FILE", "Also write a web page, with each finding's curves.")
     ] = None,
-    header: Annotated[Count, _option("LINE", "The header's line; 0 for none.", min=0)] = None,
-    delimiter: Annotated[Text, _option("NAME", "comma, semicolon, tab, bar or space.")] = None,
-    decimal: Annotated[Text, _option("NAME", "point or comma.")] = None,
-    encoding: Annotated[Text, _option("NAME", "Of a text file, such as cp1250.")] = None,
-    sheet: Annotated[Text, _option("NAME", "Of a workbook.")] = None,
+    plot: common.Plot = None,
     as_json: common.Json = False,
     format: Format = None,
     export: Export = None,
-    plot: common.Plot = None,
-    report: Annotated[
-        Path | None, _option("FILE", "Also write a web page, with each edge's curves.")
-    ] = None,
-    min_support: Annotated[
-        float | None, _option("SHARE", "A pair with less support is undecided.  [default: 0.9]")
-    ] = None,
     abstain: Annotated[
-        bool, _flag("--abstain", "In JSON and graph files, give no edge for an undecided pair.")
-    ] = False,
-    no_link: Annotated[
-        Texts, _option("A,B", "Rule out any edge or hidden path among these. May be repeated.")
-    ] = None,
-    knowledge: Annotated[Path | None, _option("FILE", "A knowledge file of Tetrad.")] = None,
-    group: Annotated[Text, _option("COLUMN", "It names the subject of repeated measures.")] = None,
-    prewhiten: Annotated[
-        bool, _flag("--prewhiten", "For time series: search what their past does not predict.")
-    ] = False,
-    drop_repeats: Annotated[
-        bool, _flag("--drop-repeats", "Keep only the first of equal rows.")
-    ] = False,
-    max_columns: Annotated[Count, _option("N", "Refuse a wider table.", min=2)] = None,
-    independent_rows: Annotated[
-        bool, _flag("--independent-rows", "Take the rows as independent, whatever their order.")
+        bool, _output("--abstain", "In JSON and graph files, give no edge for an undecided pair.")
     ] = False,
 ) -> None:
     """Find visible edges and invisible pairs in a table, or with an oracle.

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lsnmuv.cli.common import refuse, say_json, say_verbatim
+from lsnmuv.cli.panels import OUTPUT
 from lsnmuv.errors import InputError, check_choice
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ Format = Annotated[
         "--format",
         metavar="FORMAT",
         help="Print the graph as dagitty, dot, tetrad, gml, graphml, tikz, matrix or json.",
+        rich_help_panel=OUTPUT,
     ),
 ]
 Export = Annotated[
@@ -33,6 +35,7 @@ Export = Annotated[
         metavar="FILE",
         help="Also save it as .json, .dagitty, .dot, .tetrad, .gml, .graphml, .tex or a .csv "
         "matrix. May be repeated.",
+        rich_help_panel=OUTPUT,
     ),
 ]
 

@@ -2,12 +2,15 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 import pytest
+from typer.main import get_command
 from typer.testing import CliRunner
 
 from lsnmuv import LSNMUV, simulate
@@ -44,6 +47,16 @@ def table(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_each_help_has_an_example(command):
     assert f"  lsnmuv {command}" in run(command, "--help").stdout
+
+
+@pytest.mark.parametrize("command", ["discover", "simulate", "calibrate", "experiment"])
+def test_a_long_help_lists_each_option_once_in_short_panels(command):
+    text = run(command, "--help").stdout.partition("\nOptions:")[2]
+    panels = [re.findall(r"^  (?:-\w, )?(--[\w-]+)", part, re.M) for part in text.split("\n\n")]
+    flags = [each.opts[0] for each in get_command(app).commands[command].params]
+    expected = [flag for flag in (*flags, "--help") if flag.startswith("--")]
+    assert sorted(chain(*panels)) == sorted(expected)
+    assert max(map(len, panels)) <= 12
 
 
 def test_version():
@@ -149,8 +162,8 @@ def test_exports_and_plots(tmp_path):
 
 
 def test_a_graph_too_large_to_draw_is_still_printed():
-    chain = " -> ".join(f"x{n}" for n in range(150))
-    assert "x148 -> x149" in run("project", chain, "--plot", "g.png", code=2).stdout
+    path = " -> ".join(f"x{n}" for n in range(150))
+    assert "x148 -> x149" in run("project", path, "--plot", "g.png", code=2).stdout
 
 
 def test_simulate_prints_exactly_what_python_gives():
