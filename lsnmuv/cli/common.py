@@ -222,13 +222,17 @@ def say_verbatim(text: str) -> None:
 
 
 def say_table(rows: Iterable[Sequence[object]], indent: str = "") -> None:
-    """Print rows with their columns lined up."""
+    for line in table_lines(rows, indent):
+        say(line)
+
+
+def table_lines(rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
+    """The rows, with their columns lined up."""
     from rich.cells import cell_len, set_cell_size
 
     cells = [[printable(str(cell)).replace("\n", r"\n") for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        say((indent + "  ".join(map(set_cell_size, row, widths))).rstrip())
+    return [(indent + "  ".join(map(set_cell_size, row, widths))).rstrip() for row in cells]
 
 
 def say_json(document: Mapping[str, object]) -> None:
