@@ -61,6 +61,12 @@ def verify(
     examples: Annotated[
         int, typer.Option(metavar="N", help="Then try N random larger graphs, and N/2 forms.")
     ] = 100,
+    every_order: Annotated[
+        bool,
+        typer.Option(
+            "--every-order", help="Run built-in claims' searches in every order of 5 variables too."
+        ),
+    ] = False,
     seed: Seed = 0,
     show_list: Annotated[
         bool, typer.Option("--list", help="List the claims, and check none.")
@@ -121,6 +127,7 @@ def verify(
             nodes=nodes,
             observed=observed,
             examples=examples,
+            every_order=every_order,
             seed=seed,
             **workers(jobs, scheduler),
             out=out,
@@ -134,7 +141,7 @@ def verify(
         _describe(found, in_full=verbose or bool(claims or own))
     for verdict in found:
         for warning in verdict.warnings:
-            warn(f"{verdict.name}: {warning}, so they say little of larger graphs")
+            warn(f"{verdict.name}: {warning}")
     note(f"checked in {time.perf_counter() - started:.1f} s")
 
     if write_tests:
@@ -203,7 +210,7 @@ def _describe(report: Report, in_full: bool) -> None:
 def _say_account(verdict: Verdict) -> None:
     say(_heading(verdict.name, verdict.aliases, verdict.source))
     say_wrapped(verdict.statement)
-    say_wrapped(f"Under {verdict.model}, {verdict.summary}.")
+    say_wrapped(f"Under {verdict.model}, {verdict.summary}. {verdict.expectation}".rstrip())
     parts = verdict.parts
     say_table(([x.name, x.verdict, f"premise met by {x.premise_held:,}"] for x in parts), "    ")
     for line in str(verdict.counterexample or "").splitlines():
@@ -218,7 +225,8 @@ def _say_account(verdict: Verdict) -> None:
 def _say_headlines(report: Report) -> None:
     for verdict in report:
         if verdict.name in HEADLINES:
-            say_wrapped(f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}.", "")
+            headline = f"{HEADLINES[verdict.name]} ({verdict.name}): {verdict.summary}."
+            say_wrapped(f"{headline} {verdict.expectation}".rstrip(), "")
 
 
 def _row(verdict: Verdict) -> list[str]:

@@ -18,6 +18,7 @@ EDITIONS: dict[str, int] = {
     "spline": 2,
     "additive": 2,
     "guided": 2,
+    "own claims": 2,
 }
 
 

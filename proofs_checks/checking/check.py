@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from oracle import NoiseModel
+from oracle import MODELS, NoiseModel
 from proofs_checks.checking.counterexamples import confirm
-from proofs_checks.checking.exhaustive_stage import model_reads
+from proofs_checks.checking.exhaustive_stage import FEW_VARIABLES, beyond_forms
 from proofs_checks.checking.tally import WHOLE, Tally
 from proofs_checks.claims import CLAIMS
 from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement
+from proofs_checks.language.namings import EVERY_ORDER_UP_TO as NAMINGS_UP_TO
 from proofs_checks.reports.scope import Scope
 from proofs_checks.reports.verdict import Counterexample, Part, QueryCounts, Status, Verdict
-from proofs_checks.small_graphs.reads import DAG
+from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
 from proofs_checks.small_graphs.sizes import (
     DEFAULT_NODES,
     EVERY_ORDER_UP_TO,
@@ -32,14 +33,26 @@ class Check:
     model: NoiseModel
     nodes: int
     observed: int
+    reads: int  # what the answers depend on beyond the projection
+    every_order: bool = True
     not_covered: str | None = None
     forms: Tally = field(default_factory=Tally)
     graphs: Tally = field(default_factory=Tally)
     random: Tally = field(default_factory=Tally)
 
     def __post_init__(self) -> None:
-        if self.observed and model_reads(self.model) & DAG:
-            self._leave_forms("its model is not a built-in one")
+        # No proof speaks of the other orders for a user's claim or model.
+        self.every_order |= self.own or self.model not in MODELS.values()
+        if isinstance(self.claim, IdentifiabilityClaim) and self.claim.separations:
+            self.reads |= SEPARATIONS
+        if self.observed and self.reads & DAG:
+            self._leave_forms("its model does more than set operations")
+        elif self.reads & beyond_forms(self.observed) & FORM:
+            self._stop_short(self.observed, "its model")
+
+    @property
+    def own(self) -> bool:
+        return self.claim not in CLAIMS
 
     @property
     def settled(self) -> bool:
@@ -73,8 +86,7 @@ class Check:
         if tally.uncovered & DAG:
             self._leave_forms("it reads the dag or its hidden nodes")
         else:
-            self.observed = size - 1
-            self.not_covered = f"it reads the form itself, and {size} observed nodes have too many"
+            self._stop_short(size, "it")
 
     def verdict(self, seed: int) -> Verdict:
         claim, counted, both = self.claim, Tally(), Tally()
@@ -102,11 +114,17 @@ class Check:
             self._expected(status, smallest),
             counted.graphs,
             counted.premise_held,
-            self._scope(seed),
+            self._scope(seed, both),
             counterexample=smallest,
             parts=tuple(parts),
             aliases=claim.aliases,
             queries=queries if queries.runs else None,
+        )
+
+    def _stop_short(self, size: int, reader: str) -> None:
+        self.observed = size - 1
+        self.not_covered = (
+            f"{reader} reads the form itself, and {size} observed nodes have too many"
         )
 
     def _leave_forms(self, reason: str) -> None:
@@ -121,17 +139,19 @@ class Check:
             return None
         if status == "vacuous" != expected:
             # The premise of each built-in claim is met within the default scope.
-            needs = DEFAULT_NODES if claim in CLAIMS else claim.needs_nodes
+            needs = claim.needs_nodes if self.own else DEFAULT_NODES
             symbols = len(claim.symbols) if isinstance(claim, Claim) and not claim.over else 0
             if reach < max(needs, symbols):
                 return None
         return expected
 
-    def _scope(self, seed: int) -> Scope:
-        random = self.random
+    def _scope(self, seed: int, whole: Tally) -> Scope:
+        random, ordered = self.random, self.graphs.read_order
+        most = EVERY_ORDER_UP_TO if self.every_order else FEW_VARIABLES
         return Scope(
             self.nodes,
-            every_order_up_to=EVERY_ORDER_UP_TO if self.graphs.read_order else None,
+            every_order_up_to=most if ordered else None,
+            every_order_with_hidden_up_to=EVERY_ORDER_UP_TO if ordered else None,
             labelled=isinstance(self.claim, IdentifiabilityClaim),
             random_graphs=random.graphs,
             random_premise_held=random.premise_held,
@@ -147,6 +167,9 @@ class Check:
             random_forms=random.random_forms,
             random_forms_premise_held=random.random_forms_met,
             random_observed=self.random_observed[-1] if random.random_forms else 0,
+            namings_up_to=NAMINGS_UP_TO if whole.renamed and not whole.usual_names else None,
+            usual_names_only=whole.usual_names,
+            every_order_of_names=self.forms.compared_names or self.graphs.compared_names,
         )
 
 

@@ -1,6 +1,7 @@
 """From a failing graph to a counterexample: check it again on the plain path, and tell why."""
 
 from collections.abc import Iterator, Set
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -9,6 +10,7 @@ from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import Answer
 from oracle import NoiseModel, ResidualOracle
+from proofs_checks.checking.examiner import named
 from proofs_checks.checking.tally import Witness, instance_outcomes
 from proofs_checks.checking.twin_stage import answers_of, same
 from proofs_checks.language.claim import (
@@ -18,9 +20,10 @@ from proofs_checks.language.claim import (
     IdentifiabilityClaim,
     Statement,
 )
+from proofs_checks.language.namings import namings
 from proofs_checks.language.narrated import NarratedWorld
 from proofs_checks.reports.verdict import Counterexample, OracleAnswer
-from proofs_checks.small_graphs.names import causal_names, renamed, reordered
+from proofs_checks.small_graphs.names import causal_names, node_names, renamed, reordered
 
 
 def confirm(claim: Statement, model: NoiseModel, part: str, witness: Witness) -> Counterexample:
@@ -29,8 +32,9 @@ def confirm(claim: Statement, model: NoiseModel, part: str, witness: Witness) ->
     found = None
     if isinstance(claim, Claim):
         tidy = renamed(dag, causal_names(dag))
-        for graph in (reordered(tidy, sorted(tidy.observed)), tidy, dag):
+        for graph in (reordered(tidy, sorted(tidy.observed)), tidy):
             found = found or refute(claim, model, graph, witness.seed, part)
+        found = found or _refute_by_names(claim, model, dag, witness.seed, part)
     elif isinstance(claim, IdentifiabilityClaim) and witness.twin:
         found = refute_by_twins(claim, model, Witness(*witness.twin).graph(), dag)
     if found is None:
@@ -52,6 +56,19 @@ def refute(
             if outcome is not None and not outcome and part in (None, name):
                 failure = outcome if isinstance(outcome, Failure) else Failure("")
                 return _account(claim, model, world, values, name, failure)
+    return None
+
+
+def _refute_by_names(
+    claim: Claim, model: NoiseModel, dag: LatentDAG, seed: int, part: str
+) -> Counterexample | None:
+    """Names that collided in a worker's hashes need not do so here, so others get their turn."""
+    size, ranked = len(dag.observed), sorted(dag.observed)
+    alphabetical = tuple(node_names(size, 0)[ranked.index(name)] for name in dag.observed)
+    for naming in (alphabetical, dag.observed, *namings((claim.check, claim.over), size)):
+        if found := refute(claim, model, named(dag, naming), seed, part):
+            remark = "The names matter: under others, the same graph passes."
+            return replace(found, explanation=f"{found.explanation} {remark}")
     return None
 
 

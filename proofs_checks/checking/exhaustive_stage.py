@@ -5,21 +5,20 @@ projection and the answers. A claim runs on one graph of a group, and where it r
 group agrees in, the group is split by that.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import permutations
 from zlib import crc32
 
 from lsnmuv.graph import Form, LatentDAG
-from oracle import MODELS, NoiseModel
-from proofs_checks.checking.tally import Order, Tally, Witness, examine
-from proofs_checks.language.claim import Claim
-from proofs_checks.language.world import World
+from oracle import NoiseModel
+from proofs_checks.checking.examiner import Examiner, Worlds
+from proofs_checks.checking.tally import Order, Tally, Witness
 from proofs_checks.small_graphs import MaskDAG, Masks, completions, observed_dags
 from proofs_checks.small_graphs.enumeration import Lookalikes
 from proofs_checks.small_graphs.form_classes import FormClass, form_classes
 from proofs_checks.small_graphs.names import reordered
-from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
+from proofs_checks.small_graphs.reads import DAG, FORM
 from proofs_checks.small_graphs.sizes import (
     EACH_FORM_UP_TO_OBSERVED,
     EVERY_ORDER_UP_TO,
@@ -28,14 +27,10 @@ from proofs_checks.small_graphs.sizes import (
     Shard,
 )
 
-_MODEL_READS = {"location-scale": 0, "additive": 0, "regression": SEPARATIONS}
+# The most variables whose every order is tried for a claim that does not ask for all.
+FEW_VARIABLES = EVERY_ORDER_UP_TO - 1
 
 Places = dict[int, tuple[int, ...]]  # orders of the observed nodes, by their place among all orders
-
-
-def model_reads(model: NoiseModel) -> int:
-    """What the answers depend on beyond the projection. Of a user's model nothing is assumed."""
-    return _MODEL_READS.get(model.name, DAG) if model == MODELS.get(model.name) else DAG
 
 
 def beyond_forms(observed: int) -> int:
@@ -48,19 +43,32 @@ def lookalikes(base: Masks, nodes: int, reads: int) -> list[Lookalikes]:
 
 
 def check_shard(
-    claims: Sequence[Claim], model: NoiseModel, shard: Shard, seed: int, plain: bool = False
+    claims: Sequence[Examiner],
+    model: NoiseModel,
+    reads: int,
+    shard: Shard,
+    seed: int,
+    plain: bool = False,
 ) -> dict[str, Tally]:
-    """The tallies by claim. With `plain`, every graph is run, on networkx and with no sharing."""
+    """The tallies by claim, given what the model `reads`.
+
+    With `plain`, every graph is run, on networkx and with no sharing.
+    """
     piece = _Piece(claims, model, seed, plain)
     every_order = shard.nodes <= EVERY_ORDER_UP_TO
     for base in observed_dags(shard.observed)[shard.start :: shard.step]:
-        for group in lookalikes(base, shard.nodes, DAG if plain else model_reads(model)):
+        for group in lookalikes(base, shard.nodes, DAG if plain else reads):
             piece.settle(claims, group, partial(_places, plain=plain) if every_order else None)
     return piece.totals
 
 
 def check_forms(
-    claims: Sequence[Claim], model: NoiseModel, shard: FormShard, seed: int, plain: bool = False
+    claims: Sequence[Examiner],
+    model: NoiseModel,
+    reads: int,
+    shard: FormShard,
+    seed: int,
+    plain: bool = False,
 ) -> dict[str, Tally]:
     """The tallies by claim, in labelled forms. With `plain`, every form is run, on networkx."""
     piece = _Piece(claims, model, seed, plain, beyond_forms(shard.observed))
@@ -69,7 +77,7 @@ def check_forms(
         # A symmetry of the direct edges turns each class into another, so the orders that it
         # exchanges give the same tasks over all classes.
         places = partial(_places_on, _places(MaskDAG(base, shard.observed), plain))
-        for group in form_classes(base, FORM if plain else model_reads(model)):
+        for group in form_classes(base, FORM if plain else reads):
             piece.settle(claims, group, places if every_order else None)
     for tally in piece.totals.values():
         if not tally.uncovered:
@@ -79,14 +87,14 @@ def check_forms(
 
 class _Piece:
     def __init__(
-        self, claims: Sequence[Claim], model: NoiseModel, seed: int, plain: bool, beyond: int = 0
+        self, claims: Sequence[Examiner], model: NoiseModel, seed: int, plain: bool, beyond: int = 0
     ) -> None:
         self.totals = {claim.name: Tally() for claim in claims}
         self.model, self.seed, self.plain, self.beyond = model, seed, plain, beyond
 
     def settle(
         self,
-        claims: Iterable[Claim],
+        claims: Iterable[Examiner],
         group: Lookalikes | FormClass,
         places: Callable[[MaskDAG], Places] | None,
     ) -> None:
@@ -95,12 +103,17 @@ class _Piece:
         claims = [claim for claim in claims if _can_improve(self.totals[claim.name], dag)]
         if not claims:
             return
-        plain = self.plain
-        world = World(reordered(dag, dag.observed) if plain else dag, self.model, not plain)
-        tallies, reads = examine(claims, dag, world, variable_orders(dag, self.seed, places))
-        by_reads: dict[int, list[Claim]] = {}
+        shown = reordered(dag, dag.observed) if self.plain else dag
+        worlds = Worlds(shown, self.model, fast=not self.plain)
+        few = len(dag.observed) <= FEW_VARIABLES
+        orders = {
+            every: variable_orders(dag, self.seed, places if every or few else None)
+            for every in {claim.every_order for claim in claims}
+        }
+        tallies = {claim.name: claim.tally(worlds, orders[claim.every_order]) for claim in claims}
+        by_reads: dict[int, list[Examiner]] = {}
         for claim in claims:
-            by_reads.setdefault(reads[claim.name] & ~group.known, []).append(claim)
+            by_reads.setdefault(tallies[claim.name].reads & ~group.known, []).append(claim)
         for more, readers in by_reads.items():
             uncovered = more & self.beyond
             first, *others = group.split(more) if more and not uncovered else [group]
@@ -124,21 +137,19 @@ def _places_on(of_base: Places, dag: MaskDAG) -> Places:
 
 def variable_orders(
     dag: MaskDAG, seed: int, places: Callable[[MaskDAG], Places] | None = None
-) -> Iterator[Order]:
+) -> list[Order]:
     """The orders that `places` gives, or else a seeded one."""
     seed = crc32(repr((seed, dag.masks.tolist())).encode())
     variables = dag.observed
-    if places is None:
-        unplaced, order, digits = list(variables), [], seed
-        while unplaced:
-            digits, at = divmod(digits, len(unplaced))
-            order.append(unplaced.pop(at))
-        yield tuple(order), seed
-        return
-    yield variables, seed  # most claims need no other
-    for at, each in places(dag).items():
-        if at:
-            yield tuple([variables[place] for place in each]), seed + at
+    if places:
+        return [
+            (tuple([variables[x] for x in each]), seed + at) for at, each in places(dag).items()
+        ]
+    unplaced, order, digits = list(variables), [], seed
+    while unplaced:
+        digits, at = divmod(digits, len(unplaced))
+        order.append(unplaced.pop(at))
+    return [(tuple(order), seed)]
 
 
 def _can_improve(tally: Tally, dag: LatentDAG) -> bool:

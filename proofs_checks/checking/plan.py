@@ -1,10 +1,11 @@
 """The stages of a run, each cut into named pieces. A run folder keeps pieces under these names."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
 from proofs_checks.checking.check import Check
+from proofs_checks.checking.examiner import Examiner
 from proofs_checks.checking.exhaustive_stage import check_forms, check_shard
 from proofs_checks.checking.random_stage import check_random
 from proofs_checks.checking.tally import Tally
@@ -52,7 +53,9 @@ def _form_work(
     for check in checks:
         if isinstance(check.claim, IdentifiabilityClaim):
             for shard in twin_shards(size, check.model):
-                work = partial(check_form_twins, check.claim, check.model, shard, plain)
+                work = partial(
+                    check_form_twins, check.claim, check.model, check.reads, shard, plain
+                )
                 yield f"{check.claim.name}, twin {shard}", work
     yield from _by_model(checks, partial(check_forms, seed=seed, plain=plain), [*form_shards(size)])
 
@@ -65,7 +68,7 @@ def _graph_work(
         if isinstance(check.claim, IdentifiabilityClaim):
             for observed in range(size, -1, -1):
                 shard = Shard(size, observed)
-                work = partial(check_twins, check.claim, check.model, shard, plain)
+                work = partial(check_twins, check.claim, check.model, check.reads, shard, plain)
                 yield f"{check.claim.name}, {shard}", work
     yield from _by_model(checks, partial(check_shard, seed=seed, plain=plain), [*shards(size)])
 
@@ -74,9 +77,10 @@ def _by_model(
     checks: Sequence[Check], run: Callable[..., dict[str, Tally]], parts: Sequence[object]
 ) -> Iterator[tuple[str, Work]]:
     """The claims of one model go together, because they share its answers and searches."""
-    for at, (model, claims) in enumerate(_grouped(checks, lambda check: check.model).items()):
+    groups = _grouped(checks, lambda check: (check.model, check.reads))
+    for at, ((model, reads), claims) in enumerate(groups.items()):
         for shard in parts:
-            yield f"{model.name} ({at}), {shard}", partial(run, claims, model, shard)
+            yield f"{model.name} ({at}), {shard}", partial(run, claims, model, reads, shard)
 
 
 def _random_work(examples: int, seed: int, checks: Sequence[Check]) -> Iterator[tuple[str, Work]]:
@@ -91,9 +95,10 @@ def _random_work(examples: int, seed: int, checks: Sequence[Check]) -> Iterator[
             yield f"{model.name} ({at}), random from {start}", work
 
 
-def _grouped(checks: Iterable[Check], key: Callable[[Check], Key]) -> Mapping[Key, Sequence[Claim]]:
-    groups: dict[Key, list[Claim]] = {}
+def _grouped(checks: Iterable[Check], key: Callable[[Check], Key]) -> dict[Key, list[Examiner]]:
+    groups: dict[Key, list[Examiner]] = {}
     for check in checks:
         if isinstance(check.claim, Claim):
-            groups.setdefault(key(check), []).append(check.claim)
+            examiner = Examiner(check.claim, check.own, check.every_order)
+            groups.setdefault(key(check), []).append(examiner)
     return groups

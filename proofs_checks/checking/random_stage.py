@@ -14,9 +14,8 @@ from hypothesis.errors import NoSuchExample
 
 from lsnmuv.graph import Form, LatentDAG
 from oracle import NoiseModel
-from proofs_checks.checking.tally import Tally, Witness, examine
-from proofs_checks.language.claim import Claim
-from proofs_checks.language.world import World
+from proofs_checks.checking.examiner import Examiner, Worlds
+from proofs_checks.checking.tally import Tally, Witness
 from proofs_checks.small_graphs import MaskDAG
 from proofs_checks.small_graphs.forms import random_form, shrunk
 from proofs_checks.small_graphs.strategies import latent_dags
@@ -25,11 +24,14 @@ from proofs_checks.small_graphs.strategies import latent_dags
 # from worker to worker.
 _SEEDS = st.integers(0, 99)
 
+# Each order of three names is among so many 99 times in 100, and twelve names have too many.
+ORDERS_OF_NAMES = 24
+
 Case = tuple[LatentDAG, int]
 
 
 def check_random(
-    claims: Sequence[Claim],
+    claims: Sequence[Examiner],
     model: NoiseModel,
     nodes: range,
     observed: range,
@@ -50,12 +52,12 @@ def check_random(
 
 
 def _count_form(
-    claims: Sequence[Claim], model: NoiseModel, form: Form, seed: int, totals: dict[str, Tally]
+    claims: Sequence[Examiner], model: NoiseModel, form: Form, seed: int, totals: dict[str, Tally]
 ) -> None:
-    def failures(claim: Claim, form: Form) -> dict[str, Witness]:
+    def failures(claim: Examiner, form: Form) -> dict[str, Witness]:
         return _examine([claim], model, form.graph(), seed, fast=True)[claim.name].failures
 
-    def fails(claim: Claim, part: str, form: Form) -> bool:
+    def fails(claim: Examiner, part: str, form: Form) -> bool:
         return part in failures(claim, form)
 
     tallies = _examine(claims, model, form.graph(), seed, fast=True)
@@ -71,7 +73,7 @@ def _count_form(
 
 
 def _draw_graphs(
-    claims: Sequence[Claim], model: NoiseModel, nodes: range, examples: int, seed: str
+    claims: Sequence[Examiner], model: NoiseModel, nodes: range, examples: int, seed: str
 ) -> dict[str, Tally]:
     totals = {claim.name: Tally() for claim in claims}
     cases = st.tuples(latent_dags(nodes[-1], min_nodes=nodes[0]), _SEEDS)
@@ -98,7 +100,7 @@ def _draw_graphs(
             return find(cases, condition, settings=options, random=Random(seed))
         return None
 
-    def fails(claim: Claim, part: str, case: Case) -> bool:
+    def fails(claim: Examiner, part: str, case: Case) -> bool:
         return part in _examine([claim], model, *case)[claim.name].failures
 
     # All claims meet the same graphs first. Only one that fails pays for a run of its own.
@@ -111,14 +113,14 @@ def _draw_graphs(
 
 
 def _examine(
-    claims: Sequence[Claim], model: NoiseModel, dag: LatentDAG, seed: int, fast: bool = False
+    claims: Sequence[Examiner], model: NoiseModel, dag: LatentDAG, seed: int, fast: bool = False
 ) -> dict[str, Tally]:
     # Random graphs run on networkx, so that they cover the code which the masks stand in for.
     # Without monotony a search tries so many regression sets that this would take minutes.
     fast = fast or not model.monotone
     masked = fast and len(dag.nodes) <= MaskDAG.MOST_NODES
-    world = World(MaskDAG.of(dag) if masked else dag, model, fast)
-    return examine(claims, dag, world, iter([(dag.observed, seed)]))[0]
+    worlds, orders = Worlds(MaskDAG.of(dag) if masked else dag, model, fast), [(dag.observed, seed)]
+    return {claim.name: claim.tally(worlds, orders, ORDERS_OF_NAMES) for claim in claims}
 
 
 @contextmanager

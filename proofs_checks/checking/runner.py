@@ -8,21 +8,24 @@ from collections.abc import Iterable
 from contextlib import redirect_stdout
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from lsnmuv.errors import InputError, check_count
 from lsnmuv.graph import LatentDAG
 from lsnmuv.parallel import Progress, RunFolder, run_pieces
-from lsnmuv.parallel.folder import left_at_default
-from oracle import NoiseModel
+from lsnmuv.parallel.folder import left_at_default, read_run
+from oracle import MODELS, NoiseModel
 from proofs_checks.checking import plan
 from proofs_checks.checking.check import Check
 from proofs_checks.checking.counterexamples import refute, refute_by_twins
+from proofs_checks.checking.model_reads import model_reads
 from proofs_checks.checking.selection import checkable_model, fingerprint, select_claims
 from proofs_checks.checking.tally import Tally
 from proofs_checks.claims import ASSUMED, CLAIMS
 from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement
 from proofs_checks.reports.verdict import Counterexample, Report
+from proofs_checks.small_graphs.reads import DAG
 from proofs_checks.small_graphs.sizes import DEFAULT_NODES, check_scope
 
 DEFAULT_MODEL = "location-scale"
@@ -41,6 +44,7 @@ def verify(
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
     plain: bool = False,
+    every_order: bool = False,
 ) -> Report:
     """Check claims on every small latent DAG, then on random larger ones.
 
@@ -49,7 +53,8 @@ def verify(
         nodes: try every graph of up to this many nodes, at most 7. By default 5, for each claim
             that `observed` does not cover.
         observed: try every form of up to this many observed nodes, at most 5, which covers any
-            number of hidden nodes. It does not cover a claim that reads them, or your own model.
+            number of hidden nodes. It does not cover a claim that reads them, or a model that does
+            more than set operations.
         model: the oracle's model, for each claim that does not name its own.
         examples: how many random graphs Hypothesis draws. Half as many forms follow.
         seed: for the random graphs, and for the variable order where not all are tried.
@@ -58,6 +63,8 @@ def verify(
         out: a folder that keeps finished pieces, so that the same call resumes.
         progress: called with the number of pieces done, and their total.
         plain: run every graph on networkx, with no reduction. Slow; for checking the checker.
+        every_order: repeat the searches of built-in claims in every order of five variables too,
+            in place of a seeded one. Your own claims and models always get every order.
     """
     nodes, observed = check_scope(nodes, observed)
     check_count("examples", examples, least=0)
@@ -67,6 +74,11 @@ def verify(
     settings: dict[str, Any] = {"nodes": nodes, "examples": examples, "seed": seed, "plain": plain}
     if observed:
         settings["observed"] = observed
+    # A folder of 0.2.0 or before goes on as it began: in every order, with no user's rule read.
+    begun = out is not None and Path(out, "run.json").is_file()
+    earlier = begun and "every_order" not in read_run(Path(out or ""))["settings"]
+    if not earlier:
+        settings["every_order"] = bool(every_order)
     built_in = [claim.name for claim in chosen if claim in CLAIMS]
     left = left_at_default(
         out,
@@ -77,10 +89,14 @@ def verify(
     )
     settings = {name: left.get(name, value) for name, value in settings.items()}
     nodes, examples, seed = int(settings["nodes"]), settings["examples"], settings["seed"]
-    checks = [
-        Check(claim, checkable_model(claim.model or default), nodes, observed)
-        for claim in select_claims(left.get("claims", chosen))
-    ]
+    every_order = settings.get("every_order", True)
+    checks = []
+    for claim in select_claims(left.get("claims", chosen)):
+        used = checkable_model(claim.model or default)
+        reads = (
+            _own_model_reads(used, earlier) if used not in MODELS.values() else model_reads(used)
+        )
+        checks.append(Check(claim, used, nodes, observed, reads, every_order))
     settings_of_claims = {
         f"claim {each.claim.name}": fingerprint(each.claim, each.model) for each in checks
     }
@@ -88,7 +104,8 @@ def verify(
         _check_portable(checks)
     folder = None
     if out is not None:
-        uses = [check.claim.name for check in checks if check.claim in CLAIMS]
+        uses = {check.claim.name for check in checks if not check.own}
+        uses |= {"own claims" for each in checks if each.own and isinstance(each.claim, Claim)}
         stored = settings | settings_of_claims
         folder = RunFolder(out, "verify", stored, ["hypothesis"], defaults=left, uses=uses)
 
@@ -130,6 +147,14 @@ def check_graph(
     if isinstance(chosen, IdentifiabilityClaim) and twin is not None:
         return refute_by_twins(chosen, model, dag, twin)
     raise InputError("a claim of identifiability takes a twin, and no other claim does")
+
+
+def _own_model_reads(model: NoiseModel, unread: bool) -> int:
+    if model.monotone:
+        from proofs_checks.logic.monotony import check_monotone  # z3 is slow to load
+
+        check_monotone(model)
+    return DAG if unread else model_reads(model)
 
 
 def _check_portable(checks: Iterable[Check]) -> None:

@@ -1,7 +1,7 @@
 """Run claims on graphs, and count what happens."""
 
 import traceback
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn, Self
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from proofs_checks.language.claim import Claim, ClaimError, Failure, Outcome, PremiseFails
-from proofs_checks.language.world import Search, World
+from proofs_checks.language.world import World
 from proofs_checks.small_graphs.names import reordered
 
 WHOLE = ""  # the only part of a claim that has no parts
@@ -49,7 +49,11 @@ class Tally:
     premise_held: int = 0
     parts: dict[str, int] = field(default_factory=dict)
     failures: dict[str, Witness] = field(default_factory=dict)
+    reads: int = 0  # see `World.reads`
     read_order: bool = False
+    renamed: bool = False
+    compared_names: bool = False
+    usual_names: bool = False  # its code fails under others
     runs_with_queries: int = 0
     queries: int = 0
     most_queries: int = 0
@@ -75,7 +79,11 @@ class Tally:
         for part, witness in other.failures.items():
             if part not in self.failures or witness.size < self.failures[part].size:
                 self.failures[part] = witness
+        self.reads |= other.reads
         self.read_order |= other.read_order
+        self.renamed |= other.renamed
+        self.compared_names |= other.compared_names
+        self.usual_names |= other.usual_names
         self.uncovered |= other.uncovered
         self.random_forms += times * other.random_forms
         self.random_forms_met += times * other.random_forms_met
@@ -84,43 +92,21 @@ class Tally:
         self.most_queries = max(self.most_queries, other.most_queries)
 
 
-def examine(
-    claims: Sequence[Claim], dag: LatentDAG, world: World, orders: Iterator[Order]
-) -> tuple[dict[str, Tally], dict[str, int]]:
-    """Each claim's tally for this one graph, and what it read (see `World.reads`)."""
-    tallies = {claim.name: Tally(graphs=1) for claim in claims}
-    reads = dict.fromkeys(tallies, 0)
-    # For each claim and each series of searches that it made, the outcomes that it has met.
-    met: dict[str, dict[tuple[Search, ...], set[object]]] = {name: {} for name in tallies}
-    for order in orders:
-        world.reorder(*order)
-        for claim in claims:
-            if _has_met(met[claim.name], world):
-                continue
-            tally = tallies[claim.name]
-            world.forget_reads()
-            for _, outcomes in instance_outcomes(claim, world):
-                _count(tally, outcomes, dag, order)
-            reads[claim.name] |= world.reads
-            tally.read_order |= world.read_order
-            if world.queries_asked:
-                tally.runs_with_queries += 1
-                tally.queries += world.queries_asked
-                tally.most_queries = max(tally.most_queries, world.queries_asked)
-            elif world.searches and not world.read_order_itself:
-                known = met[claim.name].setdefault(tuple(world.searches), set())
-                known.add(tuple(world.searches.values()))
-        claims = [claim for claim in claims if tallies[claim.name].read_order]
-        if not claims:
+def examine(claim: Claim, worlds: Iterable[World]) -> Tally:
+    """The tally of one graph in these orders. A claim that reads no order gets the first alone."""
+    tally = Tally(graphs=1)
+    for world in worlds:
+        for _, outcomes in instance_outcomes(claim, world):
+            _count(tally, outcomes, world)
+        tally.reads |= world.reads
+        tally.read_order |= world.read_order
+        if world.queries_asked:
+            tally.runs_with_queries += 1
+            tally.queries += world.queries_asked
+            tally.most_queries = max(tally.most_queries, world.queries_asked)
+        if not tally.read_order:
             break
-    return tallies, reads
-
-
-def _has_met(met: Mapping[tuple[Search, ...], set[object]], world: World) -> bool:
-    for searches, outcomes in met.items():
-        if tuple(map(world.outcome, searches)) in outcomes:
-            return True
-    return False
+    return tally
 
 
 def instance_outcomes(
@@ -187,7 +173,7 @@ def _as_outcome(value: Any) -> Outcome:
     raise TypeError(f"a claim must return True or False, not {value!r}")
 
 
-def _count(tally: Tally, outcomes: Mapping[str, Outcome], dag: LatentDAG, order: Order) -> None:
+def _count(tally: Tally, outcomes: Mapping[str, Outcome], world: World) -> None:
     parts = tally.parts
     for part, outcome in outcomes.items():
         if outcome is None:
@@ -195,4 +181,5 @@ def _count(tally: Tally, outcomes: Mapping[str, Outcome], dag: LatentDAG, order:
             continue
         parts[part] = tally.premise_held = 1
         if not outcome and part not in tally.failures:
-            tally.failures[part] = Witness.of(dag, order)
+            apart = world.fresh()  # these reads are not the claim's
+            tally.failures[part] = Witness.of(apart.dag, (apart.order, apart.seed))

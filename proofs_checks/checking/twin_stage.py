@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lsnmuv.graph import Form, LatentDAG
-from oracle import NoiseModel
+from oracle import MODELS, NoiseModel
 from proofs_checks.checking.answer_tables import Labelling, Table, answer_table, canonical_answers
-from proofs_checks.checking.exhaustive_stage import beyond_forms, lookalikes, model_reads
+from proofs_checks.checking.exhaustive_stage import beyond_forms, lookalikes
 from proofs_checks.checking.form_view import FormView, ReadsMore, Watch
 from proofs_checks.checking.tally import WHOLE, Tally, Witness, blaming
 from proofs_checks.language.claim import IdentifiabilityClaim
 from proofs_checks.small_graphs import MaskDAG, observed_dags
 from proofs_checks.small_graphs.form_classes import form_classes
-from proofs_checks.small_graphs.reads import DAG, FORM, SEPARATIONS
+from proofs_checks.small_graphs.reads import DAG, FORM
 from proofs_checks.small_graphs.sizes import FormShard, Shard
 
 
@@ -39,7 +39,7 @@ class _Labelled(NamedTuple):
 
 
 def check_twins(
-    claim: IdentifiabilityClaim, model: NoiseModel, shard: Shard, plain: bool = False
+    claim: IdentifiabilityClaim, model: NoiseModel, reads: int, shard: Shard, plain: bool = False
 ) -> dict[str, Tally]:
     """Group by their answers the graphs of up to `shard.nodes` nodes, `shard.observed` observed.
 
@@ -47,9 +47,8 @@ def check_twins(
     """
     observed = shard.observed
     tally, twins = Tally(parts={WHOLE: 0}), _Twins(claim, model, observed, plain)
-    reads = DAG if plain else _reads(claim, model)
     for size, base in product(range(max(observed, 1), shard.nodes + 1), observed_dags(observed)):
-        for group in lookalikes(base, size, reads):
+        for group in lookalikes(base, size, DAG if plain else reads):
             dags = [
                 dag for masks in group.graphs if twins.is_among(dag := MaskDAG(masks, observed))
             ]
@@ -63,18 +62,23 @@ def check_twins(
 def twin_shards(observed: int, model: NoiseModel) -> Iterator[FormShard]:
     """A piece for each number of invisible pairs, where twins cannot differ in that.
 
-    Under a monotone model they cannot: a pair's noise sets meet just when its residuals on all
-    other variables are dependent.
+    Under a built-in monotone model they cannot: a pair's noise sets meet just when its residuals
+    on all other variables are dependent.
     """
-    step = comb(observed, 2) + 1 if model.monotone and observed > 3 else 1
+    shows_pairs = model.monotone and model in MODELS.values()
+    step = comb(observed, 2) + 1 if shows_pairs and observed > 3 else 1
     return (FormShard(observed, start, step) for start in range(step))
 
 
 def check_form_twins(
-    claim: IdentifiabilityClaim, model: NoiseModel, shard: FormShard, plain: bool = False
+    claim: IdentifiabilityClaim,
+    model: NoiseModel,
+    reads: int,
+    shard: FormShard,
+    plain: bool = False,
 ) -> dict[str, Tally]:
     """The same over forms, in classes as fine as the feature and the class of graphs need."""
-    known = _reads(claim, model) | (FORM if plain else 0)
+    known = reads | (FORM if plain else 0)
     while True:
         watch = Watch(known)
         with suppress(ReadsMore):
@@ -167,7 +171,3 @@ def same(one: object, other: object) -> bool:
     if isinstance(one, np.ndarray):
         return np.array_equal(one, np.asarray(other), equal_nan=one.dtype.kind == "f")
     return bool(one == other)
-
-
-def _reads(claim: IdentifiabilityClaim, model: NoiseModel) -> int:
-    return model_reads(model) | (SEPARATIONS if claim.separations else 0)

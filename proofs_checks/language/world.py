@@ -3,13 +3,12 @@
 A world notes what a claim looks at. A claim that reads the projection and the answers alone cannot
 tell apart two graphs that agree in them, so one run settles both. Ancestry and d-separations tell
 more graphs apart, but none of one form; `dag` tells all. A claim that never runs a search need not
-be repeated in other variable orders, and one that reads only what its searches found need not be
-repeated in an order in which they find the same.
+be repeated in other variable orders.
 """
 
 import inspect
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
-from functools import cached_property, partial
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import product
 from random import Random
 from types import FunctionType
@@ -19,8 +18,6 @@ from lsnmuv.errors import InputError
 from lsnmuv.graph import ADMG, Form, LatentDAG
 from lsnmuv.search import Evidence, Residual, SearchResult, search
 from oracle import NoiseModel, ResidualOracle
-from proofs_checks.language.every_order import Outcome, Outcomes
-from proofs_checks.language.every_order import Search as Search
 from proofs_checks.language.families import H as H
 from proofs_checks.language.families import h as h
 from proofs_checks.language.families import members
@@ -57,12 +54,11 @@ class World:
 
     def __init__(self, dag: LatentDAG, model: NoiseModel, fast: bool = False) -> None:
         self.variables = tuple(sorted(dag.observed))
-        self.forget_reads()
-        self._fast = fast
+        self.reads, self.read_order = 0, False
+        self.reorder(dag.observed, seed=0)
         self.model = model
         self._dag = dag
         self._oracle = FastOracle(dag, model) if fast else ResidualOracle(dag, model)
-        self._outcomes = Outcomes(self._oracle)
         self._largest_only = (
             model.monotone
             and len(dag.nodes) > ALL_SETS_UP_TO
@@ -70,31 +66,31 @@ class World:
         )
         self._ever: dict[tuple[H, H], bool] = {}
         self._representatives: dict[H, Collection[Residual]] = {}
-        self.reorder(dag.observed, seed=0)
+        self._found: dict[tuple[str, int, tuple[str, ...]], Found] = {}
+
+    def fresh(self) -> Self:
+        """This world with nothing read yet.
+
+        It shares the answers, but is another object: a helper that is cached by its world would
+        otherwise hand on what it read for another claim, unnoticed.
+        """
+        world = object.__new__(type(self))
+        vars(world).update(vars(self), reads=0, read_order=False)
+        return world
 
     def reorder(self, order: tuple[str, ...], seed: int) -> None:
-        """From now on, searches take the variables in this order."""
-        self._order, self._seed = order, seed
-        self._results: dict[Search, Found] = {}
-
-    def forget_reads(self) -> None:
-        self.reads = self.queries_asked = 0
-        self.searches: dict[Search, Outcome] = {}  # those of which only the outcome was read
-        self.read_order_itself = False
-
-    @property
-    def read_order(self) -> bool:
-        return self.read_order_itself or bool(self.searches)
+        """Start a run in which searches take the variables in this order."""
+        self._order, self._seed, self.queries_asked = order, seed, 0
 
     @property
     def order(self) -> tuple[str, ...]:
         """The variables as a search takes them."""
-        self.read_order_itself = True
+        self.read_order = True
         return self._order
 
     @property
     def seed(self) -> int:
-        self.read_order_itself = True
+        self.read_order = True
         return self._seed
 
     @property
@@ -197,25 +193,12 @@ class World:
 
     def search(self, method: str = "paper", stages: int = 2, **options: Any) -> Found:
         """Run `lsnmuv.search` on the oracle, with a budget that cuts nothing short."""
-        key = method, stages
-        if options or not self._fast:
-            return self._result(key, self._order, **options)
-        outcome = self.searches[key] = self.outcome(key)
-        whole = partial(self._result, key, self._order)
-        third = [_Evidence(whole, name, getattr(outcome, name)) for name in Outcome._fields[2:]]
-        return Found(outcome.directed, outcome.invisible, _Evidence(whole, "evidence"), *third)
-
-    def outcome(self, key: Search) -> Outcome:
-        """What a search finds in the present order."""
-        return self._outcomes.find(key, self._order, self._search)
-
-    def _result(self, key: Search, order: tuple[str, ...], **options: Any) -> Found:
-        self.read_order_itself = True
-        if options or order != self._order:
-            return self._search(key, order, **options)
-        if key not in self._results:
-            self._results[key] = self._search(key, order)
-        return self._results[key]
+        key = method, stages, self.order
+        if options:
+            return self._search(*key, **options)
+        if key not in self._found:
+            self._found[key] = self._search(*key)
+        return self._found[key]
 
     @cached_property
     def _form(self) -> Form:
@@ -231,10 +214,10 @@ class World:
                 raise InputError(f"{name!r} is not an observed variable")
         return False
 
-    def _search(self, key: Search, order: tuple[str, ...], **options: Any) -> Found:
+    def _search(self, method: str, stages: int, order: tuple[str, ...], **options: Any) -> Found:
         options.setdefault("budget", 4 ** len(order))
         self._oracle.variables = order
-        return Found.of(search(self._oracle, key[0], stages=key[1], **options))
+        return Found.of(search(self._oracle, method, stages=stages, **options))
 
     def _independent_pair(self, first: H, second: H) -> tuple[Residual, Residual] | None:
         others = self._residuals(second)
@@ -278,31 +261,6 @@ class WatchedOracle:
     def shared_noise(self, residual: Residual, *others: Residual) -> frozenset[str]:
         self._world.reads |= DAG
         return self._oracle.shared_noise(residual, *others)
-
-
-class _Evidence(Mapping[Any, Evidence]):
-    """A field of a search's result. The search runs whole once more than `keys` is read of it."""
-
-    def __init__(
-        self, whole: Callable[[], Found], name: str, keys: Set[Edge] | None = None
-    ) -> None:
-        self._whole, self._name, self._keys = whole, name, keys
-
-    def __getitem__(self, key: Any) -> Evidence:
-        return self._field()[key]
-
-    def __contains__(self, key: object) -> bool:
-        return key in (self._field() if self._keys is None else self._keys)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._field() if self._keys is None else sorted(self._keys))
-
-    def __len__(self) -> int:
-        return len(self._field() if self._keys is None else self._keys)
-
-    def _field(self) -> Mapping[Any, Evidence]:
-        field: Mapping[Any, Evidence] = getattr(self._whole(), self._name)
-        return field
 
 
 def arity(condition: Callable[..., object]) -> int:

@@ -41,7 +41,9 @@ def write_report(report: Report, path: StrPath) -> None:
 
 def _overview(report: Report) -> list[Html]:
     counts = Counter(verdict.verdict for verdict in report)
-    tally = f"{counts['holds']} holding, {counts['refuted']} refuted, {counts['vacuous']} vacuous."
+    foreseen = sum(verdict.verdict == "refuted" == verdict.expected for verdict in report)
+    refuted = f"{counts['refuted']} refuted" + f" ({foreseen} as expected)" * bool(foreseen)
+    tally = f"{counts['holds']} holding, {refuted}, {counts['vacuous']} vacuous."
     if surprises := [verdict.name for verdict in report if not verdict.as_expected]:
         tally += f" Not as expected: {', '.join(surprises)}."
     rows = [
@@ -132,8 +134,9 @@ def _assumed(assumptions: tuple[Assumption, ...]) -> list[Html]:
 
 
 def _badges(verdict: Verdict) -> Html:
-    surprise = "" if verdict.as_expected else f" {_badge('unexpected')}"
-    return Html(_badge(verdict.verdict) + surprise)
+    words = [verdict.verdict, *["unexpected"] * (not verdict.as_expected)]
+    words += ["expected"] * (verdict.verdict == "refuted" == verdict.expected)
+    return Html(" ".join(map(_badge, words)))
 
 
 def _badge(word: str) -> Html:

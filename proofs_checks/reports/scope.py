@@ -41,18 +41,27 @@ class Scope:
     random_forms: int = 0
     random_forms_premise_held: int = 0
     random_observed: int = 0
+    every_order_with_hidden_up_to: int | None = None  # for graphs that have a hidden node
+    namings_up_to: int | None = None  # observed nodes, where other names were tried too
+    every_order_of_names: bool = False  # beyond those, because the claim compares names
+    usual_names_only: bool = False  # because the claim's code fails under others
 
     @property
     def orders(self) -> str:
-        return self._orders(self.nodes, self.every_order_up_to, "nodes")
+        most, with_hidden = self.every_order_up_to, self.every_order_with_hidden_up_to
+        also = f" ({with_hidden} with a hidden one)" if with_hidden not in (None, most) else ""
+        return self._orders(self.nodes, most, f"nodes{also}")
 
     @property
     def warning(self) -> str | None:
-        """That the random stage says little, if it does."""
+        """Why a pass says less than it seems to, if it does."""
+        if self.usual_names_only:
+            return "its code fails unless the variables are named a, b, c and so on"
         drawn = self.random_graphs + self.random_forms
         met = self.random_premise_held + self.random_forms_premise_held
         if met < min(FEW_RANDOM_GRAPHS, FEW_SHARE * drawn):
-            return f"only {met} of {drawn:,} random graphs and forms meet the premise"
+            few = f"only {met} of {drawn:,} random graphs and forms meet the premise"
+            return f"{few}, so they say little of larger graphs"
         return None
 
     def stages(self, graphs: int = 0, premise_held: int = 0) -> list[Stage]:
@@ -76,13 +85,14 @@ class Scope:
     def _orders(self, size: int, every_up_to: int | None, unit: str) -> str:
         if self.labelled:
             return "under every labelling"
-        if every_up_to is None:
-            return ""
-        if size <= every_up_to:
-            return "in every variable order"
-        return f"in every variable order up to {every_up_to} {unit}, a seeded one beyond"
+        tried = ["in every order of its names"] * self.every_order_of_names
+        if every_up_to is not None:
+            limit = f" up to {every_up_to} {unit}, a seeded one beyond" * (size > every_up_to)
+            tried.append(f"in every variable order{limit}")
+        return " and ".join(tried)
 
     def __str__(self) -> str:
         stages = [", ".join(filter(None, (each.what, each.remark))) for each in self.stages()]
         seed = f", from seed {self.seed}" if self.random_graphs or self.random_forms else ""
-        return "; then ".join(stages) + seed
+        names = f"; with other names too on up to {self.namings_up_to} observed nodes"
+        return "; then ".join(stages) + seed + names * bool(self.namings_up_to)

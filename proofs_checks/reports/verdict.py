@@ -142,6 +142,15 @@ class Verdict:
         return self.expected in (None, self.verdict)
 
     @property
+    def expectation(self) -> str:
+        """Of a refutation, whether it was expected, in a sentence."""
+        if self.verdict != "refuted":
+            return ""
+        if self.expected is None:
+            return "No verdict is on record for this model."
+        return "This was expected." if self.as_expected else "This was NOT expected."
+
+    @property
     def summary(self) -> str:
         """The verdict and its scope in a sentence."""
         if self.counterexample:

@@ -100,6 +100,11 @@ def test_an_expected_refutation_exits_0_and_its_graph_feeds_other_commands():
     assert projected["directed"] == claim["counterexample"]["edges"] == [["a", "c"], ["b", "c"]]
 
 
+def test_a_refutation_says_whether_it_was_expected(conjectures):
+    output = " ".join(verify("unrelated", "subset-patterns", "--file", conjectures).stdout.split())
+    assert output.index("This was NOT expected.") < output.index("This was expected.")
+
+
 def test_a_false_conjecture_exits_1_with_the_same_result_on_workers(conjectures):
     options = ["--file", conjectures, "--json", "--examples", 10, "--observed", 3]
     result = verify(*options)

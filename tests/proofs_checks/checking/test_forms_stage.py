@@ -16,6 +16,7 @@ from proofs_checks import (
     verify,
 )
 from proofs_checks.checking.check import Check
+from proofs_checks.checking.examiner import Examiner
 from proofs_checks.checking.exhaustive_stage import check_forms
 from proofs_checks.small_graphs.sizes import FormShard
 
@@ -119,18 +120,19 @@ def test_a_claim_that_reads_hidden_nodes_gets_graphs_in_place_of_forms(function)
     assert check(function, observed=2).verdict == "refuted"  # on the default five nodes
 
 
-def test_a_model_of_ones_own_gets_graphs_in_place_of_forms():
+def test_a_model_that_does_more_gets_graphs_in_place_of_forms():
     own = NoiseModel("location-scale", lambda dag, residual: dag.nodes, monotone=True)
     verdict = check(lambda world: True, observed=2, nodes=2, model=own)
     assert (verdict.scope.observed, verdict.graphs) == (None, 9)
-    assert "not a built-in one" in verdict.summary
+    assert "does more than set operations" in verdict.summary
 
 
 def test_a_claim_that_reads_the_form_itself_is_covered_up_to_four_observed_nodes():
     reads = claim("Reads the form.")(lambda world, x, y: world.confounded(x, y) or True)
     model = MODELS["additive"]
-    counted = Check(reads, model, nodes=0, observed=5)
-    counted.add_forms(5, check_forms([reads], model, FormShard(5, 301, 302), 0)[reads.name])
+    counted = Check(reads, model, nodes=0, observed=5, reads=0)
+    tallies = check_forms([Examiner(reads)], model, 0, FormShard(5, 301, 302), 0)
+    counted.add_forms(5, tallies[reads.name])
     assert (counted.observed, counted.forms.graphs) == (4, 0)
 
 

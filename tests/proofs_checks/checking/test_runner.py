@@ -2,14 +2,27 @@
 
 import json
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from lsnmuv import InputError, LatentDAG, Residual, search
 from lsnmuv.files import read_graph
-from oracle import NoiseModel
-from proofs_checks import ClaimError, Failure, check_graph, claim, h, implies, premise, verify
+from oracle import MODELS, NoiseModel
+from proofs_checks import (
+    ClaimError,
+    Failure,
+    World,
+    check_graph,
+    claim,
+    h,
+    implies,
+    premise,
+    verify,
+)
+from proofs_checks.claims.searches import base_sound
+from proofs_checks.small_graphs.sizes import Shard
 
 
 def check(function, nodes=3, examples=0, **options):
@@ -36,21 +49,21 @@ def test_a_claim_that_opens_the_dag_sees_every_graph():
     seen = []
 
     def looks(world):
-        seen.append(world.dag)
+        seen.append((world.dag.masks.tobytes(), len(world.variables)))
         return True
 
-    assert check(looks, nodes=4).graphs == len(set(seen)) == len(seen) == 469
+    assert check(looks, nodes=4).graphs == len(set(seen)) == 469
 
 
 def test_a_claim_that_does_not_is_run_once_for_each_admg():
     seen = []
 
     def glances(world):
-        seen.append(world.admg)
-        return True
+        seen.append(world.variables)
+        return bool(world.admg)
 
     assert check(glances, nodes=4).graphs == 469
-    assert len(seen) < 100
+    assert seen.count(("a",)) == 4  # once for each number of nodes
 
 
 def test_kept_noise_counts_as_opening_the_dag():
@@ -72,6 +85,27 @@ def test_a_failure_in_one_variable_order_is_found_and_kept():
 def test_the_scope_speaks_of_orders_only_where_they_matter():
     assert "in every variable order" in check(lambda world: not world.search().ancestors).summary
     assert "order" not in check(lambda world: True).summary
+
+
+def test_built_in_claims_take_every_order_of_five_variables_on_request(monkeypatch):
+    monkeypatch.setattr("proofs_checks.checking.plan.shards", lambda size: [Shard(5, 5, 40, 302)])
+    orders, reorder = set(), World.reorder
+
+    def noted(world, order, seed):
+        orders.add(order)
+        reorder(world, order, seed)
+
+    def tried(statement, **options):
+        orders.clear()
+        summary = verify(statement, examples=0, **options).verdicts[0].summary
+        return len(orders) > 2, summary.rpartition("in every variable order")[2]
+
+    monkeypatch.setattr(World, "reorder", noted)
+    few = " up to 4 nodes (5 with a hidden one), a seeded one beyond"
+    assert tried("base-sound") == (False, few)
+    assert tried("base-sound", every_order=True) == (True, "")
+    assert tried("base-sound", model=replace(MODELS["additive"], name="mine")) == (True, "")
+    assert tried(replace(base_sound, name="mine")) == (True, "")
 
 
 def test_a_premise_that_never_holds_is_vacuous():

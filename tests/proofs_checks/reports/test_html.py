@@ -60,6 +60,13 @@ def test_a_surprise_is_named_at_the_top(page):
     assert tally.text == "2 holding, 0 refuted, 0 vacuous. Not as expected: true."
 
 
+def test_a_refutation_says_whether_it_was_expected(page):
+    root = page(*(replace(REFUTED, expected=expected) for expected in ("refuted", "holds", None)))
+    badges = [[badge.text for badge in heading] for heading in root.iter("h3")]
+    assert badges == [["refuted", "expected"], ["refuted", "unexpected"], ["refuted"]]
+    assert "3 refuted (1 as expected)" in root.find(".//strong").text
+
+
 def test_names_stay_text_and_the_page_needs_no_other_file(page):
     name = "<b>\"é'&$_%$"
     dag = LatentDAG([(name, "b")])

@@ -10,7 +10,8 @@ from lsnmuv import InputError, LatentDAG
 from oracle import MODELS
 from proofs_checks import all_latent_dags, latent_dags
 from proofs_checks.checking.answer_tables import answer_table
-from proofs_checks.checking.exhaustive_stage import lookalikes, model_reads, variable_orders
+from proofs_checks.checking.exhaustive_stage import lookalikes, variable_orders
+from proofs_checks.checking.model_reads import model_reads
 from proofs_checks.language.world import subsets
 from proofs_checks.small_graphs import MaskDAG, completions, observed_dags
 from proofs_checks.small_graphs.names import reordered
