@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lsnmuv.errors import check_choice
+from lsnmuv.errors import InputError, check_choice
 
 Column = NDArray[np.float64]
 Curve = Callable[[Column], Column]
@@ -15,7 +15,7 @@ NoiseLaw = Callable[[np.random.Generator, int], Column]
 
 
 @dataclass(frozen=True)
-class _Shaped:
+class Shaped:
     """v -> height * shape(rate * v + shift) + offset."""
 
     shape: Curve
@@ -26,6 +26,10 @@ class _Shaped:
 
     def __call__(self, values: Column) -> Column:
         return self.height * self.shape(self.rate * values + self.shift) + self.offset
+
+    def __str__(self) -> str:
+        shape = f"{self.shape.__name__.lstrip('_')}({self.rate:.6g} * t + {self.shift:.6g})"
+        return f"{self.height:.6g} * {shape} + {self.offset:.6g}".replace("+ -", "- ")
 
 
 def _signed(rng: np.random.Generator, low: float, high: float) -> float:
@@ -46,12 +50,12 @@ def _signed_log(z: Column) -> Column:
 
 def _draw(rng: np.random.Generator, shape: Curve, low: float = 1, high: float = 3) -> Curve:
     height, rate = _signed(rng, low, high), rng.uniform(0.5, 2)
-    return _Shaped(shape, height, rate, shift=rng.uniform(-2, 2), offset=rng.uniform(-1, 1))
+    return Shaped(shape, height, rate, shift=rng.uniform(-2, 2), offset=rng.uniform(-1, 1))
 
 
 def _rbf(rng: np.random.Generator) -> Curve:
     height, rate, centre = _signed(rng, 1, 3), rng.uniform(0.1, 1) ** 0.5, rng.uniform(-2, 2)
-    return _Shaped(_bump, height, rate, shift=-rate * centre, offset=rng.uniform(-1, 1))
+    return Shaped(_bump, height, rate, shift=-rate * centre, offset=rng.uniform(-1, 1))
 
 
 # The first four are the paper's, with its ranges.
@@ -61,7 +65,7 @@ FAMILIES: dict[str, Family] = {
     "softplus": lambda rng: _draw(rng, _softplus, 0.5, 2),
     "log": lambda rng: _draw(rng, _signed_log),
     "sine": lambda rng: _draw(rng, np.sin),
-    "linear": lambda rng: _Shaped(np.positive, _signed(rng, 0.5, 1.5), 1, 0, 0),
+    "linear": lambda rng: Shaped(np.positive, _signed(rng, 0.5, 1.5), 1, 0, 0),
     "constant": lambda rng: np.zeros_like,
 }
 
@@ -116,7 +120,10 @@ class Mechanisms:
 
     def draw_noise(self, rng: np.random.Generator, n: int) -> Column:
         law = self.noise if callable(self.noise) else NOISES[self.noise]
-        return np.asarray(law(rng, n), dtype=float)
+        noise = np.asarray(law(rng, n), dtype=float)
+        if noise.shape != (n,):
+            raise InputError(f"the noise law must return one number for each of the {n} rows")
+        return noise
 
 
 def _family(family: str | Family) -> Family:
