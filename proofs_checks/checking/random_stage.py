@@ -39,7 +39,7 @@ def check_random(
     seed: str,
 ) -> dict[str, Tally]:
     """The tallies by claim, over distinct graphs of `nodes` nodes and forms of `observed`."""
-    with _storage_out_of_the_way():
+    with storage_out_of_the_way():
         totals = _draw_graphs(claims, model, nodes, examples, seed)
     # Hypothesis begins a short run with small and similar cases, which hold few hidden nodes.
     random = Random(seed)
@@ -124,7 +124,7 @@ def _examine(
 
 
 @contextmanager
-def _storage_out_of_the_way() -> Iterator[None]:
+def storage_out_of_the_way() -> Iterator[None]:
     """Keep Hypothesis from leaving a folder wherever the command is run.
 
     It chooses its folder once in a process, so a user's own choice and a test suite's are left be.
