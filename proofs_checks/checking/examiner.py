@@ -107,7 +107,8 @@ class Examiner:
     def _by_comparisons(self, worlds: Worlds, orders: Sequence[Order], sample: int | None) -> Tally:
         # A seeded start also gives a chance to a claim that takes the first of `world.variables`.
         random, size = Random(orders[0][1]), len(worlds.observed)
-        first = tuple(random.sample([_Watched(x.upper()) for x in node_names(size, 0)], size))
+        watched = [_Watched(name.upper()) for name in node_names(size, 0)]
+        first: Naming = tuple(random.sample(watched, size))
         ranked = sorted(first)
         opposite = tuple(ranked[~ranked.index(name)] for name in first)
         tallies, self._most_pairs = [], 0
