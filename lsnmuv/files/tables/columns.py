@@ -199,7 +199,7 @@ def _from_cells(label: Label, written: list[str], mark: str, gaps: Set[str]) -> 
     if column.words:
         absent = np.array([cell.lower() in _ABSENT for cell in written])
         named = np.array([cell in gaps for cell in written])
-        column.labels = pd.Categorical(np.where(absent | named, None, np.array(written, object)))
+        column.labels = pd.Categorical(pd.Series(written, dtype=object).mask(absent | named))
         column.blank = absent & ~named & ("" not in gaps)
     return _without(gaps, mark, column)
 

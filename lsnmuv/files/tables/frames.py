@@ -33,7 +33,7 @@ def in_pandas(data: object) -> pd.DataFrame | None:
     return pd.DataFrame({column.name: _cells(column) for column in frame.iter_columns()})
 
 
-def _cells(column: nw.Series[Any]) -> object:
+def _cells(column: Any) -> object:
     if column.dtype.is_numeric() and not column.null_count():
         return column.to_numpy()
     if column.dtype.is_nested():

@@ -17,7 +17,8 @@ from lsnmuv.files import limits
 from lsnmuv.files.tables.sources import reading
 from lsnmuv.files.text import decode, listing, warn
 
-Content, Encoding = bytes, str | None
+Content = bytes
+Encoding = str | None
 
 
 class Format(NamedTuple):
