@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lsnmuv.simulation import simulate
     from lsnmuv.stats.data_tests import DataTests
     from lsnmuv.stats.estimator import LSNMUV
+    from lsnmuv.stats.falsification import falsify
 
 __all__ = [
     "ADMG",
@@ -27,6 +28,7 @@ __all__ = [
     "Residual",
     "ResidualTests",
     "SearchResult",
+    "falsify",
     "search",
     "simulate",
 ]
@@ -38,6 +40,7 @@ _LAZY = {
     "simulate": "lsnmuv.simulation",
     "DataTests": "lsnmuv.stats.data_tests",
     "LSNMUV": "lsnmuv.stats.estimator",
+    "falsify": "lsnmuv.stats.falsification",
 }
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lsnmuv.cli import common
+from lsnmuv.cli import common, table_options
 from lsnmuv.cli.common import given, progress_bar, refuse, warn
 from lsnmuv.cli.discover_input import (
     check_width,
@@ -22,7 +21,8 @@ from lsnmuv.cli.discover_input import (
 )
 from lsnmuv.cli.discover_text import describe
 from lsnmuv.cli.exports import Export, Format, Outputs, check_destinations
-from lsnmuv.cli.panels import OUTPUT
+from lsnmuv.cli.panels import OUTPUT, panel
+from lsnmuv.cli.table_options import in_data, in_method
 from lsnmuv.errors import InputError, check_choice
 from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 
@@ -31,20 +31,8 @@ if TYPE_CHECKING:
     from lsnmuv.stats.stability import Stability
 
 
-def _panel(heading: str) -> Callable[..., Any]:
-    """Declares options under this heading of the help: by a placeholder, or by a flag's name."""
-
-    def option(name: str, text: str, **limits: Any) -> Any:
-        if name.startswith("--"):
-            return typer.Option(name, help=text, rich_help_panel=heading)
-        return typer.Option(metavar=name, help=text, rich_help_panel=heading, **limits)
-
-    return option
-
-
-_data, _rows, _knowledge = map(_panel, ("Columns and rows", "Dependent rows", "Prior knowledge"))
-_method, _output, _bootstrap = map(_panel, ("Method", OUTPUT, "Bootstrap"))
-_layout, _oracle = map(_panel, ("Layout of the file, if it is guessed wrongly", "Without data"))
+_knowledge, _output = map(panel, ("Prior knowledge", OUTPUT))
+_bootstrap, _oracle = map(panel, ("Bootstrap", "Without data"))
 
 Text = str | None
 Texts = list[str] | None
@@ -52,29 +40,15 @@ Count = int | None
 
 
 def discover(
-    table: Annotated[
-        Text,
-        typer.Argument(
-            metavar="TABLE",
-            help="Text, a workbook, Stata, SPSS, SAS, Parquet or Feather; - for stdin.",
-        ),
-    ] = None,
-    columns: Annotated[Texts, _data("A,B", "Use these columns only.")] = None,
-    exclude: Annotated[Texts, _data("A,B", "Leave these columns out.")] = None,
-    missing: Annotated[
-        Texts, _data("CODE", "A code for missing values; COLUMN=CODE or 'COLUMN>LIMIT' in one.")
-    ] = None,
-    drop_repeats: Annotated[
-        bool, _data("--drop-repeats", "Keep only the first of equal rows.")
-    ] = False,
-    max_columns: Annotated[Count, _data("N", "Refuse a wider table.", min=2)] = None,
-    group: Annotated[Text, _rows("COLUMN", "It names the subject of repeated measures.")] = None,
-    prewhiten: Annotated[
-        bool, _rows("--prewhiten", "For time series: search their innovations.")
-    ] = False,
-    independent_rows: Annotated[
-        bool, _rows("--independent-rows", "Take the rows as independent, whatever their order.")
-    ] = False,
+    table: Annotated[Text, typer.Argument(metavar="TABLE", help=table_options.TABLE_HELP)] = None,
+    columns: Annotated[Texts, in_data("A,B", "Use these columns only.")] = None,
+    exclude: Annotated[Texts, in_data("A,B", "Leave these columns out.")] = None,
+    missing: table_options.Missing = None,
+    drop_repeats: table_options.DropRepeats = False,
+    max_columns: Annotated[Count, in_data("N", "Refuse a wider table.", min=2)] = None,
+    group: table_options.Subjects = None,
+    prewhiten: table_options.Prewhiten = False,
+    independent_rows: table_options.IndependentRows = False,
     forbid: Annotated[Texts, _knowledge("'A->B'", "Rule out this edge. May be repeated.")] = None,
     require: Annotated[
         Texts, _knowledge("'A->B'", "Take this edge as known. May be repeated.")
@@ -86,29 +60,29 @@ def discover(
         Texts, _knowledge("A,B", "Rule out any edge or hidden path among these. May be repeated.")
     ] = None,
     knowledge: Annotated[Path | None, _knowledge("FILE", "A knowledge file of Tetrad.")] = None,
-    method: Annotated[str, _method("NAME", "guided, paper or reference.")] = "guided",
+    method: Annotated[str, in_method("NAME", "guided, paper or reference.")] = "guided",
     alpha: Annotated[
-        float | None, _method("LEVEL", "The tests' significance level.  [default: 0.01]")
+        float | None, in_method("LEVEL", "The tests' significance level.  [default: 0.01]")
     ] = None,
     min_support: Annotated[
-        float | None, _method("SHARE", "The support that a finding needs.  [default: 0.9]")
+        float | None, in_method("SHARE", "The support that a finding needs.  [default: 0.9]")
     ] = None,
     stages: Annotated[
         int,
-        _method("N", "1 skips the second look at invisible pairs; 3 orients them.", min=1, max=3),
+        in_method("N", "1 skips the second look at invisible pairs; 3 orients them.", min=1, max=3),
     ] = 2,
     max_set_size: Annotated[
         Count,
-        _method("D", "The largest set in which paper and reference seek a sink.  [default: 3]"),
+        in_method("D", "The largest set in which paper and reference seek a sink.  [default: 3]"),
     ] = None,
-    budget: Annotated[Count, _method("N", "Pairs of regression sets to try for a pair.")] = None,
-    regressor: Annotated[Text, _method("NAME", "spline, additive or pygam.")] = None,
-    test: Annotated[Text, _method("NAME", "fitted, hsic or gamma.")] = None,
-    header: Annotated[Count, _layout("LINE", "The header's line; 0 for none.", min=0)] = None,
-    delimiter: Annotated[Text, _layout("NAME", "comma, semicolon, tab, bar or space.")] = None,
-    decimal: Annotated[Text, _layout("NAME", "point or comma.")] = None,
-    encoding: Annotated[Text, _layout("NAME", "Of a text file, such as cp1250.")] = None,
-    sheet: Annotated[Text, _layout("NAME", "Of a workbook.")] = None,
+    budget: Annotated[Count, in_method("N", "Pairs of regression sets to try for a pair.")] = None,
+    regressor: table_options.Regressor = None,
+    test: table_options.Test = None,
+    header: table_options.Header = None,
+    delimiter: table_options.Delimiter = None,
+    decimal: table_options.Decimal = None,
+    encoding: table_options.Encoding = None,
+    sheet: table_options.Sheet = None,
     oracle: Annotated[
         Text, _oracle("GRAPH", "Ask this graph's oracle in place of a table.")
     ] = None,

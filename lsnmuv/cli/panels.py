@@ -4,12 +4,25 @@ An option names its heading as typer's `rich_help_panel`. Typer shows those only
 which is slow to load and reads `[latent]` as markup, so they are printed here as plain text.
 """
 
+from collections.abc import Callable
 from typing import Any
 
+import typer
 from typer.core import TyperCommand
 
 OUTPUT = "Output"
 LONG_JOBS = "Long jobs"
+
+
+def panel(heading: str) -> Callable[..., Any]:
+    """Declares options under this heading of the help: by a placeholder, or by a flag's name."""
+
+    def option(name: str, text: str, **limits: Any) -> Any:
+        if name.startswith("--"):
+            return typer.Option(name, help=text, rich_help_panel=heading)
+        return typer.Option(metavar=name, help=text, rich_help_panel=heading, **limits)
+
+    return option
 
 
 class CommandWithPanels(TyperCommand):

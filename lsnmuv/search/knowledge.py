@@ -60,11 +60,18 @@ class Knowledge:
                     reached += parents
 
     def allows(self, cause: str, effect: str) -> bool:
+        return not self.rule_against(cause, effect)
+
+    def rule_against(self, cause: str, effect: str) -> str:
+        """What rules the edge out, in words, or nothing."""
         tier = self._tier_of
         if cause in tier and effect in tier and tier[cause] > tier[effect]:
-            return False
-        ruled_out = (cause, effect) in self.forbidden or (effect, cause) in self.required
-        return not ruled_out and self.allows_link(cause, effect)
+            return f"the tier of {effect} comes before that of {cause}"
+        if (cause, effect) in self.forbidden:
+            return f"{cause} -> {effect} is forbidden"
+        if (effect, cause) in self.required:
+            return f"{effect} -> {cause} is required"
+        return "" if self.allows_link(cause, effect) else f"{cause} and {effect} have no link"
 
     def allows_link(self, x: str, y: str) -> bool:
         """False if the pair is known to be a visible non-edge."""

@@ -15,20 +15,20 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from lsnmuv.errors import DiscoveryWarning, InputError
-from lsnmuv.files.tables.gaps import noted_gaps
 from lsnmuv.parallel import Progress, RunFolder
 from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import Knowledge, SearchResult, search
 from lsnmuv.search.wording import undecided_in_order
+from lsnmuv.stats.contradictions import contradictions
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.diagnostics import diagnose
-from lsnmuv.stats.diagnostics.dependence import prewhitened
 from lsnmuv.stats.diagnostics.design_effect import DesignEffect
 from lsnmuv.stats.effects import POINTS, Effects, bias_note, summaries
-from lsnmuv.stats.groups import Codes, index_labels, split_subjects
+from lsnmuv.stats.groups import Codes
+from lsnmuv.stats.preparation import Prepared, check_flags, prepare
 from lsnmuv.stats.stability import Stability, stability
-from lsnmuv.stats.table import Table, checked_table
+from lsnmuv.stats.table import Table
 
 PriorKnowledge = Knowledge | Iterable[Sequence[int | str]]
 
@@ -100,16 +100,13 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         For repeated measures, `groups` gives each row's subject, or the name of the column that
         does. That column is then no variable.
         """
-        given, table, subjects = self._prepare(X, groups)
-        labels = {} if self.prewhiten else index_labels(X)
-        judged = None if self.independent_rows else table
-        diagnostics, design_effect = diagnose(given, judged, subjects, labels)
-        diagnostics += noted_gaps(X)
+        prepared = self._prepare(X, groups)
+        table, (diagnostics, design_effect) = prepared.table, prepared.diagnosed()
         self.result_ = replace(self._search(table, design_effect), diagnostics=diagnostics)
         self._effects = Effects(table, self.result_, additive=self.regressor == "additive")
         self.adjacency_matrix_ = self.result_.to_matrix(self.abstain)
         self.n_features_in_ = len(self.result_.variables)
-        if hasattr(X, "columns"):
+        if hasattr(X, "columns") or isinstance(X, dict):
             self.feature_names_in_ = np.array(self.result_.variables, dtype=object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
@@ -157,7 +154,8 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         With `groups`, as in `fit`, a half is all the rows of half of the subjects.
         `jobs` or a Dask `scheduler` shares out the work; a run with the folder `out` can resume.
         """
-        _, table, subjects = self._prepare(X, groups)
+        prepared = self._prepare(X, groups)
+        table, subjects = prepared.table, prepared.subjects
         parameters = self.get_params(deep=False) | {"prior_knowledge": self._prior()}
         for unused in ("progress", "independence", "ind_corr", "abstain", "independent_rows"):
             del parameters[unused]
@@ -203,8 +201,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
                 self._read = prior, list(prior)
         return self._read[1]
 
-    def _prepare(self, X: object, groups: object) -> tuple[Table, Table, Codes | None]:
-        """The table as given, the table to search, and the subjects."""
+    def _prepare(self, X: object, groups: object) -> Prepared:
         if self.independence != "hsic":
             raise InputError(
                 f"independence must be 'hsic', not {self.independence!r}: there is no "
@@ -212,24 +209,17 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             )
         if not isinstance(self.ind_corr, Real) or not float(self.ind_corr) >= 0:
             raise InputError(f"ind_corr must be a number of at least 0, not {self.ind_corr!r}")
-        for name in ("abstain", "prewhiten", "independent_rows"):
-            if not isinstance(value := getattr(self, name), bool | np.bool_):
-                raise InputError(f"{name} must be True or False, not {value!r}")
-        if self.prewhiten and groups is not None:
-            raise InputError("prewhitening is for one series, and groups for many: choose one")
-        if self.independent_rows and groups is not None:
-            raise InputError("rows in groups are not independent rows: choose one")
-        data, subjects = split_subjects(X, groups)
-        table = checked_table(data)
-        return table, prewhitened(table) if self.prewhiten else table, subjects
+        check_flags(abstain=self.abstain)
+        return prepare(X, groups, self.prewhiten, self.independent_rows)
 
     def _search(self, table: Table, design_effect: DesignEffect | None) -> SearchResult:
         tests = self._tests(table, design_effect)
         result = self._estimate(tests)
+        doubts = contradictions(_knowledge(self._prior(), tests.variables), result, tests)
         return replace(
             result,
             effects=summaries(table, result, tests.splines),
-            caveats=(*result.caveats, *_undecided(result)),
+            caveats=(*doubts, *result.caveats, *_undecided(result)),
         )
 
     def _search_half(self, table: Table, subjects: Codes | None) -> SearchResult:

@@ -52,7 +52,7 @@ _ENDINGS = {
 
 
 def read_graph(source: object, *, matrix_rows: str | None = None) -> LatentDAG:
-    """A graph from a file, its text, "-" for stdin, a networkx graph marked as in GML, or itself.
+    """A graph from a file, its text, "-" for stdin, a networkx graph marked as in GML, or ours.
 
     The content tells the format: dagitty, DOT, JSON, Tetrad's text, GML, GraphML, an edge list or
     a labelled matrix. A bidirected edge becomes a hidden cause of its two ends. `matrix_rows` is
@@ -60,10 +60,12 @@ def read_graph(source: object, *, matrix_rows: str | None = None) -> LatentDAG:
     """
     if matrix_rows is not None:
         check_choice("meaning of a matrix's rows", matrix_rows, ROWS)
-    if isinstance(source, LatentDAG | nx.Graph):
+    if isinstance(source, AnyGraph | nx.Graph):
         if matrix_rows:
             raise InputError("matrix_rows does not apply to a graph in memory: leave it out")
-        return source if isinstance(source, LatentDAG) else from_networkx(source).to_dag()
+        if isinstance(source, nx.Graph):
+            return from_networkx(source).to_dag()
+        return source if isinstance(source, LatentDAG) else read_graph(graph_text(source, "json"))
     if not isinstance(source, str | os.PathLike):
         kind = type(source).__name__
         raise InputError(f"a graph is read from a path or text, or from networkx, not {kind}")

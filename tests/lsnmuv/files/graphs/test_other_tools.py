@@ -162,6 +162,7 @@ def test_a_networkx_graph_is_read():
     dag = read_graph("dag { u [latent] u -> {a b} a -> b c }")
     assert read_graph(dag.to_networkx()) == read_graph(to_networkx(dag)) == dag
     assert read_graph(to_networkx(dag.project())).project() == dag.project()
+    assert read_graph(dag.project()).project() == dag.project()
     assert read_graph(nx.DiGraph([(1, 2)])).edges == (("1", "2"),)
     with pytest.raises(InputError, match=r"undirected.*make it a DiGraph"):
         read_graph(nx.Graph([(1, 2)]))
