@@ -7,9 +7,11 @@ observed DAG come together, which is what lets a run be cut into pieces and stre
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsnmuv.graph import LatentDAG
 from proofs_checks.small_graphs.compiled import Masks, extensions, signatures
@@ -80,15 +82,16 @@ class Lookalikes(NamedTuple):
 
 def _groups(graphs: Masks, observed: int, reads: int) -> Iterator[Masks]:
     if len(graphs) == 1 or reads & (FORM | DAG):
-        yield from graphs[:, np.newaxis]
-        return
-    keys = signatures(graphs, observed, reads)
+        return iter(graphs[:, np.newaxis])
+    return (graphs[places] for places in equal_rows(signatures(graphs, observed, reads)))
+
+
+def equal_rows(keys: NDArray[np.int64]) -> list[NDArray[np.intp]]:
+    """The places of the rows, in groups that are equal. Both keep the order of the rows."""
     order = np.lexsort(keys.T)
-    keys, graphs = keys[order], graphs[order]
-    changes = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
-    spans = pairwise([0, *changes.tolist(), len(graphs)])
-    for start, stop in sorted(spans, key=lambda span: order[span[0]]):
-        yield graphs[start:stop]
+    changes = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1
+    groups = (order[start:stop] for start, stop in pairwise([0, *changes.tolist(), len(keys)]))
+    return sorted(groups, key=itemgetter(0))
 
 
 def _by_edges(graphs: Masks) -> Masks:

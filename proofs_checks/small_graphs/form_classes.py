@@ -6,7 +6,7 @@ on the projection alone: An(i) is the union of N_k over i and its ancestors by d
 
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from lsnmuv.graph import Form
 from proofs_checks.small_graphs.compiled import Masks, classify_forms, graph_of_form
+from proofs_checks.small_graphs.enumeration import equal_rows
 from proofs_checks.small_graphs.forms import labelled_masks
 from proofs_checks.small_graphs.masks import MaskDAG
 from proofs_checks.small_graphs.names import node_names
@@ -80,11 +81,7 @@ def _parts(base: Base, coarse: int, fine: int) -> dict[tuple[int, ...], Rows]:
     rows = _rows(base, fine)
     keys = rows[:, :_COUNT].copy()
     keys[:, [column for bit, column in _COLUMNS.items() if not coarse & bit]] = 0
-    order = np.lexsort(keys.T)
-    keys, rows = keys[order], rows[order]
-    changes = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
-    spans = pairwise([0, *changes.tolist(), len(rows)])
-    return {tuple(keys[start].tolist()): rows[start:stop] for start, stop in spans}
+    return {tuple(keys[places[0]].tolist()): rows[places] for places in equal_rows(keys)}
 
 
 @cache

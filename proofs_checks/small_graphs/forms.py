@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, permutations
+from itertools import chain, combinations, permutations
 from random import Random
 
 import numpy as np
@@ -23,20 +23,16 @@ _MIXES = [(0, 0, 0.4), (0.3, 0, 0.3), (0.2, 0, 0.5), (0.4, 0.1, 0.1), (0.3, 0.1,
 def all_forms(observed: int) -> Iterator[Form]:
     """Each form of 1 to `observed` observed nodes once, up to isomorphism, by rising size."""
     check_observed(observed)
-    return (
-        form
-        for size in range(1, observed + 1)
-        for base in observed_dags(size)
-        for form in forms_on(base, distinct=True)
-    )
+    bases = (base for size in range(1, observed + 1) for base in observed_dags(size))
+    return chain.from_iterable(map(_forms_on, bases))
 
 
-def forms_on(base: Masks, distinct: bool = False) -> Iterator[Form]:
-    """The forms with these direct edges. With `distinct`, one of those that are isomorphic."""
+def _forms_on(base: Masks) -> Iterator[Form]:
+    """The forms with these direct edges: of those that a symmetry exchanges, the least."""
     size = len(base)
     dag, names = MaskDAG(base, size), node_names(size, 0)
     pairs = list(combinations(range(size), 2))
-    orders = permutations(range(size)) if distinct else ()
+    orders = permutations(range(size))
     symmetries = [each for each in orders if dag.renumbered_masks(each) == tuple(base.tolist())]
     acyclic = {*map(tuple, labelled_masks(size).tolist())}
     for masks in labelled_masks(size):
