@@ -1,7 +1,7 @@
 """Twins of one given graph: small edits of its form first, and then the solver."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import combinations
 
 from lsnmuv.errors import InputError
@@ -18,17 +18,18 @@ class Twins:
         self, answers: Answers, rules: Deduction | None, settled: Mapping[Question, bool]
     ) -> None:
         self._answers, self._rules, self._settled = answers, rules, settled
-        self._dag, self._form = answers.dag, Form.of(answers.dag)
+        self._dag, form = answers.dag, Form.of(answers.dag)
         self._pairs = list(combinations(self._dag.observed, 2))
         self._links = frozenset(
-            [Question("edge", *edge) for edge in self._form.direct]
-            + [Question("mediator", *edge) for edge in self._form.mediated]
-            + [Question("hidden cause", *e) for e in self._pairs if {*e} in self._form.confounded]
+            [Question("edge", *edge) for edge in form.direct]
+            + [Question("mediator", *edge) for edge in form.mediated]
+            + [Question("hidden cause", *e) for e in self._pairs if {*e} in form.confounded]
         )
         self.truth = self._links | _ancestry(self._dag)
         self._bases = self._bases_of(rules) if rules else []
-        self._graph = cache(self._graph_of)
-        self._fault = cache(lambda links: next(answers.missed_by(self._graph(links)), None))
+        # Neither refers to `self`, so the solver is freed at once, while Ctrl-C is still guarded.
+        self._graph = graph = cache(partial(_graph_of, answers.dag, form))
+        self._fault = cache(lambda links: next(answers.missed_by(graph(links)), None))
         self._found: dict[Question, LatentDAG] = {}
 
     def differing_in(self, question: Question) -> LatentDAG | None:
@@ -82,18 +83,19 @@ class Twins:
         shown = frozenset(edge for edge in edges if edge.x in rules.parents[edge.y])
         return [self._links, edges | causes, shown | causes]
 
-    def _graph_of(self, links: Links) -> LatentDAG:
-        """With the hidden nodes of the given graph, where they will do."""
-        dag, kinds = self._dag, ("edge", "mediator", "hidden cause")
-        form = Form(dag.observed, *([e[1:] for e in links if e.kind == k] for k in kinds))
-        if (form.mediated, form.confounded) != (self._form.mediated, self._form.confounded):
-            return form.graph()
-        hidden_edges = [edge for edge in dag.edges if not dag.hidden.isdisjoint(edge)]
-        return LatentDAG(sorted([*hidden_edges, *form.direct]), dag.hidden, dag.nodes)
-
     @cached_property
     def _solver(self) -> TwinSolver:
         return TwinSolver(self._answers, self.truth, self._settled)
+
+
+def _graph_of(dag: LatentDAG, own: Form, links: Links) -> LatentDAG:
+    """With the hidden nodes of `dag`, whose form is `own`, where they will do."""
+    kinds = ("edge", "mediator", "hidden cause")
+    form = Form(dag.observed, *([e[1:] for e in links if e.kind == k] for k in kinds))
+    if (form.mediated, form.confounded) != (own.mediated, own.confounded):
+        return form.graph()
+    hidden_edges = [edge for edge in dag.edges if not dag.hidden.isdisjoint(edge)]
+    return LatentDAG(sorted([*hidden_edges, *form.direct]), dag.hidden, dag.nodes)
 
 
 def _ancestry(dag: LatentDAG) -> set[Question]:

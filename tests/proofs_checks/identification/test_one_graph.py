@@ -1,5 +1,6 @@
 """`identify` takes polynomial short cuts. Here they meet the exponential definitions."""
 
+import gc
 import os
 import signal
 from functools import cache
@@ -7,6 +8,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
+import z3
 
 from lsnmuv import InputError, LatentDAG, search
 from lsnmuv.files import read_graph
@@ -160,15 +162,27 @@ def test_a_solver_that_misreads_the_rule_gives_no_verdict(monkeypatch):
         identify(read_graph("dag { a -> b c }"), model=deep)
 
 
-def test_ctrl_c_in_the_solver_ends_the_run(monkeypatch):
-    def interrupted(solver, *assumptions):
+@pytest.mark.parametrize(
+    "call", ["Z3_solver_assert", "Z3_solver_check_assumptions", "Z3_dec_ref", "Z3_del_context"]
+)
+def test_ctrl_c_within_z3_ends_the_run_and_leaves_no_call_half_done(call, monkeypatch):
+    def interrupted(*arguments):
+        monkeypatch.undo()
         os.kill(os.getpid(), signal.SIGINT)
-        return check(solver, *assumptions)
+        done.append(real(*arguments))
+        return done[0]
 
-    check = twin_solver.z3.Solver.check
-    monkeypatch.setattr(twin_solver.z3.Solver, "check", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        identify(read_graph("dag { u [latent] a -> b -> u -> c }"), model=deep)
+    dag, real, done = read_graph("dag { u [latent] a -> b -> u -> c }"), getattr(z3, call), []
+    rule_of(deep)
+    gc.collect()
+    monkeypatch.setattr(z3.z3, call, interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            identify(dag, model=deep)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert done
 
 
 def test_findings_are_what_the_three_stages_find(identified):
