@@ -1,15 +1,18 @@
 """Which subject each row belongs to."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from lsnmuv.errors import InputError
-from lsnmuv.files.tables.columns import LONG
 from lsnmuv.files.text import warn
 from lsnmuv.stats.table import as_frame
 
 Codes = NDArray[np.intp]
+# As Python writes a float from 1e16 on, and a spreadsheet a number of 12 digits or more.
+_ROUNDED = re.compile(r"-?\d([.,]\d+)?[eE]\+\d\d")
 
 
 def split_subjects(data: object, groups: object) -> tuple[object, Codes | None]:
@@ -33,10 +36,10 @@ def split_subjects(data: object, groups: object) -> tuple[object, Codes | None]:
     codes, labels = pd.factorize(named)
     if codes.min(initial=0) < 0:
         raise InputError(f"groups has no label for row {frame.index[codes.argmin()]}")
-    if any(isinstance(label, float) and abs(label) >= LONG for label in labels):
+    if rounded := [label for label in labels if _ROUNDED.fullmatch(str(label))]:
         warn(
-            "the ids of the groups are floats of 16 digits or more, so rounding may have merged "
-            f"some of the {len(labels):,} subjects: store or load the ids as text"
+            f"ids such as {rounded[0]} were once floats, so rounding may have merged some of the "
+            f"{len(labels):,} subjects: store or load the ids as text"
         )
     if not 2 <= len(labels) < len(frame):
         raise InputError(

@@ -154,8 +154,8 @@ _MISSING = "is missing (NaN): drop such rows, as lsnmuv.files.read_table does"
 
 
 def _numbers(name: str, column: pd.Series) -> Array:
-    if column.dtype.kind == "m":
-        column = column.dt.total_seconds()
+    if pd.api.types.infer_dtype(column) in ("timedelta", "timedelta64"):
+        column = pd.to_timedelta(column).dt.total_seconds()
     if column.dtype.kind == "M":
         raise InputError(f"column {name!r} holds {column.dtype}, not real numbers: leave it out")
     numeric = column if column.dtype.kind in "biuf" else column.astype(object)

@@ -25,7 +25,7 @@ from lsnmuv.files.tables.columns import (
 )
 from lsnmuv.files.tables.durations import with_durations
 from lsnmuv.files.tables.frames import in_pandas
-from lsnmuv.files.tables.labels import with_categories
+from lsnmuv.files.tables.labels import with_categories, with_ticks
 from lsnmuv.files.tables.layout import split_header
 from lsnmuv.files.tables.matrices import refuse_square, refuse_triangle
 from lsnmuv.files.tables.plain import split_plain
@@ -162,7 +162,7 @@ def _kept(
     asked_for = choice.columns is not None
     variables = with_durations(found, asked_for)
     if choice.categories:
-        variables = with_categories(variables, asked_for)
+        variables = with_ticks(with_categories(variables, asked_for), gaps)
     table = clean(list(map(gaps.within_limits, variables)), ids, rows, unit, asked_for)
     if choice.drop_repeats:
         table = without_repeats(table)

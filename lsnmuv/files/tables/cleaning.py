@@ -124,9 +124,12 @@ def _check_cells(column: Column, rows: pd.Index, unit: str) -> None:
         return f"{unit} {rows[at]}, column {column.name!r}"
 
     for at, word in column.words.items():
+        ids = (column.numbers.round() == column.numbers).all() and len(set(column.numbers)) < len(
+            column.numbers
+        )
         raise InputError(
             f"{place(at)}: {word[:60]!r} is not a number: mend it, name it with --missing, "
-            "or --exclude the column"
+            f"or --exclude the column{'; if it names subjects, give it to --group' * bool(ids)}"
         )
     for at in np.flatnonzero(np.isinf(column.values)).tolist():
         raise InputError(f"{place(at)}: the value is infinite: mend it, or use --missing inf")

@@ -11,12 +11,13 @@ from lsnmuv.files.text import listing, warn
 
 _CLOCK = r"\d+:[0-5]\d:[0-5]\d(\.\d+)?"
 _ISO = r"P(\d+D)?T(?=\d)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?"
-_DURATION = re.compile(rf"-?\d+ days?(,? \+?{_CLOCK})?|-?{_CLOCK}|{_ISO}")
+_UNITS = r"(\d+(\.\d+)? ?(d|days?|h|hours?|m|min|minutes?|s|sec|seconds?|ms) ?)+"
+_DURATION = re.compile(rf"-?\d+ days?(,? \+?{_CLOCK})?|-?{_CLOCK}|{_ISO}|{_UNITS}")
 _HOUR = 3600
 
 
 def with_durations(columns: list[Column], asked_for: bool) -> list[Column]:
-    """The same columns, with seconds in each whose cells are like 0:12:30, 2 days or PT5M."""
+    """The same columns, with seconds in each whose cells are like 0:12:30, 1h 5min or PT5M."""
     result, names = list(columns), []
     for at, column in enumerate(columns):
         if (seconds := _seconds(column, asked_for)) is not None:
@@ -31,7 +32,8 @@ def _seconds(column: Column, asked_for: bool) -> NDArray[np.float64] | None:
     if column.labels is None or column.declared or not column.words:
         return None
     written = column.labels.categories
-    if not all(map(_DURATION.fullmatch, written)):
+    # A bare 5m may be metres, or millions.
+    if not all(map(_DURATION.fullmatch, written)) or written.str.fullmatch(r"[\d. ]+m").all():
         return None
     try:
         seconds = pd.to_timedelta(written).total_seconds().to_numpy()

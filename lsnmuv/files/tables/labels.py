@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from lsnmuv.files.tables.columns import Column, coded
+from lsnmuv.files.tables.columns import Column, Gaps, coded
 from lsnmuv.files.text import warn
 
 FEW_WORDS = 12
@@ -51,6 +51,23 @@ def with_categories(columns: list[Column], asked_for: bool) -> list[Column]:
                     f"in column {column.name!r}, read the {blanks:,} blank cells as a level of "
                     f"their own: if they are gaps, give --missing '{column.name}='"
                 )
+    return result
+
+
+def with_ticks(columns: list[Column], gaps: Gaps) -> list[Column]:
+    """The same columns, with 0 for blank in each that holds only 1, as a ticked box does."""
+    result = list(columns)
+    for at, column in enumerate(columns):
+        if column.words or column.levels is not None or gaps.of(column.label):
+            continue
+        ticks, blanks = column.values == 1, np.isnan(column.values)
+        least = max(_LEAST_ROWS, _LEAST_FILLED * len(ticks))
+        if (ticks | blanks).all() and min(ticks.sum(), blanks.sum()) >= least:
+            result[at] = Column(column.label, ticks.astype(float))
+            warn(
+                f"in column {column.name!r}, which holds only 1, read the {blanks.sum():,} blank "
+                f"cells as 0: if they are gaps, --exclude it"
+            )
     return result
 
 

@@ -151,10 +151,19 @@ def test_an_id_is_text(read, ids):
     assert read_table(frame, group="id")["id"].tolist() == ids
 
 
-def test_ids_that_came_as_floats_are_warned_of():
+def test_ids_that_were_once_floats_are_warned_of(read):
     frame = pd.DataFrame({"x": np.sin(range(330)), "id": np.array(IDS, dtype=float)})
-    with pytest.warns(DiscoveryWarning, match="may have merged some of the 8 subjects"):
-        split_subjects(read_table(frame, group="id"), "id")
+    workbook, saved_again = io.BytesIO(), frame.assign(id=["1.23457E+17", "1.23458E+17"] * 165)
+    frame.to_excel(workbook, index=False)
+    files = [frame.to_csv(index=False), workbook.getvalue(), saved_again.to_csv(index=False)]
+    for table in (read_table(frame, group="id"), *(read(each, group="id")[0] for each in files)):
+        with pytest.warns(DiscoveryWarning, match=r"may have merged some of the \d subjects"):
+            split_subjects(table, "id")
+
+
+def test_a_word_among_repeated_whole_numbers_may_be_an_id(read):
+    with pytest.raises(InputError, match=r"'2A' is not a number.*give it to --group"):
+        read("family,x\n1,0.5\n1,0.7\n2,0.1\n2A,0.3\n")
 
 
 def test_ids_can_be_missing_and_long_ones_are_never_a_variable(read):
@@ -196,6 +205,15 @@ def test_a_few_blanks_are_gaps_and_many_a_level(read, cells, options, rows, leve
     assert ("give --missing 't='" in warned) == (rows == 100 and levels > 0)
 
 
+@pytest.mark.parametrize(("ticked", "kept"), [(50, True), (10, True), (98, False), (2, False)])
+def test_blanks_beside_ones_are_zeros(read, ticked, kept):
+    ticks = [1.0] * ticked + [None] * (100 - ticked)
+    frame = pd.DataFrame({"x": np.sin(range(100)), "y": np.cos(range(100)), "t": ticks})
+    table, warned = read(frame.to_csv(index=False), categories=True)
+    assert (len(table), "t" in table, "blank cells as 0" in warned) == (100, kept, kept)
+    assert not kept or table["t"].sum() == ticked
+
+
 def test_durations_are_seconds(read):
     seconds = [75.5, 3600, 90_000, -30, 12, 600.25] * 4
     frame = pd.DataFrame({"x": np.sin(range(24)), "wait": pd.to_timedelta(seconds, unit="s")})
@@ -207,7 +225,10 @@ def test_durations_are_seconds(read):
         assert warned == "read the durations in 'wait' as seconds"
     assert read_table(frame)["wait"].tolist() == seconds
     assert read_table(pa.table(frame))["wait"].tolist() == seconds
-    assert DataTests(frame).residual_values(Residual("wait")).tolist() == seconds
+    for typed in (frame, frame.astype({"wait": object}), pa.table(frame)):
+        assert DataTests(typed).residual_values(Residual("wait")).tolist() == seconds
+    spelt = "x,wait,height\n0.5,1h 5m,5m\n2.5,90 s,7m\n1.5,2.5 min,9m\n"
+    assert read(spelt)[0].to_dict("list") == {"x": [0.5, 2.5, 1.5], "wait": [3900, 90, 150]}
 
 
 def test_a_time_of_day_is_read_only_if_asked_for(read):
