@@ -10,6 +10,10 @@ import pandas as pd
 import pytest
 
 from lsnmuv.files import drawing, limits
+from lsnmuv.stats import reference, table
+from proofs_checks.calibration import run as calibration
+from proofs_checks.identification import one_graph
+from proofs_checks.small_graphs import sizes
 
 
 class Started(Exception):
@@ -74,6 +78,14 @@ def test_long_work_is_announced_and_starts(command, work, tmp_path, monkeypatch)
         (limits, "NESTING", 100),
         (drawing, "MAX_NODES", 100),
         (drawing, "MAX_EDGES", 1_000),
+        (table, "MAX_VARIABLES", 1_000),
+        (table, "MAX_LEVELS", 100),
+        (reference, "MAX_GAMMA_ROWS", 20_000),
+        (calibration, "MAX_ROWS", 1_000_000),
+        (one_graph, "MAX_VARIABLES", 1_000),
+        (sizes, "MAX_NODES", 7),
+        (sizes, "MAX_OBSERVED", 5),
+        (sizes, "MAX_RANDOM_NODES", 12),
     ],
 )
 def test_no_limit_falls(module, name, released):
