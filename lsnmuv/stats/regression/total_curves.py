@@ -78,6 +78,8 @@ def total_curve(
     mean = effects.mean() + models.columns[path[-1].variable].sign * mean
     rng = np.random.default_rng(0)
     errors = np.std([moments(chosen, ROWS_OF_A_DRAW, rng) for _ in range(DRAWS)], axis=0)
+    # The rows that are averaged over are a sample too: add the errors of a mean and of a spread.
+    errors = np.hypot(errors, spread / np.sqrt([[1], [2]]) / np.sqrt(min(MOST_ROWS, models.rows)))
     sides = BAND * np.array([[-1], [1]])
     spread_band = np.maximum(spread + sides * errors[1], 0)
     return EffectCurve(causes[chosen], weight, mean, mean + sides * errors[0], spread, spread_band)
