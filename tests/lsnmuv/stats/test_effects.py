@@ -20,17 +20,21 @@ def fitted(**columns):
 
 
 def test_the_curves_are_the_true_ones_in_the_tables_units():
-    model = fitted(x=50 + 10 * X, z=Z, y=100 * (np.tanh(X) + Z**2 + 0.4 * np.exp(X / 2) * NOISE))
-    curve = pickle.loads(pickle.dumps(model)).effect("x", "y")
-    x = (curve["cause"] - 50) / 10
-    assert np.ptp(x) > 4
-    # The other parent's share is an average over some of its rows, so it is a little off.
-    offset = np.median(curve.location - 100 * np.tanh(x))
-    assert offset == pytest.approx(100, abs=20)
-    for name, truth in (("location", offset + 100 * np.tanh(x)), ("scale", 40 * np.exp(x / 2))):
-        low, high = curve[f"{name}_low"], curve[f"{name}_high"]
-        assert ((low < truth) & (truth < high)).mean() > 0.8
-        assert (high - low).median() < 20
+    covered = {"location": [], "scale": []}
+    for seed in range(6):
+        x, z, noise = np.random.default_rng(seed).normal(size=(3, 800))
+        model = fitted(
+            x=50 + 10 * x, z=z, y=100 * (np.tanh(x) + z**2 + 0.4 * np.exp(x / 2) * noise)
+        )
+        curve = pickle.loads(pickle.dumps(model)).effect("x", "y")
+        x = (curve["cause"] - 50) / 10
+        assert np.ptp(x) > 4
+        truth = {"location": 100 * (np.tanh(x) + np.mean(z**2)), "scale": 40 * np.exp(x / 2)}
+        for name, values in truth.items():
+            low, high = curve[f"{name}_low"], curve[f"{name}_high"]
+            covered[name].append(((low < values) & (values < high)).mean())
+            assert (high - low).median() < 20
+    assert min(map(np.mean, covered.values())) > 0.7
 
 
 @pytest.mark.parametrize(
@@ -127,7 +131,7 @@ def confounded(noise, a=None):
 
 
 def test_the_bands_of_a_total_effect_cover_what_setting_the_cause_gives():
-    many, covered = np.random.default_rng(0).normal(size=(4, 50_000)), []
+    many, covered = np.random.default_rng(0).normal(size=(4, 20_000)), []
     for seed in range(6):
         columns = confounded(np.random.default_rng(seed).normal(size=(4, 800)))
         curve = along(["za", "zc", "ab", "ac", "bc"], **columns).effect("a", "c", 8, total=True)

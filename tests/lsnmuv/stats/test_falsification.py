@@ -19,7 +19,7 @@ TRUE = "dag { u [latent] u -> {a b} a -> c d }"
 def table(seed, rows=400):
     u, a, b, c, d = np.random.default_rng(seed).normal(size=(5, rows))
     a = u + a / 2
-    return pd.DataFrame({"a": a, "b": u**2 + b / 2, "c": np.abs(a) + c / 3, "d": d})
+    return pd.DataFrame({"a": a, "b": u**2 + b / 2, "c": np.abs(a + 0.5) + c / 4, "d": d})
 
 
 def verdicts(pairs):
