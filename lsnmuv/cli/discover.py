@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,7 @@ from lsnmuv.cli.discover_input import (
     read_variables,
     with_file,
 )
-from lsnmuv.cli.discover_text import describe
+from lsnmuv.cli.discover_text import advise, describe
 from lsnmuv.cli.exports import Export, Format, Outputs, check_destinations
 from lsnmuv.cli.panels import OUTPUT, panel
 from lsnmuv.cli.table_options import in_data, in_method
@@ -27,6 +28,8 @@ from lsnmuv.errors import InputError, check_choice
 from lsnmuv.search import METHODS, Knowledge, SearchResult, search
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from lsnmuv.stats.estimator import LSNMUV
     from lsnmuv.stats.stability import Stability
 
@@ -96,6 +99,9 @@ def discover(
     jobs: common.Jobs = None,
     scheduler: common.Scheduler = None,
     out: common.Out = None,
+    verbose: Annotated[
+        bool, _output("--verbose", "Also print each pair's evidence, and the open pairs.")
+    ] = False,
     report: Annotated[
         Path | None, _output("FILE", "Also write a web page, with each finding's curves.")
     ] = None,
@@ -107,7 +113,7 @@ def discover(
         bool, _output("--abstain", "In JSON and graph files, give no edge for an undecided pair.")
     ] = False,
 ) -> None:
-    """Find visible edges and invisible pairs in a table, or with an oracle.
+    """Find the edges and hidden paths among a table's columns, or with an oracle.
 
     \b
     Examples:
@@ -144,6 +150,7 @@ def discover(
     settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(table or oracle)
+    as_text = not (as_json or format)
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the report is a web page, so end its name in .html, not {report}")
     for read in filter(None, (table or oracle, knowledge)):
@@ -167,13 +174,12 @@ def discover(
                     data, bootstrap, groups=groups, **sharing | common.workers(jobs, scheduler)
                 )
             notes += _failures(stability)
-        with progress_bar("Regressions") as progress:
-            result = estimator.set_params(progress=progress).fit(data, groups=groups).result_
+        result = _fit(estimator, data, groups, as_text)
         result = replace(result, caveats=(*notes, *result.caveats))
         source: dict[str, object] = {"rows": len(data), "alpha": estimator.alpha}
         source |= given(min_support=estimator.min_support if method == "guided" else None)
         source |= given(group=group) | flags
-        title = f"{len(data):,} rows, alpha {estimator.alpha}"
+        title = f"{len(data):,} rows, significance level {estimator.alpha}"
     elif oracle is not None and table is None:
         from lsnmuv.files import read_graph
         from oracle import ResidualOracle
@@ -203,6 +209,12 @@ def discover(
     shown = _without_leans(result) if abstain else result
     if abstain:  # the evidence and the support still tell how each pair leans
         extra |= {key: shown.to_dict()[key] for key in ("directed", "invisible", "effects")}
+
+    def text() -> None:
+        describe(result, f"{title}, method {method}", stages, stability, verbose)
+        if table:
+            advise(result, verbose, reported=bool(report), resampled=bool(stability))
+
     try:
         if report and table:
             _write_report(
@@ -212,9 +224,22 @@ def discover(
         outputs.deliver(
             shown,
             document=lambda: result.to_dict() | extra,
-            describe=partial(describe, result, f"{title}, method {method}", stages, stability),
+            describe=text,
             picture=partial(draw, result),
         )
+
+
+def _fit(model: LSNMUV, data: pd.DataFrame, groups: object, as_text: bool) -> SearchResult:
+    """The text gives the faults and the undecided pairs itself, so they are no warnings there."""
+    from lsnmuv.stats.estimator import undecided_caveats
+
+    with progress_bar("Regressions") as progress, warnings.catch_warnings(record=True) as caught:
+        result: SearchResult = model.set_params(progress=progress).fit(data, groups=groups).result_
+    in_text = {*(found.message for found in result.diagnostics), *undecided_caveats(result)}
+    for message in (str(warning.message) for warning in caught):
+        if not (as_text and message in in_text):
+            warn(message)
+    return result
 
 
 def _write_report(

@@ -1,6 +1,6 @@
-"""A search on a table as one web page: the graph, the table's faults, and each edge's curves."""
+"""A search on a table as one web page: the findings and their curves, then all that backs them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
 from lsnmuv.files.drawing import draw
@@ -9,28 +9,39 @@ from lsnmuv.files.drawing.saving import to_svg
 from lsnmuv.files.html import Html, page, table, tag
 from lsnmuv.report.figures import draw_edge
 from lsnmuv.search import Knowledge, SearchResult
-from lsnmuv.search.knowledge import Edge
-from lsnmuv.search.wording import (
-    account_text,
-    edge_summary,
-    support_text,
-    third_stage,
-    undecided_in_order,
+from lsnmuv.search.result import Finding
+from lsnmuv.search.summary import (
+    MEANINGS,
+    advice,
+    direction_of,
+    effect_of,
+    linked,
+    open_pairs,
+    shape_of,
+    support_of,
+    tally,
 )
+from lsnmuv.search.wording import support_text, third_stage
 from lsnmuv.stats.effects import Effects
-from lsnmuv.stats.estimator import LSNMUV
+from lsnmuv.stats.estimator import LSNMUV, undecided_caveats
 from lsnmuv.stats.stability import Stability
 
-MOST_EDGES = 100  # with pictures, the strongest first
+MOST_CURVES = 100  # findings with a picture, the strongest first
+MOST_OPEN = 500  # open pairs that are listed
 _STYLE = """
 figure { margin: .5rem 0 0; overflow-x: auto; break-inside: avoid }
 section figure svg { min-width: 40rem }
 section p { margin: .3rem 0 }
-.undecided, .fault { background: #ffd266 }
+summary { cursor: pointer; color: #595959; font-size: .9rem }
+th[colspan] { padding-top: 1rem }
+.beside { display: flex; flex-wrap: wrap; gap: 1rem 2rem; align-items: start }
+.beside > div { flex: 1 1 33rem; min-width: 0 }
+.beside td { padding-block: .15rem }
+.fault { background: #ffd266 }
 .note { border-left: 4px solid #ffd266; padding-left: .6rem }
-.link { white-space: nowrap }
-.key { color: #595959; font-size: .9rem }
+.key { color: #595959; font-size: .9rem; font-weight: normal }
 """
+_ARROWS = {"<->": "↔", "->": "→", "o->": "o→", "o-o": "o\N{EN DASH}o"}
 
 
 def report_page(
@@ -41,66 +52,57 @@ def report_page(
     options: Mapping[str, object],
 ) -> str:
     """`result` is the fitted model's, with the warnings of reading the table under `options`."""
-    effects = model._effects
-    edges = sorted(result.directed, key=lambda edge: _rank(result, edge))
+    effects, kinds = model._effects, linked(result)
+    findings = [found for each in kinds.values() for found in each]
+    size = f"{len(result.variables)} variables, {effects.table.rows:,} rows"
     return page(
         f"Causal discovery in {name}",
         _STYLE,
-        tag("p", tag("strong", _tally(result, effects.table.rows))),
-        *_faults(result),
-        tag("h2", "Graph"),
-        _graph(result),
-        *_findings(result, edges),
+        tag("p", f"{size}, {tally(result)}."),
+        *_alert(result),
+        tag("h2", "Findings"),
+        tag("div", tag("div", *_findings(result, kinds)), _graph(result), class_="beside"),
+        *_sections(result, effects, findings),
+        *_next_steps(result, stability),
+        *_third_stage(result),
         *_stability(result, stability),
-        *_edges(result, effects, edges),
+        *_open_pairs(result),
         tag("h2", "Settings"),
         table(("Setting", "Value"), _settings(model, options)),
     )
 
 
-def _settings(model: LSNMUV, options: Mapping[str, object]) -> list[tuple[str, str]]:
-    settings = dict(zip(("method", "regressor", "test"), model._parts(), strict=True))
-    settings |= {"alpha": model.alpha, "stages": model.stages, "budget": model.budget}
-    if model.method == "guided":
-        settings["min_support"] = model.min_support
-    else:
-        settings["max_set_size"] = model.num_explanatory_vals
-    known = repr(model.prior_knowledge) != repr(Knowledge())
-    settings |= {flag: getattr(model, flag) or None for flag in ("prewhiten", "independent_rows")}
-    settings |= options
-    settings |= {"knowledge": model.prior_knowledge if known else None, "lsnmuv": version("lsnmuv")}
-    return [
-        (key.replace("_", " "), ", ".join(value) if isinstance(value, list) else str(value))
-        for key, value in settings.items()
-        if value is not None
-    ]
+def _alert(result: SearchResult) -> list[Html]:
+    kinds = ", ".join(dict.fromkeys(found.kind for found in result.diagnostics))
+    if not kinds:
+        return []
+    link = tag("a", kinds, href="#next")
+    return [tag("p", "The table has faults that can mislead a search: ", link, ".", class_="note")]
 
 
-def _rank(result: SearchResult, edge: Edge) -> tuple[bool, float, Edge]:
-    return frozenset(edge) in result.undecided, -result.effects[edge].strength, edge
-
-
-def _tally(result: SearchResult, rows: int) -> str:
-    counts = {
-        "visible edge": len(set(map(frozenset, result.directed)) - result.undecided),
-        "invisible pair": len(result.invisible - result.undecided),
-        "undecided pair": len(result.undecided),
-    }
-    found = ", ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in counts.items())
-    return f"{len(result.variables)} variables in {rows:,} rows: {found}."
-
-
-def _faults(result: SearchResult) -> list[Html]:
-    content = [tag("h2", "Diagnostics")]
-    for found in result.diagnostics:
-        content.append(
-            tag("p", tag("span", found.kind, class_="badge fault"), f" {found.message}.")
-        )
-    if not result.diagnostics:
-        content.append(tag("p", "The checks found no fault in the table."))
-    if result.warnings:
-        content += [tag("h3", "Warnings"), tag("ul", *(tag("li", w) for w in result.warnings))]
-    return content
+def _findings(result: SearchResult, kinds: Mapping[str, Sequence[Finding]]) -> list[Html]:
+    if not kinds:
+        return [tag("p", "No pair is known to be linked.")]
+    rows = [tag("tr", *(tag("th", word) for word in ("", "Support", "Strength", "Shape")))]
+    number = 0
+    for kind, findings in kinds.items():
+        meaning = tag("span", f": {MEANINGS[kind]}", class_="key")
+        rows.append(tag("tr", tag("th", kind.capitalize(), meaning, colspan="4")))
+        for found in findings:
+            number += 1
+            share, acts = support_of(result, found), effect_of(result, found)
+            cells = [
+                tag("a", _arrows(found), href=f"#finding-{number}"),
+                "" if share is None else f"{share:.2f}",
+                f"{acts.strength:.2f}" if acts else "",
+                shape_of(result, found),
+            ]
+            rows.append(tag("tr", *(tag("td", cell) for cell in cells)))
+    key = (
+        "Support is how far the data favour a finding over all that would contradict it. Strength "
+        "runs from 0 to 1, as a partial correlation does."
+    )
+    return [tag("table", *rows), _key(key)]
 
 
 def _graph(result: SearchResult) -> Html:
@@ -110,49 +112,67 @@ def _graph(result: SearchResult) -> Html:
         return tag("p", f"No picture: {error}.")
 
 
-def _findings(result: SearchResult, edges: list[Edge]) -> list[Html]:
-    def link(x: str, y: str) -> str:
-        lean = result.lean(x, y)
-        text = _arrows(account_text(lean, x, y))
-        if isinstance(lean, str) or (at := edges.index(lean)) >= MOST_EDGES:
-            return tag("span", text, class_="link")
-        return tag("a", text, href=f"#edge-{at + 1}", class_="link")
+def _sections(result: SearchResult, effects: Effects, findings: Sequence[Finding]) -> list[Html]:
+    if not findings:
+        return []
+    key = (
+        "The curves give the effect's location (mean) and scale (standard deviation) as the cause "
+        "moves, the other parents averaged over, with 95% bands. On the right are the 10%, 50% and "
+        "90% quantiles of the residual on all parents: they lie level if the model fits. Far "
+        "outliers are out of view. Only the curve of an edge is an effect; any other may show no "
+        "more than an association."
+    )
+    if len(findings) > MOST_CURVES:
+        key += f" Only the first {MOST_CURVES} findings are drawn."
+    sections = (
+        tag("section", *_section(result, effects, found, at <= MOST_CURVES), id=f"finding-{at}")
+        for at, found in enumerate(findings, start=1)
+    )
+    return [tag("h2", "Curves and evidence"), _key(key), *sections]
 
-    def share(x: str, y: str) -> str:
-        shares = result.support.get(frozenset((x, y)))
-        return f"{shares[result.lean(x, y)]:.2f}" if shares else ""
 
-    def evidence(x: str, y: str) -> str:
-        return _arrows(result.evidence.get(frozenset((x, y)), ""))
+def _section(result: SearchResult, effects: Effects, found: Finding, drawn: bool) -> list[Html]:
+    acts = effect_of(result, found)
+    content = [tag("h3", _arrows(found), " ", tag("span", found.kind, class_="badge"))]
+    if edge := direction_of(result, found):
+        cause, effect = edge
+        others = ", ".join(sorted(result.parents(effect) - {cause}))
+        facts = [f"drawn as {cause} → {effect}" * (drawn and found.kind == "link")]
+        facts += [f"strength {acts.strength:.2f}" if acts else "", shape_of(result, found)]
+        facts += [others and f"adjusted for {others}"]
+        content.append(tag("p", "; ".join(filter(None, facts))))
+        if acts and acts.note and found.kind == "edge":
+            content.append(tag("p", acts.note, class_="note"))
+        if drawn:
+            curve, residual = effects.curve(cause, effect), effects.residual(effect)
+            picture = Html(to_svg(draw_edge(effects.table, cause, effect, curve, residual)))
+            content.append(tag("figure", picture, role="img", aria_label=f"{effect} on {cause}"))
+    return [*content, *map(_key, filter(None, _evidence(result, found)))]
 
+
+def _evidence(result: SearchResult, found: Finding) -> tuple[str, str]:
+    x, y, _ = found
+    why = result.evidence.get(frozenset((x, y)), "")
+    return _arrows(support_text(result, x, y)), _arrows(why)
+
+
+def _next_steps(result: SearchResult, stability: Stability | None) -> list[Html]:
+    content = [tag("h2", "Diagnostics and next steps", id="next")]
+    for found in result.diagnostics:
+        badge = tag("span", found.kind, class_="badge fault")
+        content.append(tag("p", badge, f" {found.message}."))
+    if not result.diagnostics:
+        content.append(tag("p", "The checks found no fault in the table."))
+    if steps := advice(result, stability is not None):
+        content.append(tag("ul", *(tag("li", f"{step}.") for step in steps)))
+    told = undecided_caveats(result)
+    if notes := [note for note in result.warnings if note not in told]:
+        content += [tag("h3", "Warnings"), tag("ul", *(tag("li", note) for note in notes))]
+    return content
+
+
+def _third_stage(result: SearchResult) -> list[Html]:
     content = []
-    if decided := [edge for edge in edges if frozenset(edge) not in result.undecided]:
-        acts = ((edge, result.effects[edge]) for edge in decided)
-        rows = ((link(*e), act.shape, f"{act.strength:.2f}", share(*e)) for e, act in acts)
-        content += [
-            tag("h2", "Visible edges"),
-            _key(
-                "A direct cause, with no hidden path. Strength runs from 0 to 1, as a partial "
-                "correlation does. Support is how far the data favour this account over the others."
-            ),
-            table(("Edge", "Shape", "Strength", "Support"), rows),
-        ]
-    if hidden := result.in_order(result.invisible - result.undecided):
-        content += [
-            tag("h2", "Invisible pairs"),
-            _key("A hidden cause or mediator joins the two. There may be an edge as well."),
-            table(
-                ("Pair", "Support", "Evidence"),
-                ((link(*p), share(*p), evidence(*p)) for p in hidden),
-            ),
-        ]
-    if unsure := undecided_in_order(result):
-        leans = ((f"{x}, {y}", link(x, y), share(x, y), evidence(x, y)) for x, y in unsure)
-        content += [
-            tag("h2", "Undecided pairs"),
-            _key("The data do not tell which account of these pairs is right."),
-            table(("Pair", "Leans to", "Support", "Evidence"), leans),
-        ]
     for heading, conclusions in third_stage(result).items():
         if conclusions:
             lines = (map(_arrows, row) for row in conclusions)
@@ -173,47 +193,36 @@ def _stability(result: SearchResult, stability: Stability | None) -> list[Html]:
     ]
 
 
-def _edges(result: SearchResult, effects: Effects, edges: list[Edge]) -> list[Html]:
-    if not edges:
+def _open_pairs(result: SearchResult) -> list[Html]:
+    if not (pairs := open_pairs(result)):
         return []
-    content = [
-        tag("h2", "How each edge acts"),
-        _key(
-            "The curves give the effect's location (mean) and scale (standard deviation) as the "
-            "cause moves, the other parents averaged over, with 95% bands. On the right are the "
-            "10%, 50% and 90% points of what the regression on all parents leaves: they lie level "
-            "if the model fits. Far outliers are out of view."
-        ),
+    rows = ((f"{found.x}, {found.y}", *_evidence(result, found)) for found in pairs[:MOST_OPEN])
+    which = f"the first {MOST_OPEN}" if len(pairs) > MOST_OPEN else "them"
+    listing = table(("Pair", "Support", "Evidence"), rows)
+    return [tag("h2", "Open pairs"), tag("details", tag("summary", f"Show {which}"), listing)]
+
+
+def _settings(model: LSNMUV, options: Mapping[str, object]) -> list[tuple[str, str]]:
+    settings = dict(zip(("method", "regressor", "test"), model._parts(), strict=True))
+    settings |= {"alpha": model.alpha, "stages": model.stages, "budget": model.budget}
+    if model.method == "guided":
+        settings["min_support"] = model.min_support
+    else:
+        settings["max_set_size"] = model.num_explanatory_vals
+    known = repr(model.prior_knowledge) != repr(Knowledge())
+    settings |= {flag: getattr(model, flag) or None for flag in ("prewhiten", "independent_rows")}
+    settings |= options
+    settings |= {"knowledge": model.prior_knowledge if known else None, "lsnmuv": version("lsnmuv")}
+    return [
+        (key.replace("_", " "), ", ".join(value) if isinstance(value, list) else str(value))
+        for key, value in settings.items()
+        if value is not None
     ]
-    for number, (cause, effect) in enumerate(edges[:MOST_EDGES], start=1):
-        pair, acts = frozenset((cause, effect)), result.effects[cause, effect]
-        heading = [f"{cause} → {effect}"]
-        if pair in result.undecided:
-            heading = [tag("span", "undecided", class_="badge undecided"), " leans to ", *heading]
-        others = ", ".join(sorted(result.parents(effect) - {cause}))
-        facts = [edge_summary(acts), _arrows(support_text(result, cause, effect))]
-        facts.append(others and f"other parents: {others}")
-        curve, residual = effects.curve(cause, effect), effects.residual(effect)
-        picture = to_svg(draw_edge(effects.table, cause, effect, curve, residual))
-        content.append(
-            tag(
-                "section",
-                tag("h3", *heading),
-                tag("p", "; ".join(filter(None, facts))),
-                _key(_arrows(result.evidence.get(pair, ""))),
-                *([tag("p", acts.note, class_="note")] if acts.note else []),
-                tag("figure", Html(picture), role="img", aria_label=f"{effect} against {cause}"),
-                id=f"edge-{number}",
-            )
-        )
-    if len(edges) > MOST_EDGES:
-        content.append(tag("p", f"The {len(edges) - MOST_EDGES} further edges have no picture."))
-    return content
 
 
 def _arrows(text: object) -> str:
-    """A line may break inside an arrow of two signs."""
-    return str(text).replace(" <-> ", " ↔ ").replace(" -> ", " → ")
+    """A line may break inside an arrow of several signs."""
+    return " ".join(_ARROWS.get(word, word) for word in str(text).split(" "))
 
 
 def _key(text: str) -> Html:

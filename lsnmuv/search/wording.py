@@ -1,19 +1,12 @@
 """The words in which the text and the report give a finding."""
 
-from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Effect, SearchResult
+from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, SearchResult
 
 
 def account_text(account: Account, x: str, y: str) -> str:
     if account == NO_EDGE:
         return "no link"
     return f"{x} <-> {y}" if account == INVISIBLE else " -> ".join(account)
-
-
-def edge_summary(effect: Effect | None) -> str:
-    if effect is None:
-        return ""
-    shape = "neither rising nor falling" if effect.shape == "neither" else effect.shape
-    return f"{shape}, strength {effect.strength:.2f}"
 
 
 def support_text(result: SearchResult, x: str, y: str) -> str:

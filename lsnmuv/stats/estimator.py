@@ -219,7 +219,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         return replace(
             result,
             effects=summaries(table, result, tests.splines),
-            caveats=(*doubts, *result.caveats, *_undecided(result)),
+            caveats=(*doubts, *result.caveats, *undecided_caveats(result)),
         )
 
     def _search_half(self, table: Table, subjects: Codes | None) -> SearchResult:
@@ -244,7 +244,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         )
 
 
-def _undecided(result: SearchResult, most: int = 5) -> list[str]:
+def undecided_caveats(result: SearchResult, most: int = 5) -> list[str]:
     if not result.undecided:
         return []
     pairs = [f"({x}, {y})" for x, y in undecided_in_order(result)]

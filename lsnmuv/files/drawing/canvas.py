@@ -16,6 +16,7 @@ from lsnmuv.files.drawing.layout.shapes import Box, Points, sample
 from lsnmuv.files.drawing.panel import Panel
 
 ARROW = 7.0  # the length of an arrowhead
+CIRCLE = 2.4  # the radius of a circle at a line's end
 KEY = 26.0  # the length of a line in the legend
 MARKS, LINES, NODES = 0, 1, 2  # from back to front; text is at 3
 
@@ -99,6 +100,10 @@ def _arrow(spline: Points, look: style.EdgeStyle) -> list[Artist]:
             )
         )
         spline = spline[::-1]
+    for _ in range(look.circles):
+        spline = _shorten(spline, CIRCLE + 1)
+        artists.append(_disc(spline[-1], CIRCLE, look.colour, look.width))
+        spline = spline[::-1]
     line = PathPatch(
         _path(spline),
         fill=False,
@@ -114,9 +119,12 @@ def _question_mark(spline: Points, colour: str) -> list[Artist]:
     points = sample(spline, spacing=1)
     lengths = np.cumsum(abs(np.diff(points)))
     middle = points[np.searchsorted(lengths, lengths[-1] / 2)]
-    centre = (middle.real, middle.imag)
-    disc = Circle(centre, 4.2, facecolor="white", edgecolor=colour, linewidth=0.5, zorder=NODES)
-    return [disc, *Label("?", 7, 1).centred(*centre)]
+    return [_disc(middle, 4.2, colour, 0.5), *Label("?", 7, 1).centred(middle.real, middle.imag)]
+
+
+def _disc(centre: complex, radius: float, colour: str, width: float) -> Artist:
+    place = centre.real, centre.imag
+    return Circle(place, radius, facecolor="white", edgecolor=colour, linewidth=width, zorder=NODES)
 
 
 def _shorten(spline: Points, length: float) -> Points:

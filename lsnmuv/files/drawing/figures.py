@@ -13,25 +13,31 @@ from lsnmuv.files.drawing.panel import Edge, Panel
 from lsnmuv.files.drawing.saving import to_svg
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import Evidence, SearchResult
+from lsnmuv.search.result import MARKS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The findings that are drawn, each by its kind of line.
+_FINDINGS = {
+    "directed": "edge",
+    "half directed": "edge or hidden path",
+    "bidirected": "hidden path",
+    "undirected": "link",
+}
+
 
 def draw(graph: LatentDAG | ADMG | SearchResult, title: str = "") -> Figure:
-    """One graph. A result shows undecided pairs, bow edges and ancestors apart, and a cycle."""
+    """One graph. A result shows its linked pairs with FCI's marks, and what Stage 3 adds."""
     match graph:
         case LatentDAG():
             return _paint([_dag_panel(graph)], title)
         case ADMG():
             return _paint([_admg_panel(graph)], title)
         case SearchResult():
+            check_drawable(len(graph.variables))  # before the work of listing its pairs
             legend = {
-                "directed": "visible edge",
-                "bidirected": "invisible pair",
-                "undecided": "undecided, leans this way",
-                "undecided bidirected": "undecided, leans invisible",
-                "undecided unlinked": "undecided, leans to no edge",
+                **_FINDINGS,
                 "bow": "edge within a bow",
                 "ancestor": "ancestor",
                 "marked edge": "cycle",
@@ -136,26 +142,21 @@ def _admg_panel(admg: ADMG, caption: str = "") -> Panel:
 
 
 def _result_panel(result: SearchResult) -> Panel:
-    unsure = result.undecided
-    leaning = {edge for edge in result.directed if frozenset(edge) in unsure}
-
-    def decided(edges: Iterable[Edge]) -> Collection[Edge]:
-        return [edge for edge in edges if frozenset(edge) not in unsure]
-
-    def inside(found: Mapping[Edge, Evidence]) -> Collection[Edge]:
+    def sure(found: Mapping[Edge, Evidence]) -> set[Edge]:
         """Along a path of drawn arrows, an ancestor needs no arrow of its own."""
-        return [e for e, why in found.items() if why.step != "transitivity" and not why.tentative]
+        return {e for e, why in found.items() if why.step != "transitivity" and not why.tentative}
 
-    edges = {
-        "directed": decided(result.directed),
-        "bidirected": _ordered(result.invisible - unsure),
-        "bow": inside(result.bow_edges),
-        "ancestor": {*inside(result.ancestors)} - {*inside(result.bow_edges)},
-        "undecided": {*leaning, *decided(result.bow_edges.keys() - inside(result.bow_edges))},
-        "undecided bidirected": _ordered(result.invisible & unsure),
-        "undecided unlinked": _ordered(unsure - result.invisible - set(map(frozenset, leaning))),
-    }
-    return Panel("", result.variables, edges, marked_edges=frozenset(pairwise(result.cycle)))
+    pairs: dict[str, list[Edge]] = {kind: [] for kind in MARKS}
+    for x, y, kind in result.findings:
+        pairs[kind].append((x, y))
+    # A cycle of two, which inconsistent answers can give, is one finding and two arrows.
+    pairs["edge"] += [(y, x) for x, y in pairs["edge"] if (y, x) in result.directed]
+    edges: dict[str, Collection[Edge]] = {look: pairs[kind] for look, kind in _FINDINGS.items()}
+    edges["bow"] = sure(result.bow_edges)
+    edges["ancestor"] = sure(result.ancestors) - sure(result.bow_edges)
+    count = len(pairs["open"])
+    caption = f"{count:,} open {'pair is' if count == 1 else 'pairs are'} not drawn" * bool(count)
+    return Panel(caption, result.variables, edges, marked_edges=frozenset(pairwise(result.cycle)))
 
 
 def _ordered(pairs: Iterable[frozenset[str]]) -> Collection[Edge]:

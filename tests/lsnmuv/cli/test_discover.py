@@ -10,7 +10,9 @@ import pytest
 from typer.testing import CliRunner
 
 from lsnmuv.cli import app
+from lsnmuv.cli.discover_text import advise, describe
 from tests import ordinary
+from tests.results import ALL_FINDINGS
 
 QUICK = ("--method", "paper", "--max-set-size", 1, "--stages", 1)
 CHAIN = [["a", "b"], ["b", "c"]]
@@ -86,29 +88,68 @@ def test_a_text_column_is_a_variable():
     assert (found["directed"], found["invisible"]) == ([["sex", "height"], ["sex", "pitch"]], [])
 
 
-def test_an_undecided_pair_is_never_shown_as_a_plain_link():
-    path = saved(ordinary.linear_gaussian, ["a", "b"])
-    found, result = document(path), run(path)
-    links = [*found["directed"], *found["invisible"]]
-    assert links
-    assert all(sorted(link) in found["undecided"] for link in links)
-    assert "Visible edges: 0\n\nInvisible pairs: 0\n" in result.stdout
-    x, y = found["undecided"][0]
-    assert f"{x} ? {y}  undecided, leans to " in result.stdout
-    assert f"warning: the data leave undecided ({x}, {y})" in result.stderr
-    abstaining = document(path, "--abstain")
-    assert (abstaining["directed"], abstaining["invisible"]) == ([], [])
-    assert abstaining["undecided"] == found["undecided"]
-
-
-def test_min_support_sets_which_pairs_are_undecided():
-    x, noise = np.random.default_rng(1).normal(size=(2, 300))
+def line(seed):
+    """Linear with normal noise, so the direction cannot be known."""
+    x, noise = np.random.default_rng(seed).normal(size=(2, 300))
     pd.DataFrame({"x": x, "y": x + noise}).to_csv("line.csv", index=False)
-    found = document("line.csv")
-    [shares] = found["support"]
-    assert found["undecided"] == [["x", "y"]]
-    assert f"support {shares[shares['lean']]:.2f} for " in run("line.csv").stdout
-    assert document("line.csv", "--min-support", 0.2)["undecided"] == []
+    return "line.csv"
+
+
+def test_a_link_without_a_direction_is_never_shown_as_an_edge():
+    results = [run(line(seed)) for seed in range(4)]
+    assert sum("\n  x o-o y  support 1.00  strength 0." in each.stdout for each in results) >= 3
+    assert not any(re.search(r"^  . -> ", each.stdout, re.M) or each.stderr for each in results)
+
+
+def test_a_graph_file_comes_with_a_warning_of_its_leans_or_without_them():
+    path = line(1)
+    assert "warning: the data leave undecided (x, y)" in run(path, "--format", "dot").stderr
+    found, abstaining = document(path), document(path, "--abstain")
+    assert found["directed"] or found["invisible"]
+    assert (abstaining["directed"], abstaining["invisible"]) == ([], [])
+    assert abstaining["undecided"] == found["undecided"] == [["x", "y"]]
+    assert abstaining["findings"] == [{"x": "x", "y": "y", "finding": "link"}]
+    assert document(path, "--min-support", 0.1)["undecided"] == []
+
+
+def test_a_fault_is_printed_once():
+    path = saved(ordinary.missing_code)
+    text, data = run(path, *QUICK), run(path, *QUICK, "--json")
+    assert (text.stdout.count("--missing -999"), text.stderr.count("-999")) == (1, 0)
+    assert data.stderr.count("--missing -999") == 1
+
+
+def test_the_text_ranks_the_linked_pairs_and_counts_the_rest(capsys):
+    describe(ALL_FINDINGS, "a title", 2, None, verbose=False)
+    _, _, *lines, counts = capsys.readouterr().out.splitlines()
+    assert [line.split(":")[0] for line in lines] == [
+        "Edge",
+        "  c -> a  support 0.99  strength 0.30  not monotonic",
+        "  a -> b  support 0.95  strength 0.80  rising, curve may be biased",
+        "Edge or hidden path",
+        "  b o-> c  support 0.97",
+        "Hidden path",
+        "  a <-> d  support 0.92",
+        "Link",
+        "  b o-o d  support 0.98",
+    ]
+    assert counts.startswith("10 pairs: 5 linked, 4 with no link, 1 open")
+
+
+def test_verbose_adds_the_evidence_and_the_open_pairs(capsys):
+    describe(ALL_FINDINGS, "a title", 2, None, verbose=True)
+    text = capsys.readouterr().out
+    for words in ("  c ? d\n      support 0.60 for no link", "the reason", "a note"):
+        assert words in text
+
+
+def test_the_advice_fits_the_findings(capsys):
+    advise(ALL_FINDINGS, verbose=False, reported=True, resampled=False)
+    options = re.findall(r"--\w+", capsys.readouterr().out)
+    assert options == ["--tier", "--forbid", "--require", "--verbose"]
+    advise(ALL_FINDINGS.decided_at(0), verbose=True, reported=True, resampled=False)
+    assert not capsys.readouterr().out
+    assert "--bootstrap" in run(line(0), *QUICK).stdout
 
 
 def test_the_report_is_one_page_in_which_names_stay_text():
@@ -120,7 +161,11 @@ def test_the_report_is_one_page_in_which_names_stay_text():
     found = document("<b>.csv", "--report", "page.html", *options)
     page = Path("page.html").read_text("utf-8")
     assert not re.search(r"<(script|b|i)>|(src|href)=\"(?!#|data:)", page)
-    assert page.count("<svg") == 1 + len(found["directed"])
+    assert page.count("<svg") >= 1 + len(found["directed"]) - len(found["undecided"])
+    assert page.index("<h2>Findings") < page.rindex("<svg") < page.index("Diagnostics")
+    assert set(re.findall(r'href="#((?:finding|next)[^"]*)', page)) == set(
+        re.findall(r'id="((?:finding|next)[^"]*)', page)
+    )
     for words in (f"{names[0]} → {names[1]}", found["diagnostics"][0]["message"], "Stability"):
         assert html.escape(words) in page
     assert f"strength {found['effects'][0]['strength']:.2f}" in page

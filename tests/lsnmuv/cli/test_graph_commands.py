@@ -200,14 +200,15 @@ def test_discover_with_an_oracle():
 def test_discover_gives_what_the_estimator_gives(table):
     options = {"method": "paper", "alpha": 0.05, "regressor": "additive", "test": "gamma"}
     flags = [f"--{name}={value}" for name, value in options.items()]
-    result = run("discover", "data.csv", *flags, "--export", "found.json")
+    result = run("discover", "data.csv", *flags, "--verbose", "--export", "found.json")
     expected, saved = LSNMUV(**options).fit(table).result_, read_result("found.json")
     assert saved.evidence == expected.evidence
     assert saved.warnings == ("left out text column: 'site'", *expected.warnings)
     assert result.stderr.count("warning: left out text column: 'site'") == 1
     assert expected.directed
     for edge in expected.directed:
-        assert f"{' -> '.join(edge)}  {expected.evidence[frozenset(edge)]}" in result.stdout
+        evidence = re.escape(str(expected.evidence[frozenset(edge)]))
+        assert re.search(f"{' -> '.join(edge)} .*\n +{evidence}", result.stdout)
 
 
 def test_discover_reads_standard_input(table):

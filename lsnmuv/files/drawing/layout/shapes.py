@@ -21,7 +21,7 @@ class Link(NamedTuple):
     @property
     def is_bidirected(self) -> bool:
         """Whether neither end stands above the other."""
-        return self.kind.endswith(("bidirected", "unlinked"))
+        return self.kind.endswith(("bidirected", "undirected"))
 
 
 class Box(NamedTuple):

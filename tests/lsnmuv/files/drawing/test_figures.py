@@ -1,11 +1,12 @@
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import pytest
 from matplotlib import rc_context
 from matplotlib.colors import to_hex
-from matplotlib.patches import PathPatch, Polygon
+from matplotlib.patches import Circle, PathPatch, Polygon
 
 from lsnmuv import ADMG, InputError, LatentDAG, SearchResult
 from lsnmuv.files.drawing import (
@@ -20,6 +21,7 @@ from lsnmuv.files.drawing import (
 )
 from lsnmuv.files.drawing.saving import to_svg
 from lsnmuv.search.result import REQUIRED
+from tests.results import ALL_FINDINGS
 
 DAG = LatentDAG([("u", "a"), ("a", "b"), ("b", "c"), ("c", "d"), ("u", "d")], hidden={"u"})
 AWKWARD = ["$x$", r"$\frac{$", "a<b", "R&D", "a_b_c", "50%", '"it\'s"', "größe", "</text>", "_a"]
@@ -120,14 +122,30 @@ def test_a_result_shows_cycles_bow_edges_and_ancestors():
     figure = draw(result)
     expected = {colour("directed"): 3, colour("bidirected"): 2, style.MARK: 3}
     expected |= {colour("bow"): 1, colour("ancestor"): 1}
-    assert lines(figure) == {look: count + 1 for look, count in expected.items()}  # with the legend
+    assert lines(figure) == {look: count + 1 for look, count in expected.items()}  # and the legend
     assert frozenset("ad") in arrows(figure, colour("bow"))
     assert {"cycle", "ancestor", "edge within a bow"} <= set(texts(figure))
 
 
+def test_a_result_has_fcis_marks_and_no_line_for_an_open_pair():
+    figure = draw(replace(ALL_FINDINGS, directed=ALL_FINDINGS.directed - {("b", "c")}))
+    assert "1 open pair is not drawn" in texts(figure)
+    drawn = {"directed": ["ab", "ac"], "half directed": ["bc"], "bidirected": ["ad"]}
+    drawn["undirected"] = ["bd"]
+    assert lines(figure) == {colour(kind): len(pairs) + 1 for kind, pairs in drawn.items()}
+    for kind, pairs in drawn.items():
+        assert set(map(frozenset, pairs)) <= arrows(figure, colour(kind))
+    circles = [patch for patch in figure.axes[0].patches if isinstance(patch, Circle)]
+    counts = Counter(to_hex(circle.get_edgecolor()) for circle in circles)
+    assert counts == {
+        colour("half directed"): 2 * 1,
+        colour("undirected"): 2 * 2,
+    }  # and the legend
+
+
 def test_the_legend_lists_only_what_is_drawn():
     result = SearchResult(("a", "b"), frozenset({("a", "b")}), frozenset())
-    assert sorted(texts(draw(result))) == ["a", "b", "visible edge"]
+    assert sorted(texts(draw(result))) == ["a", "b", "edge"]
 
 
 def test_names_stay_text_even_with_tex_switched_on():
