@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-import textwrap
-from collections import Counter
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from lsnmuv.cli import common
-from lsnmuv.cli.common import given, note, refuse, say, say_json, say_table
+from lsnmuv.cli.common import given, note, refuse, say_json
 from lsnmuv.cli.exports import check_destinations
 from lsnmuv.errors import InputError
-
-if TYPE_CHECKING:
-    from proofs_checks.calibration import Calibration, Rate
-
-MARKS = {"consistent": "+", "inconsistent": "!", "too little power": "?"}
-EXAMPLES = 5
 
 
 def _option(metavar: str, text: str, default: object) -> Any:
@@ -37,8 +29,9 @@ def calibrate(
             "noise-sets, lemma-2, proposition-1-true, proposition-1-fitted, lemma-7, "
             "proposition-2-true, proposition-2-fitted, oracle-independent, oracle-dependent, "
             "five-queries, counterexample, soundness, completeness, recovery, "
-            "direction-control, oracle-control.",
-            "all that apply",
+            "direction-control, oracle-control, counter-models, cancellations, rows-needed, "
+            "scaled-recovery.",
+            "all that apply, but cancellations and scaled-recovery",
         ),
     ] = None,
     sizes: Annotated[
@@ -55,6 +48,14 @@ def calibrate(
         str | None, _option("NAME", "spline, additive or pygam.", "spline")
     ] = None,
     test: Annotated[str | None, _option("NAME", "fitted, hsic or gamma.", "fitted")] = None,
+    families: Annotated[
+        str | None,
+        _option(
+            "NAME,...",
+            "The curves that cancellations tries: power, exponential, logarithm, or any FAMILY.",
+            "those three and the paper's four",
+        ),
+    ] = None,
     *,
     functions: common.Functions,
     shape: Annotated[common.Given, common.random_graphs(4, density=0.5, causes=1, mediators=1)],
@@ -72,10 +73,12 @@ def calibrate(
     \b
     Examples:
       lsnmuv calibrate --plot calibration.png
-      lsnmuv calibrate --checks recovery --plot recovery.png
-      lsnmuv calibrate 'dag { u [latent] u -> a u -> c a -> b b -> c }' --models 40
+      lsnmuv calibrate --checks counter-models
+      lsnmuv calibrate --checks scaled-recovery --only estimable --plot recovery.png
+      lsnmuv calibrate 'dag { u [latent] a -> u -> b -> c }' --checks rows-needed
       lsnmuv verify sink-test --json | lsnmuv calibrate - --checks counterexample
     """
+    from lsnmuv.cli.calibrate_text import say_calibration
     from lsnmuv.files.atomic import write_file
     from lsnmuv.files.drawing import check_figure_path, save_figure
     from lsnmuv.files.graphs.documents import json_text
@@ -91,19 +94,21 @@ def calibrate(
         refuse("without a report as GRAPH", claim=claim)
     else:
         refuse("to a given GRAPH", **shape)
+    if "cancellations" not in (_words(checks) or ()):
+        refuse("without --checks cancellations", families=families)
     subject = None if graph is None else read_subject(graph, claim)
 
     with common.progress_bar("Calibrating") as progress:
         result = calibration.calibrate(
             subject or (lambda seed: random_graph(seed, **{**RANDOM_GRAPHS, **shape}).dag),
-            checks=None if checks is None else checks.replace(",", " ").split(),
+            checks=_words(checks),
             seed=seed,
             mechanisms=common.mechanisms_from(**functions),
             **common.workers(jobs, scheduler),
             out=out,
             progress=progress,
             **given(sizes=_numbers(sizes), models=models, method=method),
-            **given(alpha=alpha, regressor=regressor, test=test),
+            **given(alpha=alpha, regressor=regressor, test=test, families=_words(families)),
         )
 
     if out:
@@ -111,8 +116,7 @@ def calibrate(
     if as_json:
         say_json(result.to_dict())
     else:
-        _say_rates(result)
-        _say_wrong_pairs(result)
+        say_calibration(result)
     if plot:
         save_figure(result.draw(), plot)
     for rate in result.unexpected:
@@ -121,72 +125,12 @@ def calibrate(
         raise typer.Exit(1)
 
 
+def _words(text: str | None) -> list[str] | None:
+    return None if text is None else text.replace(",", " ").split()
+
+
 def _numbers(sizes: str | None) -> list[int] | None:
     try:
-        return None if sizes is None else [int(n) for n in sizes.replace(",", " ").split()]
+        return None if sizes is None else [int(n) for n in _words(sizes) or ()]
     except ValueError:
         raise InputError(f"--sizes takes whole numbers, as in 250,1000, not {sizes!r}") from None
-
-
-def _say_rates(result: Calibration) -> None:
-    from proofs_checks.calibration.rates import CONFIDENCE, ENOUGH_AGREEMENT, TOLERANCE
-    from proofs_checks.calibration.tabulation import by_check
-
-    settings = result.settings
-    sizes = settings["sizes"]
-    say(f"{settings['models']:,} models on {settings['graph'] or 'random graphs'}")
-    say(f"Rates in percent, with {CONFIDENCE:.0%} intervals over models:")
-    allowed = 100 * (settings["alpha"] + TOLERANCE)
-    say(f"  !  inconsistent: the interval for cases that contradict lies above {allowed:g}%")
-    say(f"  +  consistent: the interval for cases that agree lies above {ENOUGH_AGREEMENT:.0%}")
-    say("  ?  too little power to say either")
-    for check, lines in by_check(result.rates):
-        say(f"\n{check.title}: {check.event}")
-        if check.note:
-            say(textwrap.indent(textwrap.fill(check.note, 96), "  "))
-        rows: list[list[object]] = [
-            ["case", "graphs", "predicted", *(f"n = {n:,}" for n in sizes), "at the largest n"]
-        ]
-        for line in lines:
-            cells = {rate.n: _cell(rate) for rate in line}
-            last = line[-1]
-            verdict = last.verdict if last.n == sizes[-1] else "no such case"
-            start = [last.case, last.graphs, 100 * last.predicted]
-            rows.append([*start, *(cells.get(n, "") for n in sizes), verdict])
-        say_table(rows, indent="  ")
-    if empty := [name for name in settings["checks"] if all(r.check != name for r in result.rates)]:
-        say(f"\nNo model had a case for {', '.join(empty)}.")
-
-
-def _cell(rate: Rate) -> str:
-    return (
-        f"{MARKS[rate.verdict]} {100 * rate.rate:3.0f} ({100 * rate.low:.0f}-{100 * rate.high:.0f})"
-    )
-
-
-def _say_wrong_pairs(result: Calibration) -> None:
-    from proofs_checks.calibration.wrong_pairs import CAUSES
-
-    if not result.wrong_pairs:
-        return
-    sizes = result.settings["sizes"]
-    counts = Counter((pair["cause"], pair["n"]) for pair in result.wrong_pairs)
-    say(f"\nPairs that the {result.settings['method']} search got wrong, by cause")
-    rows = [[cause, *(counts[cause, n] for n in sizes)] for cause in CAUSES]
-    if all("too_weak" in pair for pair in result.wrong_pairs):  # a stored run may not say
-        weak = Counter(pair["n"] for pair in result.wrong_pairs if pair["too_weak"])
-        rows.append(["of all these, too weak to see in the true noises", *(weak[n] for n in sizes)])
-    say_table([["cause", *(f"n = {n:,}" for n in sizes)], *rows], indent="  ")
-
-    largest = [pair for pair in result.wrong_pairs if pair["n"] == sizes[-1]]
-    kinds = [(pair["graph"], *pair["pair"], pair["found"], pair["cause"]) for pair in largest]
-    if largest:
-        say(f"\nThe commonest at n = {sizes[-1]:,} (--json lists all)")
-    for kind, count in Counter(kinds).most_common(EXAMPLES):
-        first = largest[kinds.index(kind)]
-        say(f"  {first['graph']}")
-        say(
-            f"    {' and '.join(first['pair'])}: {first['truth']} was reported as "
-            f"{first['found']} in {count} of the models"
-        )
-        say(f"    {first['cause']}, as with seed {first['seed']}: {first['explanation']}")

@@ -14,7 +14,7 @@ EDITIONS: dict[str, int] = {
     "groups": 2,
     "fitted": 2,
     "paper": 2,
-    "calibrate": 2,
+    "calibrate": 3,
     "spline": 2,
     "additive": 2,
     "guided": 2,

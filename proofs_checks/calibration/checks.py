@@ -15,13 +15,14 @@ from proofs_checks.calibration.trial import Trial
 class Check:
     """`event` names what the rate counts. A check with no `expected` verdict is a measurement.
 
-    One that rests on fitted regressions is `split` into estimable and other graphs.
+    One that rests on fitted regressions is `split` into estimable and other graphs. One without
+    `cases` is not run at each size, and has a part of the result to itself.
     """
 
     name: str
     title: str
-    event: str
-    cases: Callable[[Trial], Iterable[Case]]
+    event: str = ""
+    cases: Callable[[Trial], Iterable[Case]] | None = None
     expected: Verdict | None = None
     split: bool = False
     exact: bool = False
@@ -29,7 +30,7 @@ class Check:
 
 
 _SETS = '"All h": on nothing, the parents or all variables, each with and without the other end.'
-_HELD = "A parent that is left out is held at its mean."
+_HELD = "A parent that is left out is held at its median."
 
 CHECKS = {
     check.name: check
@@ -144,7 +145,19 @@ CHECKS = {
             fixed_graphs.oracle_control,
             Verdict.INCONSISTENT,
         ),
+        Check("counter-models", "Counter-models: functions that cancel what the oracle keeps"),
+        Check("cancellations", "The simplest models found that break an axiom"),
+        Check(
+            "rows-needed",
+            "Rows that the default test needs to see a link four times in five",
+        ),
+        Check(
+            "scaled-recovery",
+            "Theorem 2, by the rows that the weakest link needs",
+            "graphs with every pair right",
+        ),
     )
 }
 
 SEARCH_CHECKS = frozenset({"soundness", "completeness", "recovery"})
+NEEDS_CHECKS = frozenset({"rows-needed", "scaled-recovery"})

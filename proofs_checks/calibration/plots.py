@@ -1,22 +1,21 @@
-"""One panel for each check: its rates against the sample size, with their intervals."""
+"""One panel for each check: its rates against the rows, with their intervals."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from lsnmuv.search import METHODS
 from proofs_checks.calibration.checks import CHECKS, Check
-from proofs_checks.calibration.statements import WEAK_ASIDE
+from proofs_checks.calibration.needs import MOST_NEEDED, MULTIPLES, Json
 from proofs_checks.calibration.tabulation import Rate, by_check
 
-RECOVERY = CHECKS["recovery"]
 COLUMNS = 3
 PANEL_INCHES = (3.7, 3.3)
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
@@ -24,69 +23,80 @@ MARKERS = {1: "^", 0: "v"}  # each points to the rate that the statement predict
 DASHES = {"all": "-", "estimable": "-", "other": "--"}
 
 
-def draw_rates(rates: Sequence[Rate], sizes: Sequence[int]) -> Figure:
-    checks = by_check(rate for rate in rates if rate.check != RECOVERY.name)
-    panels: list[Callable[[Axes], None]] = [partial(_draw_check, *check) for check in checks]
-    for graphs in ("estimable", "other"):
-        if own := [rate for rate in rates if (rate.check, rate.graphs) == (RECOVERY.name, graphs)]:
-            panels.append(partial(_draw_recovery, own))
+def draw(
+    rates: Sequence[Rate], sizes: Sequence[int], recovery: Json | None, needed: Json | None
+) -> Figure:
+    checks = by_check(rates)
+    panels: list[Callable[[Axes], None]] = [partial(_draw_check, *c, sizes) for c in checks]
+    if recovery and recovery["models"]:
+        panels.append(partial(_draw_recovery, recovery))
+    if needed:
+        panels.append(partial(_draw_needs, needed["by_model"], bool(recovery)))
 
     columns = min(COLUMNS, len(panels)) or 1
     rows = math.ceil(len(panels) / columns) or 1
     width, height = PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows + 0.5), layout="constrained")
-    for number, draw in enumerate(panels, start=1):
-        axes = figure.add_subplot(rows, columns, number)
-        draw(axes)
-        _frame(axes, sizes)
+    for number, panel in enumerate(panels, start=1):
+        panel(figure.add_subplot(rows, columns, number))
     if checks:
         _explain_marks(figure, any(check.split for check, _ in checks), 2 * columns)
     return figure
 
 
-def _draw_check(check: Check, lines: list[list[Rate]], axes: Axes) -> None:
+def _draw_check(check: Check, lines: list[list[Rate]], sizes: Sequence[int], axes: Axes) -> None:
     cases = dict.fromkeys(line[0].case for line in lines)
     colours = {case: COLOURS[number % len(COLOURS)] for number, case in enumerate(cases)}
     for number, line in enumerate(lines):
         first, place = line[0], number - (len(lines) - 1) / 2
         style = {"linestyle": DASHES[first.graphs], "marker": MARKERS[first.predicted]}
-        _draw_line(axes, line, place, colours[first.case], style)
+        points = [(rate.n, rate.rate, rate.low, rate.high) for rate in line]
+        _draw_line(axes, points, place, colours[first.case], style)
     key = {case: _sample(colour, dashes="-") for case, colour in colours.items()}
     _label(axes, check.title, check.event, key)
+    _frame(axes, {n: f"{'n = ' * (n == sizes[0] or len(sizes) < 4)}{n:,}" for n in sizes})
 
 
-def _draw_recovery(rates: list[Rate], axes: Axes) -> None:
-    """For one class of graphs. The band above a line is what weak links alone cost."""
-    methods = [case for case in dict.fromkeys(rate.case for rate in rates) if case in METHODS]
+def _draw_recovery(recovery: Json, axes: Axes) -> None:
     key: dict[str, Artist] = {}
-    for number, method in enumerate(methods):
-        line, forgiven = ([r for r in rates if r.case == c] for c in (method, method + WEAK_ASIDE))
-        colour, place = COLOURS[number], number - (len(methods) - 1) / 2
-        across = _draw_line(axes, line, place, colour, {"marker": "o"})
-        bounds = [rate.rate for rate in line], [rate.rate for rate in forgiven]
-        axes.fill_between(across, *bounds, color=colour, alpha=0.2, linewidth=0)
-        key[method] = _sample(colour, dashes="-", marker="o")
-    key["wrong on weak links only"] = Patch(color="grey", alpha=0.3, linewidth=0)
+    for number, (method, line) in enumerate(groupby(recovery["rates"], itemgetter("method"))):
+        points = map(itemgetter("multiple", "rate", "low", "high"), line)
+        _draw_line(axes, points, 2 * number - 1, COLOURS[number], {"marker": "o"})
+        key[method] = _sample(COLOURS[number], dashes="-", marker="o")
     title = (
-        f"Exact recovery of {rates[0].models} {rates[0].graphs} graph{'s' * (rates[0].models > 1)}"
+        f"Exact recovery of {recovery['models']} estimable model{'s' * (recovery['models'] > 1)}"
     )
-    _label(axes, title, RECOVERY.event, key)
+    axes.set_xlabel("rows / rows that the weakest link needs", fontsize=9)
+    _label(axes, title, CHECKS["scaled-recovery"].event, key)
+    _frame(axes, {multiple: f"{multiple:g}" for multiple in MULTIPLES})
+
+
+def _draw_needs(needs: Sequence[int | None], with_limit: bool, axes: Axes) -> None:
+    finite = sorted(max(rows, 1) for rows in needs if rows is not None)
+    powers = [int(math.log10(rows)) for rows in finite or [1000]]
+    ticks = [10**power for power in range(powers[0], powers[-1] + 2)]
+    shares = [count / len(needs) for count in (*range(len(finite) + 1), len(finite))]
+    axes.step([ticks[0], *finite, ticks[-1]], shares, where="post", color=COLOURS[0])
+    key: dict[str, Artist] = {f"all {len(needs):,} models": _sample(COLOURS[0], dashes="-")}
+    if with_limit:
+        key["searched up to here"] = axes.axvline(MOST_NEEDED, color="grey", linestyle=":")
+    axes.set_xlabel("rows", fontsize=9)
+    _label(axes, "Rows that the weakest link needs", "models that need no more", key)
+    _frame(axes, {rows: f"$10^{len(str(rows)) - 1}$" for rows in ticks})
 
 
 def _draw_line(
-    axes: Axes, line: list[Rate], place: float, colour: str, style: dict[str, Any]
-) -> list[float]:
-    # A small shift along n keeps the intervals of different lines apart.
-    across = [rate.n * 1.035**place for rate in line]
-    lows, highs = [rate.low for rate in line], [rate.high for rate in line]
+    axes: Axes, points: Iterable[Sequence[float]], place: float, colour: str, style: dict[str, Any]
+) -> None:
+    along, rates, lows, highs = zip(*points, strict=True)
+    across = [each * 1.035**place for each in along]  # the shift keeps the intervals apart
     axes.vlines(across, lows, highs, color=colour, linewidth=1, alpha=0.5)
-    axes.plot(across, [rate.rate for rate in line], color=colour, markersize=5, **style)
-    return across
+    axes.plot(across, rates, color=colour, markersize=5, **style)
 
 
-def _frame(axes: Axes, sizes: Sequence[int]) -> None:
-    axes.set(xscale="log", xlim=(sizes[0] / 1.4, sizes[-1] * 1.4), ylim=(-0.04, 1.04))
-    axes.set_xticks(sizes, [f"{'n = ' * (n == sizes[0] or len(sizes) < 4)}{n:,}" for n in sizes])
+def _frame(axes: Axes, ticks: Mapping[Any, str]) -> None:
+    axes.set(xscale="log", xlim=(min(ticks) / 1.4, max(ticks) * 1.4), ylim=(-0.04, 1.04))
+    axes.set_xticks(list(ticks), ticks.values())
     axes.minorticks_off()
     axes.tick_params(labelsize=8)
     axes.grid(axis="y", alpha=0.25)
@@ -100,7 +110,7 @@ def _label(axes: Axes, title: str, event: str, key: Mapping[str, Artist]) -> Non
         key.values(),
         list(key),
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.1),
+        bbox_to_anchor=(0.5, -0.18 if axes.get_xlabel() else -0.1),
         ncols=2 if max(map(len, key)) < 30 else 1,
         columnspacing=1,
         handlelength=1,

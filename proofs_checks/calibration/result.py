@@ -1,6 +1,6 @@
 """What a calibration found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -16,11 +16,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`wrong_pairs` holds, as JSON values, each pair that the search got wrong and why."""
+    """`wrong_pairs` holds, as JSON values, each pair that the search got wrong and why.
+
+    The later fields are JSON values too, each from the check of its name, or None without it.
+    """
 
     settings: Mapping[str, Any]
     rates: tuple[Rate, ...]
     wrong_pairs: tuple[Mapping[str, Any], ...]
+    counter_models: Sequence[Mapping[str, Any]] | None = None
+    cancellations: Mapping[str, Any] | None = None
+    rows_needed: Mapping[str, Any] | None = None
+    scaled_recovery: Mapping[str, Any] | None = None
 
     def rate(self, check: str, case: str, graphs: str = "all", n: int | None = None) -> Rate:
         """One rate, by default at the largest n."""
@@ -57,10 +64,14 @@ class Calibration:
             "rates": [asdict(rate) for rate in self.rates],
             "unexpected": [asdict(rate) for rate in self.unexpected],
             "wrong_pairs": [dict(pair) for pair in self.wrong_pairs],
+            "counter_models": self.counter_models,
+            "cancellations": self.cancellations,
+            "rows_needed": self.rows_needed,
+            "scaled_recovery": self.scaled_recovery,
         }
 
     def draw(self) -> "Figure":
-        """A matplotlib figure of each check's rates against n."""
-        from proofs_checks.calibration.plots import draw_rates
+        """A matplotlib figure, with a panel for each check that has rates or rows."""
+        from proofs_checks.calibration.plots import draw
 
-        return draw_rates(self.rates, self.settings["sizes"])
+        return draw(self.rates, self.settings["sizes"], self.scaled_recovery, self.rows_needed)

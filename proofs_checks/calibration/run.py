@@ -1,10 +1,9 @@
-"""A calibration: one piece of work for each model and sample size."""
+"""A calibration: for each model, a piece of work at each sample size, and one for its needs."""
 
-import gc
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from os import PathLike
 from typing import Any, TypeVar
@@ -19,13 +18,17 @@ from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import METHODS, Answer
 from lsnmuv.simulation import Mechanisms, random_graph, simulate
+from lsnmuv.simulation.mechanisms import Family
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.table import MIN_ROWS
 from oracle import MODELS, NoiseModel, ResidualOracle
-from proofs_checks.calibration.checks import CHECKS, SEARCH_CHECKS
+from proofs_checks.calibration import needs
+from proofs_checks.calibration.checks import CHECKS, NEEDS_CHECKS, SEARCH_CHECKS
 from proofs_checks.calibration.result import Calibration
 from proofs_checks.calibration.tabulation import Rate
 from proofs_checks.calibration.trial import Setup, Trial
+from proofs_checks.functions import COUNTER_MODELS, find_cancellations
+from proofs_checks.functions.strategies import GRAMMAR
 from proofs_checks.reports.verdict import Counterexample
 
 # Small enough to try many regressions, and estimable about half of the time.
@@ -33,7 +36,6 @@ RANDOM_GRAPHS: Mapping[str, Any] = {"variables": 4, "density": 0.5, "causes": 1,
 SIZES = (250, 1000, 4000)
 RECOVERY_SIZES = (*SIZES, 16_000, 64_000)
 MAX_ROWS = 1_000_000  # each worker holds a sample, with its spline bases
-LARGE_SAMPLE = 10_000  # rows, from which a trial's memory matters more than a tenth of a second
 MAX_MODELS = 100_000  # their graphs are drawn before the work starts
 
 Item = TypeVar("Item")
@@ -52,6 +54,7 @@ def calibrate(
     alpha: float = 0.01,
     regressor: str | Regressor = "spline",
     test: str | Test = "fitted",
+    families: Iterable[str | Family] = GRAMMAR,
     jobs: int = 1,
     scheduler: str | None = None,
     out: str | PathLike[str] | None = None,
@@ -63,8 +66,8 @@ def calibrate(
         graph: one graph for all models, a counterexample from `verify`, or a function from a seed
             to a graph. By default each model has a random graph of four observed variables, a
             hidden cause and a hidden mediator.
-        checks: the names of the checks to run. By default all, but "five-queries" is left out
-            when there is one graph.
+        checks: the names of the checks to run. By default all that apply, but for the slow
+            "cancellations" and "scaled-recovery".
         sizes: the numbers of rows. Each model is sampled at each of them. By default 250, 1,000
             and 4,000, and on to 16,000 and 64,000 if "recovery" is the only check.
         models: how many independent models stand behind a rate.
@@ -73,6 +76,7 @@ def calibrate(
         method: the search whose soundness and completeness are measured. Exact recovery is
             counted for it and for "guided".
         alpha, regressor, test: as in `DataTests`.
+        families: the curves that "cancellations" tries, as in `find_cancellations`.
         jobs, scheduler: worker processes, or a Dask scheduler. The result is the same.
         out: a folder that keeps finished work, and from which a run resumes.
         progress: called as `progress(done, total)`.
@@ -81,7 +85,8 @@ def calibrate(
     if isinstance(graph, Counterexample):
         answers = tuple(found.answer for found in graph.answers)
         graph = graph.dag
-    choose = partial(_chosen, one_graph=isinstance(graph, LatentDAG), has_answers=bool(answers))
+    one_graph = graph if isinstance(graph, LatentDAG) else None
+    choose = partial(_chosen, one_graph=one_graph is not None, has_answers=bool(answers))
     names = choose(checks)
     usual_sizes = RECOVERY_SIZES if names == ["recovery"] else SIZES
     sizes = _listed("sizes", usual_sizes if sizes is None else sizes)
@@ -126,6 +131,14 @@ def calibrate(
         "regressor": _name(regressor),
         "test": _name(test),
     }
+    beneath: dict[str, Any] = {}
+    if "counter-models" in names:
+        beneath["counter_models"] = [each.to_dict() for each in COUNTER_MODELS]
+    if "cancellations" in names:
+        beneath["cancellations"] = find_cancellations(
+            families, graph=one_graph, seed=seed
+        ).to_dict()
+
     folder = None
     if out is not None:
         # A name does not tell whether a user's function has changed, but what it draws does.
@@ -137,36 +150,45 @@ def calibrate(
             "test": fingerprint(test),
         }
         uses = [*names, regressor, test, *([method] if SEARCH_CHECKS.intersection(names) else [])]
-        uses += setup.recovering if "recovery" in names else ()
+        uses += setup.recovering if {"recovery", "scaled-recovery"} & {*names} else ()
         folder = RunFolder(out, "calibrate", stored, ["numpy", "scipy"], defaults=left, uses=uses)
 
+    sampled = sizes if any(CHECKS[name].cases for name in names) else []
     pieces = {
-        f"model {number}, n {n}": (dag, model_seed, n)
+        f"model {number}, {f'n {n}' if n else 'rows needed'}": (dag, model_seed, n)
         for number, (dag, model_seed) in enumerate(zip(dags, seeds, strict=True))
-        for n in sizes
+        for n in sampled + [None] * bool(NEEDS_CHECKS.intersection(names))
     }
-    work = partial(_run_trial, names, mechanisms, setup)
+    work = partial(_run_piece, names, mechanisms, setup)
     done = run_pieces(
         work, pieces, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress
     )
-    return _gather(settings, [result for _, result in done])
+    results = [result for _, result in done]
+    if measured := [result for result in results if "n" not in result]:
+        beneath["rows_needed"] = needs.rows_needed(measured, one_graph is not None)
+    if "scaled-recovery" in names:
+        beneath["scaled_recovery"] = needs.scaled_recovery(measured, setup)
+    return replace(_gather(settings, [result for result in results if "n" in result]), **beneath)
 
 
-def _run_trial(
-    names: Sequence[str], mechanisms: Mechanisms, setup: Setup, piece: tuple[LatentDAG, int, int]
-) -> dict[str, object]:
+def _run_piece(
+    names: Sequence[str],
+    mechanisms: Mechanisms,
+    setup: Setup,
+    piece: tuple[LatentDAG, int, int | None],
+) -> Mapping[str, object]:
     dag, seed, n = piece
-    if n >= LARGE_SAMPLE:
-        gc.collect()  # the caches of earlier trials refer to themselves, and would pile up
+    if n is None:
+        return needs.measure(dag, mechanisms, seed, setup, "scaled-recovery" in names)
     trial = Trial(dag, mechanisms, seed, n, setup)
-    counts = Counter((name, *case) for name in names for case in CHECKS[name].cases(trial))
-    findings = trial.findings(setup.method) if SEARCH_CHECKS.intersection(names) else []
-    where = {"graph": to_dagitty(dag), "seed": seed, "n": n}
+    counts = Counter(
+        (name, *case) for name in names if (cases := CHECKS[name].cases) for case in cases(trial)
+    )
     return {
         "n": n,
         "estimable": dag.is_estimable(),
         "counts": [[*key, count] for key, count in counts.items()],
-        "wrong_pairs": [{**where, **finding.to_dict()} for finding in findings if finding.cause],
+        "wrong_pairs": trial.wrong_pairs(setup.method) if SEARCH_CHECKS & {*names} else [],
     }
 
 
@@ -188,8 +210,10 @@ def _gather(settings: Mapping[str, Any], trials: Sequence[Mapping[str, Any]]) ->
 
 def _chosen(checks: Iterable[str] | None, one_graph: bool, has_answers: bool) -> list[str]:
     if checks is None:
-        left_out = {"five-queries": one_graph, "counterexample": not has_answers}
-        return [name for name in CHECKS if not left_out.get(name)]
+        left_out = {"cancellations", "scaled-recovery"}
+        left_out |= {"five-queries", "counter-models"} if one_graph else {"rows-needed"}
+        left_out |= set() if has_answers else {"counterexample"}
+        return [name for name in CHECKS if name not in left_out]
     names = _listed("checks", checks)
     for name in names:
         check_choice("check", name, CHECKS)

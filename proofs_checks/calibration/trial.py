@@ -1,13 +1,13 @@
 """One sample from one model, and the residuals and tests that the checks share."""
 
+import gc
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-import numpy as np
-
 from lsnmuv.errors import FitError
+from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer, Residual, search
 from lsnmuv.search.queries import Queries
@@ -26,6 +26,8 @@ TESTS: dict[str, Test] = {
     "hsic": hsic_test,
     "gamma": gamma_hsic_test,
 }
+
+LARGE_SAMPLE = 10_000  # rows, from which a trial's memory matters more than a tenth of a second
 
 Item = TypeVar("Item")
 
@@ -53,6 +55,8 @@ class Trial:
     def __init__(
         self, dag: LatentDAG, mechanisms: Mechanisms, seed: int, n: int, setup: Setup
     ) -> None:
+        if n >= LARGE_SAMPLE:
+            gc.collect()  # the caches of earlier trials refer to themselves, and would pile up
         self.dag, self.seed, self.n, self.setup = dag, seed, n, setup
         self.model = SampledModel(dag, seed=seed, mechanisms=mechanisms)
         self.sample = self.model.sample(n, seed)
@@ -90,14 +94,7 @@ class Trial:
         return self._true_answers[key]
 
     def true_residual(self, node: str, location: Collection[str], scale: Collection[str]) -> Array:
-        """By the true functions. A parent that one of them may not use is held at its mean, 0."""
-        values, zero = self.sample.values, np.zeros(1)
-        for_location, for_scale = (
-            {name: values[name] if name in usable else zero for name in values}
-            for usable in (location, scale)
-        )
-        centred = values[node] - self.model.location(node, for_location)
-        return centred / self.model.scale(node, for_scale)
+        return self.model.residual(node, location, self.sample.values, for_scale=scale)
 
     def fitted_residual(
         self, node: str, location: Collection[str], scale: Collection[str]
@@ -134,6 +131,10 @@ class Trial:
                 for found in judge_pairs(self.dag, search(self._tests, method))
             ]
         return self._findings[method]
+
+    def wrong_pairs(self, method: str) -> list[dict[str, object]]:
+        where = {"graph": to_dagitty(self.dag), "seed": self.seed, "n": self.n}
+        return [where | found.to_dict() for found in self.findings(method) if found.cause]
 
     @cached_property
     def _tests(self) -> DataTests:

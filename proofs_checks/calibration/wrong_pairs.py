@@ -21,7 +21,8 @@ KINDS = ("non-edge", "edge", "invisible")
 class Finding(NamedTuple):
     """A pair as it is and as it was reported. A wrong one has a cause, and mostly a query.
 
-    It is `too_weak` if the test misses its link even in the true noises.
+    It is `too_weak` if the test misses its link even in the true noises. `evidence` is the
+    search's own reason.
     """
 
     pair: tuple[str, str]
@@ -30,14 +31,18 @@ class Finding(NamedTuple):
     cause: str | None = None
     answer: Answer | None = None
     too_weak: bool = False
+    decided: bool = True
+    evidence: str = ""
 
     def to_dict(self) -> dict[str, object]:
         return {
             "pair": self.pair,
-            "truth": _drawn(self.truth, *self.pair),
-            "found": _drawn(self.found, *self.pair),
+            "truth": drawn(self.truth, *self.pair),
+            "found": drawn(self.found, *self.pair),
             "cause": self.cause,
             "too_weak": self.too_weak,
+            "decided": self.decided,
+            "evidence": self.evidence,
             "query": self.answer.to_dict() if self.answer else None,
             "explanation": str(self.answer or "the test and the oracle agreed on every query"),
         }
@@ -64,7 +69,9 @@ def judge_pairs(dag: LatentDAG, result: SearchResult) -> Iterator[Finding]:
         missed = KINDS.index(kind(found)) <= KINDS.index(kind(truth))
         direct = [a for a in parted if _variables(a) == {x, y} and a.independent == missed]
         answer = next(iter(direct or parted), None)
-        yield Finding((x, y), truth, found, _cause(regression, answer), answer)
+        pair, cause = frozenset((x, y)), _cause(regression, answer)
+        decided, evidence = pair not in result.undecided, str(result.evidence.get(pair, ""))
+        yield Finding((x, y), truth, found, cause, answer, decided=decided, evidence=evidence)
 
 
 def _cause(regression: ResidualOracle, answer: Answer | None) -> str:
@@ -91,7 +98,7 @@ def _reported(result: SearchResult, x: str, y: str) -> Relation:
     return Relation.CHILD if (y, x) in result.directed else Relation.NO_EDGE
 
 
-def _drawn(relation: Relation, x: str, y: str) -> str:
+def drawn(relation: Relation, x: str, y: str) -> str:
     return {
         Relation.INVISIBLE: f"{x} <-> {y}",
         Relation.PARENT: f"{x} -> {y}",

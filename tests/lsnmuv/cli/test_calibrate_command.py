@@ -29,8 +29,8 @@ def report():
 def test_the_table_shows_each_check_and_why_pairs_were_wrong():
     result = run()
     assert result.exit_code == 0, result.output
-    for name, check in CHECKS.items():
-        assert (check.title in result.stdout) == (name != "counterexample")
+    left_out = {name for name, check in CHECKS.items() if check.title not in result.stdout}
+    assert left_out == {"counterexample", "rows-needed", "scaled-recovery", "cancellations"}
     assert "too little power" in result.stdout
     assert "low power, as with seed" in result.stdout
     assert "too weak to see in the true noises" in result.stdout
@@ -41,7 +41,39 @@ def test_the_plot_has_a_panel_for_each_check(tmp_path):
     picture = (tmp_path / "rates.svg").read_text()
     for text in (CHECKS["lemma-2"].title, CHECKS["completeness"].title, "other graphs", "n = 80"):
         assert text in picture
-    assert "Exact recovery of 2 other graphs" in picture
+    assert CHECKS["recovery"].title in picture
+
+
+def test_the_counter_models_are_shown_with_what_they_break():
+    shown = document("--checks", "counter-models")["counter_models"]
+    assert [each["keeps"] for each in shown] == [["u", "y"], ["y"], ["b", "c", "u"], ["b", "c"]]
+    text = run("--checks", "counter-models").stdout
+    for each in shown:
+        parts = ["equations", "refutes", "axioms", "assumption_2_holds_for"]
+        assert all(item in text for part in parts for item in each[part])
+        assert each["graph"] in text
+    assert shown[0]["twin"]["noise"] in text
+
+
+def test_a_graph_is_searched_for_cancellations():
+    mediator = "dag { u [latent] a -> u -> b }"
+    text = run(mediator, "--checks", "cancellations", "--families", "power").stdout
+    assert "b = u**2 + u**2 * e_b\n  Some residual (b | a) is free of e_a." in text
+
+
+def test_a_graph_is_told_its_rows_by_default():
+    text = run(GRAPH).stdout
+    assert CHECKS["rows-needed"].title in text
+    assert "the graph is not estimable" in text
+
+
+def test_scaled_recovery_is_tabled_and_drawn(tmp_path, monkeypatch):
+    monkeypatch.setattr("lsnmuv.simulation.SampledModel.rows_needed", lambda *_: 5)
+    pair = "dag { u [latent] a <- u -> b }"
+    text = run(pair, "--checks", "scaled-recovery", "--plot", tmp_path / "plot.svg").stdout
+    assert "Models searched: 2." in text
+    assert "paper, a and b: a <-> b was reported as" in text
+    assert "Exact recovery of 2 estimable models" in (tmp_path / "plot.svg").read_text()
 
 
 def test_the_help_names_every_check():
@@ -111,6 +143,8 @@ def test_a_report_with_several_counterexamples_needs_a_choice(report):
         ([GRAPH, "--variables", "5"], "does not apply"),
         (["--sizes", "many"], "whole numbers"),
         (["--checks", "lemma-3"], "unknown check"),
+        (["--families", "tanh"], "does not apply"),
+        (["--checks", "cancellations", "--families", "cubic"], "unknown function family"),
         (["--plot", "rates.gif"], ".png"),
     ],
 )

@@ -10,6 +10,7 @@ from lsnmuv.simulation import Mechanisms, SampledModel
 from oracle import NoiseModel
 from proofs_checks import verify
 from proofs_checks.calibration import calibrate
+from proofs_checks.calibration.checks import CHECKS
 from proofs_checks.calibration.fixed_graphs import (
     BLIND,
     CHAIN,
@@ -33,7 +34,9 @@ def fork():
         NoiseModel("own noise only", lambda dag, residual: {residual.variable}),
         NoiseModel("all noises", lambda dag, residual: set(dag.nodes)),
     ]
-    return calibrate(FORK, sizes=[2500], models=MODELS, oracles=oracles)
+    checks = [name for name, check in CHECKS.items() if check.cases]
+    checks = set(checks) - {"five-queries", "counterexample"}
+    return calibrate(FORK, checks=checks, sizes=[2500], models=MODELS, oracles=oracles)
 
 
 def test_the_tests_agree_with_the_regression_oracle(fork):
