@@ -32,6 +32,7 @@ class ResidualOracle:
         self.model = model
         self.monotone = model.monotone
         self.additive = model is MODELS["additive"]
+        self.all_or_nothing = model in (MODELS["location-scale"], MODELS["regression"])
         self.variables = dag.observed
         self._observed = frozenset(self.variables)
         self._kept: dict[Residual, frozenset[str]] = {}

@@ -10,7 +10,8 @@ Let j be visible with i, so that some regressions make their residuals independe
   (`ancestor-leaves-trace`).
 
 `bow-parent` is the first and third where j is a parent of i. Transitivity and acyclicity give the
-rest.
+rest. `spare-regressor` is false where parents multiply or noise is additive, since one parent then
+cancels alone. So it decides nothing unless the tests vouch that this cannot happen.
 """
 
 from collections.abc import Iterable, Iterator
@@ -49,8 +50,7 @@ def orient_invisible(
 def _mark_unreliable(findings: Findings) -> None:
     """On data only two kinds of conclusion were right 19 times in 20, so the rest are undecided.
 
-    `python tests/benchmarks/identification.py data` repeats the count. `spare-regressor` could
-    never be among them: additive noise breaks it.
+    `python tests/benchmarks/identification.py data` repeats the count.
     """
     for found in (
         findings.bow_edges,
@@ -102,13 +102,13 @@ class _Reader:
         if i in self.paths[k] and k not in self.paths[i]:
             findings.non_parents[k, i] = Evidence("acyclicity", None)
             return
-        rules = [("parent-leaves-trace", k)]
-        if not getattr(self.queries.tests, "additive", False):
-            rules.append(("spare-regressor", i))
-        for rule, source in rules:
+        tests, rules = self.queries.tests, [("parent-leaves-trace", k, True)]
+        if not getattr(tests, "additive", False):
+            rules.append(("spare-regressor", i, getattr(tests, "all_or_nothing", False)))
+        for rule, source, sure in rules:
             witnesses = (j for j in self.visible_with(i) if j in self.traces(source))
             if answer := self.lost_trace(source, witnesses, i, k):
-                findings.non_parents[k, i] = Evidence(rule, answer)
+                findings.non_parents[k, i] = Evidence(rule, answer, tentative=not sure)
                 return
 
     def visible_with(self, i: str) -> list[str]:

@@ -43,6 +43,7 @@ class ResidualTests(Protocol):
       sets stand for all.
     - `additive = True`: a parent cancels whether or not the others do, so Stage 3 leaves out the
       one rule that needs a varying scale.
+    - `all_or_nothing = True`: with one parent left out none cancels, so that rule may decide.
     - `p_value(residual, *others)` and `alpha`: answers are statistical, and can be ranked.
     - `propose(knowledge)`: a `Proposal` for the guided search to start from.
     - `data_order`: the variables in an order that the data set. The paper's search visits them in

@@ -38,7 +38,8 @@ def ancestor_on_path(world: World, i: str, j: str, k: str) -> Conclusion:
 
 @claim(
     "If j is a visible parent of i, any other k is a parent of i exactly when the residuals of i "
-    "and j are always dependent with k left out of i's regression.",
+    "and j are always dependent with k left out of i's regression. Its "
+    "'only if' is false where parents multiply.",
     source="New: sharper than Lemma 4",
     expected={"location-scale": "holds", "additive": "refuted", "regression": "refuted"},
     needs_nodes=4,

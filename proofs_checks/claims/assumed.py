@@ -31,7 +31,7 @@ ASSUMED = (
     Assumption(
         "own-noise-stays",
         "Lemma 7",
-        "No regression removes a variable's own noise from its residual.",
+        "No regression removes a variable's own noise from its residual. False of power laws.",
     ),
     Assumption(
         "both-functions-need-parents",

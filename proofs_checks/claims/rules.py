@@ -24,7 +24,7 @@ def needed_regressor(world: World, i: str, j: str, k: str) -> Conclusion:
 
 @claim(
     "If i itself always depends on the residual of j, and a regression of i without k can end "
-    "that, then k is no parent of i.",
+    "that, then k is no parent of i. False where parents multiply.",
     source=f"{NEW}: the other half of bow-parent",
     expected={"location-scale": "holds", "additive": "refuted", "regression": "holds"},
     needs_nodes=3,

@@ -245,6 +245,7 @@ class WatchedOracle:
         self._world = world
         self._oracle = oracle
         self.monotone, self.additive = oracle.monotone, oracle.additive
+        self.all_or_nothing = oracle.all_or_nothing
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -38,6 +38,19 @@ def test_edges_are_ruled_out_and_one_of_them_only_by_a_varying_scale():
     assert set(additive.non_parents) == {("b", "a")}
 
 
+def test_nothing_false_is_decided_where_parents_multiply():
+    def multiplying(dag, residual):
+        left_out = dag.observed_parents(residual.variable) - residual.given
+        return dag.noise_set(residual.variable) | dag.ancestors(*left_out)
+
+    bow = read_graph("dag { u [latent] a -> c <- b b <- u -> c }")
+    for tests in (ResidualOracle(bow, multiplying), AsStatistics(bow, multiplying)):
+        false = search(tests, "paper", stages=3).non_parents["b", "c"]
+        assert (false.step, false.tentative) == ("spare-regressor", True)
+    sure = search(ResidualOracle(CAUSE_BESIDE_AN_EDGE), stages=3).non_parents["a", "b"]
+    assert (sure.step, sure.tentative) == ("spare-regressor", False)
+
+
 def test_a_forbidden_edge_is_no_bow_edge():
     knowledge = Knowledge(forbidden=[("c", "b")])
     assert not search(ResidualOracle(BOW_BEHIND_AN_EDGE), stages=3, knowledge=knowledge).bow_edges
