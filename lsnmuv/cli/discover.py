@@ -79,6 +79,9 @@ def discover(
         in_method("D", "The largest set in which paper and reference seek a sink.  [default: 3]"),
     ] = None,
     budget: Annotated[Count, in_method("N", "Pairs of regression sets to try for a pair.")] = None,
+    recheck_edges: Annotated[
+        bool, in_method("--recheck-edges", "Delete edges that other regression sets explain away.")
+    ] = False,
     regressor: table_options.Regressor = None,
     test: table_options.Test = None,
     header: table_options.Header = None,
@@ -127,7 +130,7 @@ def discover(
     if method == "guided":
         refuse("to the guided method, which has no such limit", max_set_size=max_set_size)
     if stages == 1:
-        refuse("to Stage 1", budget=budget)
+        refuse("to Stage 1", budget=budget, recheck_edges=recheck_edges or None)
     sharing = given(seed=seed, jobs=jobs, scheduler=scheduler, out=out)
     if bootstrap is None:
         refuse("without --bootstrap", **sharing)
@@ -148,6 +151,7 @@ def discover(
         pairs_in(no_link),
     )
     settings: dict[str, Any] = {"method": method, "stages": stages, "budget": budget}
+    settings |= given(recheck_edges=recheck_edges or None)
     outputs = Outputs(as_json, format, export or [], plot)
     outputs.check(table or oracle)
     as_text = not (as_json or format)
@@ -204,6 +208,7 @@ def discover(
         raise InputError("give either a TABLE or --oracle GRAPH, as in: lsnmuv discover data.csv")
 
     extra = {"projection": "lsnm-uv", "method": method, "stages": stages, **source}
+    extra |= given(recheck_edges=recheck_edges or None)
     if stability:
         extra["stability"] = stability.to_dict()
     shown = _without_leans(result) if abstain else result

@@ -26,7 +26,7 @@ def _option(flag: str, metavar: str, text: str, default: object) -> typer.models
 
 
 _METHODS_HELP = (
-    "Any of guided, paper, reference, stage-1, oracle, cam-uv, fci and bang, "
+    "Any of guided, paper, reference, stage-1, rechecked, oracle, cam-uv, fci and bang, "
     "or FILE.py:FUNCTION for your own."
 )
 Methods = Annotated[str | None, _option("--methods", "A,B", _METHODS_HELP, "paper,guided")]

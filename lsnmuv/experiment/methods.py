@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -30,10 +31,19 @@ class _BuiltIn:
     require: Callable[[], Mapping[str, str]]
 
 
-def _fit_ours(method: str, stages: int, data: pd.DataFrame, alpha: float) -> object:
+_OURS: dict[str, dict[str, Any]] = {
+    "guided": {"method": "guided"},
+    "paper": {"method": "paper"},
+    "reference": {"method": "reference"},
+    "stage-1": {"method": "paper", "stages": 1},
+    "rechecked": {"method": "paper", "recheck_edges": True},
+}
+
+
+def _fit_ours(name: str, data: pd.DataFrame, alpha: float) -> object:
     from lsnmuv.stats.estimator import LSNMUV
 
-    return LSNMUV(alpha=alpha, method=method, stages=stages).fit(data).result_
+    return LSNMUV(alpha=alpha, **_OURS[name]).fit(data).result_
 
 
 def _require_ours() -> dict[str, str]:
@@ -43,10 +53,7 @@ def _require_ours() -> dict[str, str]:
 
 
 BUILT_IN = {
-    "guided": _BuiltIn(partial(_fit_ours, "guided", 2), _require_ours),
-    "paper": _BuiltIn(partial(_fit_ours, "paper", 2), _require_ours),
-    "reference": _BuiltIn(partial(_fit_ours, "reference", 2), _require_ours),
-    "stage-1": _BuiltIn(partial(_fit_ours, "paper", 1), _require_ours),
+    **{name: _BuiltIn(partial(_fit_ours, name), _require_ours) for name in _OURS},
     "cam-uv": _BuiltIn(baselines.cam_uv, baselines.require_cam_uv),
     "fci": _BuiltIn(baselines.fci, baselines.require_fci),
     "bang": _BuiltIn(baselines.bang, baselines.require_bang),
@@ -89,9 +96,7 @@ def parts_used(method: Method) -> list[object]:
         return []
     if not isinstance(method, str):
         return LSNMUV()._parts() if mentions_lsnmuv(method) else []
-    if BUILT_IN[method].require is not _require_ours:
-        return [method]
-    return LSNMUV(method="paper" if method == "stage-1" else method)._parts()
+    return LSNMUV(**_OURS[method])._parts() if method in _OURS else [method]
 
 
 def apply(method: Method, data: pd.DataFrame, dag: LatentDAG, alpha: float) -> object:

@@ -210,7 +210,8 @@ def _settings(model: LSNMUV, options: Mapping[str, object]) -> list[tuple[str, s
     else:
         settings["max_set_size"] = model.num_explanatory_vals
     known = repr(model.prior_knowledge) != repr(Knowledge())
-    settings |= {flag: getattr(model, flag) or None for flag in ("prewhiten", "independent_rows")}
+    flags = ("recheck_edges", "prewhiten", "independent_rows")
+    settings |= {flag: getattr(model, flag) or None for flag in flags}
     settings |= options
     settings |= {"knowledge": model.prior_knowledge if known else None, "lsnmuv": version("lsnmuv")}
     return [

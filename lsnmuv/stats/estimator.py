@@ -53,6 +53,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         abstain: mark undecided pairs with NaN in `adjacency_matrix_`.
         prewhiten: for time series. Search what each column's own past does not predict.
         independent_rows: take the rows as independent, whatever their order and labels suggest.
+        recheck_edges: after Stage 2, delete each edge that some regression sets explain away.
 
     Attributes:
         adjacency_matrix_: as in lingam, [i, j] = 1 is x_j -> x_i, and NaN an invisible pair.
@@ -77,6 +78,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         abstain: bool = False,
         prewhiten: bool = False,
         independent_rows: bool = False,
+        recheck_edges: bool = False,
     ) -> None:
         self.alpha = alpha
         self.num_explanatory_vals = num_explanatory_vals
@@ -93,6 +95,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
         self.abstain = abstain
         self.prewhiten = prewhiten
         self.independent_rows = independent_rows
+        self.recheck_edges = recheck_edges
 
     def fit(self, X: object, y: object = None, *, groups: object = None) -> Self:
         """Search a DataFrame or a 2-D array. `y` is there for scikit-learn's pipelines only.
@@ -239,6 +242,7 @@ class LSNMUV(BaseEstimator):  # type: ignore[misc]
             stages=self.stages,
             max_set_size=self.num_explanatory_vals,
             budget=self.budget,
+            recheck_edges=self.recheck_edges,
             knowledge=_knowledge(self._prior(), tests.variables),
             min_support=self.min_support,
         )

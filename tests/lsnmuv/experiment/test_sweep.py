@@ -52,6 +52,7 @@ def test_a_trial_can_be_repeated_from_its_seed():
         ("guided", {"method": "guided"}),
         ("paper", {"method": "paper"}),
         ("stage-1", {"method": "paper", "stages": 1}),
+        ("rechecked", {"method": "paper", "recheck_edges": True}),
         ("reference", {"method": "reference"}),
     ],
 )

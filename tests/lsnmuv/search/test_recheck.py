@@ -1,10 +1,14 @@
+import json
 from itertools import permutations
 
 import pytest
 from hypothesis import given, settings
+from typer.testing import CliRunner
 
-from lsnmuv import InputError, Knowledge, search
+from lsnmuv import LSNMUV, InputError, Knowledge, search, simulate
+from lsnmuv.cli import app
 from lsnmuv.files import read_graph
+from lsnmuv.search import methods
 from oracle import NoiseModel, ResidualOracle
 from proofs_checks import latent_dags
 from proofs_checks.small_graphs.names import reordered
@@ -67,3 +71,15 @@ def test_a_recheck_that_the_budget_cuts_short_says_so():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         search(ResidualOracle(GRANDPARENT), "paper", **options)
+
+
+def test_the_estimator_and_the_command_recheck_on_request(monkeypatch):
+    rechecks = []
+    monkeypatch.setattr(methods, "reexamine_edges", lambda *_: rechecks.append(1))
+    data = simulate(read_graph("dag { a -> b }"), 60, seed=0)
+    for wanted in (False, True):
+        rechecks.clear()
+        LSNMUV(method="paper", recheck_edges=wanted).fit(data)
+        line = ["discover", "--oracle", "dag { a -> b }", "--json", *["--recheck-edges"] * wanted]
+        assert ("recheck_edges" in json.loads(CliRunner().invoke(app, line).stdout)) == wanted
+        assert len(rechecks) == 2 * wanted
