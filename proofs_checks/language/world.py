@@ -54,7 +54,7 @@ class World:
 
     def __init__(self, dag: LatentDAG, model: NoiseModel, fast: bool = False) -> None:
         self.variables = tuple(sorted(dag.observed))
-        self.reads, self.read_order = 0, False
+        self.forget_reads()
         self.reorder(dag.observed, seed=0)
         self.model = model
         self._dag = dag
@@ -75,8 +75,24 @@ class World:
         otherwise hand on what it read for another claim, unnoticed.
         """
         world = object.__new__(type(self))
-        vars(world).update(vars(self), reads=0, read_order=False)
+        vars(world).update(vars(self))
+        world.forget_reads()
         return world
+
+    def forget_reads(self) -> None:
+        self.reads, self.read_order, self.queries_asked = 0, False, 0
+
+    # The next three are names of version 0.2.0, where a key is a method and its number of stages.
+    @property
+    def read_order_itself(self) -> bool:
+        return self.read_order
+
+    @property
+    def searches(self) -> dict[tuple[str, int], Found]:
+        return {key[:2]: found for key, found in self._found.items() if key[2] == self.order}
+
+    def outcome(self, key: tuple[str, int]) -> Found:
+        return self.search(*key)
 
     def reorder(self, order: tuple[str, ...], seed: int) -> None:
         """Start a run in which searches take the variables in this order."""
