@@ -121,9 +121,9 @@ def two_chains(rng):
     return np.hstack([causes, causes + 0.5 * noise(rng, 2)])
 
 
-def monthly(rng):
-    year, month = np.divmod(np.arange(360), 12)
-    return np.column_stack([1990 + year, 1 + month, noise(rng, 3, 360).cumsum(axis=0)])
+def dated(rng, years, periods):
+    year, period = np.divmod(np.arange(years * periods), periods)
+    return np.column_stack([1970 + year, 1 + period, noise(rng, 3, len(year)).cumsum(axis=0)])
 
 
 def volatile(rng):
@@ -193,6 +193,7 @@ CLEAN += cases(
         a=heaped(rng, 45 + 14 * t.a, 5), d=heaped(rng, 100 + 30 * t.d, 10)
     ),
     half_inches=lambda rng, t: t.assign(a=heaped(rng, 670 + 35 * t.a, 10, 0.8) / 10),
+    mostly_whole=lambda rng, t: t.assign(a=heaped(rng, 400 + 120 * t.a, 100, 0.8) / 273),
     many_controls=lambda rng, t: t.assign(dose=rng.choice([0] * 8 + [*range(1, 15)], N) ** 2),
     log_normal=lambda rng, t: np.exp(2 * noise(rng)),
     a_few_gaps=lambda rng, t: sites(rng, t).assign(
@@ -211,7 +212,8 @@ _FAULTY = {
         growth=lambda rng, t: np.exp(noise(rng, 3)).cumsum(axis=0),
         seasons=lambda rng, t: noise(rng) + np.sin(2 * np.pi * N / 12 * TIME),
         two_chains=lambda rng, t: two_chains(rng),
-        monthly=lambda rng, t: monthly(rng),
+        monthly=lambda rng, t: dated(rng, 30, 12),
+        quarterly=lambda rng, t: dated(rng, 50, 4),
         volatile=lambda rng, t: volatile(rng),
         regimes=lambda rng, t: t.join(pd.DataFrame((rng.random((N, 2)) < 0.03).cumsum(axis=0) % 2)),
         rounded_series=lambda rng, t: (series(noise(rng, 6), 0.98) / 2).round(),

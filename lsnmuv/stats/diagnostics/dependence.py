@@ -10,11 +10,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from lsnmuv.errors import InputError
 from lsnmuv.files.tables.wording import MOST_NAMES, names, option
 from lsnmuv.search import Residual
 from lsnmuv.search.result import Diagnostic
+from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.diagnostics.design_effect import DesignEffect
 from lsnmuv.stats.diagnostics.residuals import in_turn, normal_scores, terms_of
 from lsnmuv.stats.diagnostics.serial import Autocorrelation, innovations, lags_for
@@ -24,6 +26,7 @@ from lsnmuv.stats.table import MIN_ROWS, Table
 
 LEVEL = 0.005  # of a false alarm, for a table's order and again for its subjects
 _SUSPECT = 0.01  # once there is an alarm, a column with this p-value counts as dependent too
+_SMOOTH = 0.5  # a lag-1 autocorrelation that 20 independent means pass once in 400 times
 _FEW_SUBJECTS = 12  # a variable with no more values can stand for them all in a regression
 
 
@@ -42,12 +45,13 @@ def dependent_rows(
     """There is no diagnostic if the user named the `subjects`. Any of `labels` might name them."""
     if subjects is not None:
         return [], _within(table, renumbered(subjects))
-    if found := max(_clusters(table, labels), key=lambda found: found.share, default=None):
+    found = max(_clusters(table, labels), key=lambda found: found.share, default=None)
+    if found and not _in_series(table, found.subjects):
         columns, effect = found.alike, _within(table, found.subjects)
         fact = f"are clustered by {found.name}, as repeated measures are"
         mend = f"Name the subjects with {option('group', found.name)} (in Python, groups=)"
-    elif columns := _autocorrelated(table):
-        effect = DesignEffect(table, True, None)
+    elif columns := _autocorrelated(table) or (found.alike if found else ()):
+        effect = DesignEffect(table, True, found.subjects if found else None)
         fact = "are autocorrelated, as in a time series, a trend or batches"
         mend = (
             "For a time series, search its innovations with --prewhiten. If a column names "
@@ -82,11 +86,28 @@ def prewhitened(table: Table) -> Table:
 
 def _within(table: Table, subjects: Codes) -> DesignEffect:
     """Subjects whose rows stand together are no series, so their means are taken out first."""
+    changes = _changes(table, subjects)
+    serial = bool(changes and _autocorrelated(Table(changes, index=table.index)))
+    return DesignEffect(table, serial or _in_series(table, subjects), subjects)
+
+
+def _in_series(table: Table, subjects: Codes) -> bool:
+    """Whether the subjects' means are autocorrelated in two columns, as a series' years are.
+
+    Traits that never change in a subject do not count: tables are often roughly sorted by them.
+    """
+    order = pd.factorize(subjects)[0]
+    sizes = np.bincount(order)
+    means = (np.bincount(order, table.columns[c]) / sizes for c in _changes(table, subjects))
+    smooth = (z[1:] @ z[:-1] > _SMOOTH * (z @ z) for z in map(normal_scores, means))
+    return len(sizes) >= MIN_ROWS and bool(sum(smooth) >= 2)
+
+
+def _changes(table: Table, subjects: Codes) -> dict[str, Array]:
+    """Each column that varies within subjects, less their means."""
     scores = np.column_stack([normal_scores(x) for x in table.columns.values()])
     changes = np.round(scores - means_by(subjects, scores)[subjects], 9).T
-    varying = {name: x for name, x in zip(table.columns, changes, strict=True) if x.any()}
-    serial = bool(varying and _autocorrelated(Table(varying, index=table.index)))
-    return DesignEffect(table, serial, subjects)
+    return {name: x for name, x in zip(table.columns, changes, strict=True) if x.any()}
 
 
 def _autocorrelated(table: Table) -> tuple[str, ...]:

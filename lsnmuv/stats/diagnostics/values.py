@@ -76,32 +76,50 @@ def _is_code(value: float, count: int, rest: Array) -> bool:
 
 def point_masses(table: Table) -> Iterator[Diagnostic]:
     for name, values in table.numbers.items():
-        distinct, counts = np.unique(values, return_counts=True)
-        if len(distinct) <= FEW_VALUES:
+        heaps = list(_heaps(values))
+        if _evenly_spaced(heaps):
             continue
-        for at in np.flatnonzero(counts >= LEAST_HEAP * table.rows).tolist():
-            value, inside = distinct[at], 0 < at < len(distinct) - 1
-            filling = _filling(value, values) if inside else None
-            usual = _beside(counts, at)
-            if inside:
-                usual = max(usual, _popular(counts[np.abs(distinct - value) < values.std()]))
-            is_level = counts.min() >= _REPLICATES and filling != "its mean"
-            if is_level or counts[at] <= 3 * usual + 4 * np.sqrt(3 * usual):
-                continue
-            fact = f"{name} is exactly {exact(value)} in {counts[at] / table.rows:.0%} of the rows"
+        for value in heaps:
+            fact = f"{name} is exactly {value:g} in {np.mean(values == value):.0%} of the rows"
             drop = option("missing", f"{name}={exact(value)}")
-            if inside:
+            if values.min() < value < values.max():
+                filling = _filling(value, values) or "a constant"
                 message = (
-                    f"{fact}, as if missing values were imputed with {filling or 'a constant'}. "
-                    f"Keep the rows if the value is real, and otherwise drop them with {drop}"
+                    f"{fact}, as if missing values were imputed with {filling}. Keep the rows if "
+                    f"the value is real, and otherwise drop them with {drop}"
                 )
             else:
+                end = "largest" if value == values.max() else "smallest"
                 message = (
-                    f"{fact}, its {'largest' if at else 'smallest'} value, as if censored there. "
-                    f"That can show as a false link, so compare a run with {exclude(name)}. Keep "
-                    f"the rows, unless the value stands for a missing one: {drop}"
+                    f"{fact}, its {end} value, as if censored there. That can show as a false "
+                    f"link, so compare a run with {exclude(name)}. Keep the rows, unless the value "
+                    f"stands for a missing one: {drop}"
                 )
             yield Diagnostic("point-mass", (name,), message)
+
+
+def _heaps(values: Array) -> Iterator[float]:
+    """The values that are far more frequent than those around them, in rising order."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) <= FEW_VALUES:
+        return
+    for at in np.flatnonzero(counts >= LEAST_HEAP * len(values)).tolist():
+        value, inside = float(distinct[at]), 0 < at < len(distinct) - 1
+        usual = _beside(counts, at)
+        if inside:
+            usual = max(usual, _popular(counts[np.abs(distinct - value) < values.std()]))
+        is_mean = inside and _filling(value, values) == "its mean"
+        is_level = counts.min() >= _REPLICATES and not is_mean
+        if not is_level and counts[at] > 3 * usual + 4 * np.sqrt(3 * usual):
+            yield value
+
+
+def _evenly_spaced(heaps: list[float]) -> bool:
+    """As round numbers are, in whatever unit the column now has."""
+    if len(heaps) < 3:
+        return False
+    steps = np.diff(heaps) / np.diff(heaps).min()
+    return bool(np.allclose(steps, steps.round(), rtol=0, atol=0.01))
 
 
 def _beside(counts: NDArray[np.intp], at: int) -> float:

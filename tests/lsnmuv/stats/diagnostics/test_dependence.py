@@ -69,6 +69,23 @@ def test_unrelated_columns_look_linked_only_if_the_rows_are_taken_as_independent
     assert widened == 0
 
 
+def test_the_years_of_a_series_are_not_taken_for_subjects():
+    messages = [
+        found.message
+        for rng in generators(8)
+        for found in faulty.diagnostics_of(pd.DataFrame(faulty.dated(rng, 50, 4)))
+    ]
+    assert sum("--prewhiten" in message for message in messages) >= 7
+
+
+def test_subjects_that_are_roughly_sorted_by_their_traits_are_no_series():
+    for rng in generators(3):
+        table = faulty.families(rng)[0]
+        table = table.iloc[np.lexsort((table.mother, (2 * table.father).round()))]
+        [found] = faulty.diagnostics_of(table)
+        assert "--group subject" in found.message
+
+
 def test_a_true_edge_between_series_stays_decided():
     results = [LSNMUV().fit(faulty.linked_series(rng, 0.9, 0)[0]).result_ for rng in generators(4)]
     assert all([each.kind for each in found.diagnostics] == ["dependent-rows"] for found in results)
