@@ -1,6 +1,7 @@
 """One claim's check: how far it goes, what it has counted, and its verdict."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from oracle import MODELS, NoiseModel
 from proofs_checks.checking.counterexamples import confirm
@@ -20,6 +21,8 @@ from proofs_checks.small_graphs.sizes import (
 
 # Without monotony a search tries 4^|Q| pairs of sets for each invisible pair.
 RANDOM_NODES_WITHOUT_MONOTONY = 8
+
+Kind = Literal["forms", "graphs", "random"]
 
 
 @dataclass
@@ -77,10 +80,15 @@ class Check:
         most = 2 * self.random_nodes // 3 if self.random_sizes else 0
         return range(self.observed + 1 if self.observed else max(1, min(4, most)), most + 1)
 
-    def add_forms(self, size: int, tally: Tally) -> None:
-        """Count the forms of this many observed nodes, if they settle all that the claim read."""
+    def needs(self, kind: Kind, size: int) -> bool:
+        if kind == "forms":
+            return bool(self.observed) and size <= self.observed and not self.forms.settled
+        return size <= self.nodes and not self.graphs.settled
+
+    def add(self, kind: Kind, size: int, tally: Tally) -> None:
+        """Count a stage. Forms count only if they settle all that the claim read."""
         if not tally.uncovered:
-            self.forms.add(tally)
+            getattr(self, kind).add(tally)
             return
         self.forms.add(Tally(failures=tally.failures))  # a counterexample is one all the same
         if tally.uncovered & DAG:

@@ -30,7 +30,9 @@ from proofs_checks.small_graphs.sizes import (
 # The most variables whose every order is tried for a claim that does not ask for all.
 FEW_VARIABLES = EVERY_ORDER_UP_TO - 1
 
-Places = dict[int, tuple[int, ...]]  # orders of the observed nodes, by their place among all orders
+Group = Lookalikes | FormClass
+# For a graph, some orders of its observed nodes, by their place among all orders.
+Places = Callable[[MaskDAG], dict[int, tuple[int, ...]]]
 
 
 def beyond_forms(observed: int) -> int:
@@ -46,68 +48,26 @@ def check_shard(
     claims: Sequence[Examiner],
     model: NoiseModel,
     reads: int,
-    shard: Shard,
+    shard: Shard | FormShard,
     seed: int,
     plain: bool = False,
 ) -> dict[str, Tally]:
-    """The tallies by claim, given what the model `reads`.
+    """The tallies by claim, in graphs or in labelled forms, given what the model `reads`.
 
-    With `plain`, every graph is run, on networkx and with no sharing.
+    With `plain`, every graph or form is run, on networkx and with no sharing.
     """
-    piece = _Piece(claims, model, seed, plain)
-    every_order = shard.nodes <= EVERY_ORDER_UP_TO
-    for base in observed_dags(shard.observed)[shard.start :: shard.step]:
-        for group in lookalikes(base, shard.nodes, DAG if plain else reads):
-            piece.settle(claims, group, partial(_places, plain=plain) if every_order else None)
-    return piece.totals
+    totals = {claim.name: Tally() for claim in claims}
+    beyond = beyond_forms(shard.observed) if isinstance(shard, FormShard) else 0
 
-
-def check_forms(
-    claims: Sequence[Examiner],
-    model: NoiseModel,
-    reads: int,
-    shard: FormShard,
-    seed: int,
-    plain: bool = False,
-) -> dict[str, Tally]:
-    """The tallies by claim, in labelled forms. With `plain`, every form is run, on networkx."""
-    piece = _Piece(claims, model, seed, plain, beyond_forms(shard.observed))
-    every_order = shard.observed <= EVERY_ORDER_UP_TO_OBSERVED
-    for base in observed_dags(shard.observed)[shard.start :: shard.step]:
-        # A symmetry of the direct edges turns each class into another, so the orders that it
-        # exchanges give the same tasks over all classes.
-        places = partial(_places_on, _places(MaskDAG(base, shard.observed), plain))
-        for group in form_classes(base, FORM if plain else reads):
-            piece.settle(claims, group, places if every_order else None)
-    for tally in piece.totals.values():
-        if not tally.uncovered:
-            tally.failures = {part: _lean(witness) for part, witness in tally.failures.items()}
-    return piece.totals
-
-
-class _Piece:
-    def __init__(
-        self, claims: Sequence[Examiner], model: NoiseModel, seed: int, plain: bool, beyond: int = 0
-    ) -> None:
-        self.totals = {claim.name: Tally() for claim in claims}
-        self.model, self.seed, self.plain, self.beyond = model, seed, plain, beyond
-
-    def settle(
-        self,
-        claims: Iterable[Examiner],
-        group: Lookalikes | FormClass,
-        places: Callable[[MaskDAG], Places] | None,
-    ) -> None:
-        """Count the whole group for each claim."""
+    def settle(claims: Iterable[Examiner], group: Group, places: Places | None) -> None:
         dag = group.graph()
-        claims = [claim for claim in claims if _can_improve(self.totals[claim.name], dag)]
+        claims = [claim for claim in claims if _can_improve(totals[claim.name], dag)]
         if not claims:
             return
-        shown = reordered(dag, dag.observed) if self.plain else dag
-        worlds = Worlds(shown, self.model, fast=not self.plain)
+        worlds = Worlds(reordered(dag, dag.observed) if plain else dag, model, fast=not plain)
         few = len(dag.observed) <= FEW_VARIABLES
         orders = {
-            every: variable_orders(dag, self.seed, places if every or few else None)
+            every: variable_orders(dag, seed, places if every or few else None)
             for every in {claim.every_order for claim in claims}
         }
         tallies = {claim.name: claim.tally(worlds, orders[claim.every_order]) for claim in claims}
@@ -115,29 +75,41 @@ class _Piece:
         for claim in claims:
             by_reads.setdefault(tallies[claim.name].reads & ~group.known, []).append(claim)
         for more, readers in by_reads.items():
-            uncovered = more & self.beyond
-            first, *others = group.split(more) if more and not uncovered else [group]
+            first, *others = group.split(more) if more and not more & beyond else [group]
             for claim in readers:
-                tallies[claim.name].uncovered = uncovered
-                self.totals[claim.name].add(tallies[claim.name], first.size)
+                tallies[claim.name].uncovered = more & beyond
+                totals[claim.name].add(tallies[claim.name], first.size)
             for other in others:
-                self.settle(readers, other, places)
+                settle(readers, other, places)
+
+    for base in observed_dags(shard.observed)[shard.start :: shard.step]:
+        groups: Iterable[Group]
+        if isinstance(shard, Shard):
+            groups = lookalikes(base, shard.nodes, DAG if plain else reads)
+            places = partial(_places, plain) if shard.nodes <= EVERY_ORDER_UP_TO else None
+        else:
+            groups = form_classes(base, FORM if plain else reads)
+            # A symmetry of the direct edges turns each class into another, so the orders that it
+            # exchanges give the same tasks over all classes.
+            of_base = _places(plain, MaskDAG(base, shard.observed))
+            ordered = shard.observed <= EVERY_ORDER_UP_TO_OBSERVED
+            places = partial(lambda same, dag: same, of_base) if ordered else None
+        for group in groups:
+            settle(claims, group, places)
+    for tally in totals.values():
+        if isinstance(shard, FormShard) and not tally.uncovered:
+            tally.failures = {part: _lean(witness) for part, witness in tally.failures.items()}
+    return totals
 
 
-def _places(dag: MaskDAG, plain: bool) -> Places:
+def _places(plain: bool, dag: MaskDAG) -> dict[int, tuple[int, ...]]:
     """Orders that a symmetry of the graph turns into each other give a search the same task."""
     if plain:
         return dict(enumerate(permutations(range(len(dag.observed)))))
     return dag.distinct_orders()
 
 
-def _places_on(of_base: Places, dag: MaskDAG) -> Places:
-    return of_base
-
-
-def variable_orders(
-    dag: MaskDAG, seed: int, places: Callable[[MaskDAG], Places] | None = None
-) -> list[Order]:
+def variable_orders(dag: MaskDAG, seed: int, places: Places | None = None) -> list[Order]:
     """The orders that `places` gives, or else a seeded one."""
     seed = crc32(repr((seed, dag.masks.tolist())).encode())
     variables = dag.observed

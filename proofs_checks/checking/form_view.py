@@ -4,7 +4,7 @@ A feature is a function of a whole `LatentDAG`. Forms cover it only if it reads 
 nodes, so it is handed a view, which stops it at the first read that its class does not settle.
 """
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -96,19 +96,9 @@ class _Nodes(Set[str]):
     def __sub__(self, other: Set[Any]) -> Set[str]:
         if isinstance(other, _Nodes) and other._only_hidden:
             return self._nodes - other._nodes
+        self._stop()
+
+    def _stop(self, *_: object) -> NoReturn:
         self._view._watch.stop()
 
-    def __iter__(self) -> Iterator[str]:
-        self._view._watch.stop()
-
-    def __len__(self) -> int:
-        self._view._watch.stop()
-
-    def __repr__(self) -> str:
-        self._view._watch.stop()
-
-    def __hash__(self) -> int:
-        self._view._watch.stop()
-
-    def __getattr__(self, name: str) -> NoReturn:
-        self._view._watch.stop()
+    __iter__ = __len__ = __repr__ = __hash__ = __getattr__ = _stop

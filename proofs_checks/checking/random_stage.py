@@ -65,11 +65,8 @@ def _count_form(
         tally, total = tallies[claim.name], totals[claim.name]
         for part in sorted(tally.failures.keys() - total.failures.keys()):
             tally.failures[part] = failures(claim, shrunk(form, partial(fails, claim, part)))[part]
-        total.add(
-            replace(
-                tally, graphs=0, premise_held=0, random_forms=1, random_forms_met=tally.premise_held
-            )
-        )
+        met = tally.premise_held
+        total.add(replace(tally, graphs=0, premise_held=0, random_forms=1, random_forms_met=met))
 
 
 def _draw_graphs(

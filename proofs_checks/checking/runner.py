@@ -93,9 +93,7 @@ def verify(
     checks = []
     for claim in select_claims(left.get("claims", chosen)):
         used = checkable_model(claim.model or default)
-        reads = (
-            _own_model_reads(used, earlier) if used not in MODELS.values() else model_reads(used)
-        )
+        reads = _reads_of(used, earlier)
         checks.append(Check(claim, used, nodes, observed, reads, every_order))
     settings_of_claims = {
         f"claim {each.claim.name}": fingerprint(each.claim, each.model) for each in checks
@@ -123,7 +121,7 @@ def verify(
             if progress:
                 progress(done, total)
         for check in checks:
-            stage.keep(check, counted[check.claim.name])
+            check.add(stage.kind, stage.size, counted[check.claim.name])
     with redirect_stdout(sys.stderr):
         verdicts = tuple(check.verdict(seed) for check in checks)
     return Report(verdicts, ASSUMED if claims is None else ())
@@ -149,12 +147,13 @@ def check_graph(
     raise InputError("a claim of identifiability takes a twin, and no other claim does")
 
 
-def _own_model_reads(model: NoiseModel, unread: bool) -> int:
-    if model.monotone:
+def _reads_of(model: NoiseModel, earlier: bool) -> int:
+    own = model not in MODELS.values()
+    if own and model.monotone:
         from proofs_checks.logic.monotony import check_monotone  # z3 is slow to load
 
         check_monotone(model)
-    return DAG if unread else model_reads(model)
+    return DAG if own and earlier else model_reads(model)
 
 
 def _check_portable(checks: Iterable[Check]) -> None:

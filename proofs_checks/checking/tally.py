@@ -155,13 +155,10 @@ def _describe(error: BaseException) -> str:
 def as_outcomes(conclusion: Any) -> Mapping[str, Outcome]:
     if not isinstance(conclusion, dict):
         return {WHOLE: _as_outcome(conclusion)}
-    for outcome in conclusion.values():
-        if outcome is not None and outcome is not True:
-            return {
-                str(part): None if outcome is None else _as_outcome(outcome)
-                for part, outcome in conclusion.items()
-            }
-    return conclusion
+    return {
+        str(part): outcome if outcome is None or outcome is True else _as_outcome(outcome)
+        for part, outcome in conclusion.items()
+    }
 
 
 def _as_outcome(value: Any) -> Outcome:

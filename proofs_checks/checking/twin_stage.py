@@ -38,51 +38,38 @@ class _Labelled(NamedTuple):
         return MaskDAG(masks, len(self.order)).renumbered(self.order)
 
 
-def check_twins(
-    claim: IdentifiabilityClaim, model: NoiseModel, reads: int, shard: Shard, plain: bool = False
-) -> dict[str, Tally]:
-    """Group by their answers the graphs of up to `shard.nodes` nodes, `shard.observed` observed.
+def twin_shards(size: int, model: NoiseModel, forms: bool) -> Iterator[Shard | FormShard]:
+    """A piece for each number of observed nodes, or of invisible pairs, if twins agree in that.
 
-    Each is compared with the first of its group. Only those of exactly that size are counted.
+    Under a built-in monotone model they do: a pair's noise sets meet just when its residuals on all
+    other variables are dependent.
     """
-    observed = shard.observed
-    tally, twins = Tally(parts={WHOLE: 0}), _Twins(claim, model, observed, plain)
-    for size, base in product(range(max(observed, 1), shard.nodes + 1), observed_dags(observed)):
-        for group in lookalikes(base, size, DAG if plain else reads):
-            dags = [
-                dag for masks in group.graphs if twins.is_among(dag := MaskDAG(masks, observed))
-            ]
-            if size == shard.nodes:
-                tally.add(Tally(group.size, len(dags), {WHOLE: len(dags)}))
-            for first, other in twins.meet(dags):
-                tally.add(Tally(failures={WHOLE: Witness.of(other, twin=first)}))
-    return {claim.name: tally}
-
-
-def twin_shards(observed: int, model: NoiseModel) -> Iterator[FormShard]:
-    """A piece for each number of invisible pairs, where twins cannot differ in that.
-
-    Under a built-in monotone model they cannot: a pair's noise sets meet just when its residuals
-    on all other variables are dependent.
-    """
+    if not forms:
+        return (Shard(size, observed) for observed in range(size, -1, -1))
     shows_pairs = model.monotone and model in MODELS.values()
-    step = comb(observed, 2) + 1 if shows_pairs and observed > 3 else 1
-    return (FormShard(observed, start, step) for start in range(step))
+    step = comb(size, 2) + 1 if shows_pairs and size > 3 else 1
+    return (FormShard(size, start, step) for start in range(step))
 
 
-def check_form_twins(
+def check_twins(
     claim: IdentifiabilityClaim,
     model: NoiseModel,
     reads: int,
-    shard: FormShard,
+    shard: Shard | FormShard,
     plain: bool = False,
 ) -> dict[str, Tally]:
-    """The same over forms, in classes as fine as the feature and the class of graphs need."""
+    """Group graphs by their answers, and compare each with the first of its group.
+
+    Forms come in classes, which are split until they settle all that the user's functions read.
+    """
+    twins = partial(_Twins, claim, model, shard.observed, plain)
+    if isinstance(shard, Shard):
+        return {claim.name: _among_graphs(twins(), shard, DAG if plain else reads)}
     known = reads | (FORM if plain else 0)
     while True:
         watch = Watch(known)
         with suppress(ReadsMore):
-            tally = _among_forms(claim, model, shard, plain, watch)
+            tally = _among_forms(twins(partial(FormView, watch=watch)), shard, known)
         if not watch.more:
             return {claim.name: tally}
         if uncovered := watch.more & beyond_forms(shard.observed):
@@ -90,15 +77,25 @@ def check_form_twins(
         known |= watch.more
 
 
-def _among_forms(
-    claim: IdentifiabilityClaim, model: NoiseModel, shard: FormShard, plain: bool, watch: Watch
-) -> Tally:
+def _among_graphs(twins: "_Twins", shard: Shard, reads: int) -> Tally:
+    """Smaller graphs take part, and only those of the shard's size are counted."""
+    tally, observed = Tally(parts={WHOLE: 0}), shard.observed
+    for size, base in product(range(max(observed, 1), shard.nodes + 1), observed_dags(observed)):
+        for group in lookalikes(base, size, reads):
+            dags = [*filter(twins.is_among, (MaskDAG(masks, observed) for masks in group.graphs))]
+            if size == shard.nodes:
+                tally.add(Tally(group.size, len(dags), {WHOLE: len(dags)}))
+            for first, other in twins.meet(dags):
+                tally.add(Tally(failures={WHOLE: Witness.of(other, twin=first)}))
+    return tally
+
+
+def _among_forms(twins: "_Twins", shard: FormShard, reads: int) -> Tally:
     tally = Tally(parts={WHOLE: 0})
-    twins = _Twins(claim, model, shard.observed, plain, partial(FormView, watch=watch))
     classes = [
         each
         for base in observed_dags(shard.observed)
-        for each in form_classes(base, watch.known)
+        for each in form_classes(base, reads)
         if each.invisible_pairs % shard.step == shard.start
     ]
     for each in sorted(classes, key=lambda each: each.cost):  # so the first twins are the leanest

@@ -1,7 +1,7 @@
 """What a check found: verdicts, their scope, and counterexamples."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
 
 from lsnmuv.errors import InputError
@@ -62,18 +62,8 @@ class Counterexample:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            **graph_to_dict(self.dag),
-            "model": self.model,
-            "explanation": self.explanation,
-            "pair": self.pair and list(self.pair),
-            "path": [list(edge) for edge in self.path],
-            "variables": dict(self.variables),
-            "sets": {symbol: list(names) for symbol, names in self.sets.items()},
-            "answers": [answer.to_dict() for answer in self.answers],
-            "twin": self.twin and graph_to_dict(self.twin),
-            "seed": self.seed,
-        }
+        document = _fields(self)
+        return {**document.pop("dag"), **document}
 
     def __str__(self) -> str:
         lines = [self.dagitty]
@@ -94,12 +84,7 @@ class Part:
     counterexample: Counterexample | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "verdict": self.verdict,
-            "premise_held": self.premise_held,
-            "counterexample": self.counterexample and self.counterexample.to_dict(),
-        }
+        return _fields(self)
 
 
 @dataclass(frozen=True)
@@ -205,23 +190,7 @@ class Verdict:
             raise AssertionError(str(self))
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "aliases": list(self.aliases),
-            "statement": self.statement,
-            "source": self.source,
-            "model": self.model,
-            "verdict": self.verdict,
-            "expected": self.expected,
-            "graphs": self.graphs,
-            "premise_held": self.premise_held,
-            "scope": asdict(self.scope),
-            "summary": self.summary,
-            "warnings": list(self.warnings),
-            "counterexample": self.counterexample and self.counterexample.to_dict(),
-            "parts": [part.to_dict() for part in self.parts],
-            "queries": self.queries and asdict(self.queries),
-        }
+        return _fields(self) | {"summary": self.summary, "warnings": list(self.warnings)}
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
@@ -257,11 +226,7 @@ class Report:
     assumed: tuple[Assumption, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "claims": [verdict.to_dict() for verdict in self.verdicts],
-            "assumed": [asdict(assumption) for assumption in self.assumed],
-        }
+        return {"format": 1, "claims": _plain(self.verdicts), "assumed": _plain(self.assumed)}
 
     def __getitem__(self, name: str) -> Verdict:
         for verdict in self.verdicts:
@@ -277,7 +242,22 @@ class Report:
         return all(verdict.as_expected for verdict in self.verdicts)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.verdicts))
+        return "\n".join(f"{each}\n  {each.expectation}".rstrip() for each in self.verdicts)
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    return {each.name: _plain(getattr(record, each.name)) for each in fields(record)}
+
+
+def _plain(value: Any) -> Any:
+    """As JSON values."""
+    if isinstance(value, LatentDAG):
+        return graph_to_dict(value)
+    if is_dataclass(value):
+        return getattr(type(value), "to_dict", _fields)(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return list(map(_plain, value)) if isinstance(value, tuple | list) else value
 
 
 def graph_to_dict(dag: LatentDAG) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from proofs_checks import (
 )
 from proofs_checks.checking.check import Check
 from proofs_checks.checking.examiner import Examiner
-from proofs_checks.checking.exhaustive_stage import check_forms
+from proofs_checks.checking.exhaustive_stage import check_shard
 from proofs_checks.small_graphs.sizes import FormShard
 
 FORMS_UP_TO_THREE = 1 + 1 + 14 + 2_312  # from no observed node on
@@ -131,8 +131,8 @@ def test_a_claim_that_reads_the_form_itself_is_covered_up_to_four_observed_nodes
     reads = claim("Reads the form.")(lambda world, x, y: world.confounded(x, y) or True)
     model = MODELS["additive"]
     counted = Check(reads, model, nodes=0, observed=5, reads=0)
-    tallies = check_forms([Examiner(reads)], model, 0, FormShard(5, 301, 302), 0)
-    counted.add_forms(5, tallies[reads.name])
+    tallies = check_shard([Examiner(reads)], model, 0, FormShard(5, 301, 302), 0)
+    counted.add("forms", 5, tallies[reads.name])
     assert (counted.observed, counted.forms.graphs) == (4, 0)
 
 
