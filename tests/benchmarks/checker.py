@@ -1,9 +1,10 @@
 """The model checker's speed and memory.
 
-    python tests/benchmarks/checker.py [--seven] [--five-observed]
+    python tests/benchmarks/checker.py [--against COMMIT] [--seven] [--five-observed]
 
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
+`--against` compares CPU times with those of an earlier commit, on one core, and does nothing else.
 """
 
 import argparse
@@ -12,30 +13,64 @@ import os
 import random
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 from proofs_checks import all_latent_dags, check_graph, verify
 from proofs_checks.small_graphs.names import reordered
 
 SAMPLE = 10_000
+ROOT = Path(__file__).resolve().parents[2]
+OWN_CLAIMS = """
+from lsnmuv import Residual
+from proofs_checks import claim, premise
+
+@claim("Marginally independent variables are a visible non-edge.")
+def screen(world, x, y):
+    premise(world.independent(Residual(x), Residual(y)))
+    return world.visible_non_edge(x, y)
+
+@claim("The search finds each visible edge.")
+def finds(world):
+    return world.search().directed == world.admg.visible_edges
+"""
 
 
-def command(*arguments):
-    """Print what `lsnmuv verify` cost. Return its wall seconds, and its first claim's graphs."""
+def command(*arguments, source=ROOT):
+    """Print what `lsnmuv verify` cost. Return its wall and CPU seconds, and its graphs."""
     started = time.perf_counter()
     line = [sys.executable, "-m", "lsnmuv", "verify", "--json", *arguments]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    with subprocess.Popen(line, cwd=source, env=environment, **pipes) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    wall = time.perf_counter() - started
+    wall, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
     if status:
         sys.exit(f"{' '.join(line)} failed")
     print(
         f"verify {' '.join(arguments):52} {wall:7.1f} s wall, "
-        f"{usage.ru_utime + usage.ru_stime:7.1f} s CPU, "
+        f"{cpu:7.1f} s CPU, "
         f"{usage.ru_maxrss / 1024:5.0f} MiB in the largest process"
     )
-    return wall, json.loads(output)["claims"][0]["graphs"]
+    return wall, cpu, json.loads(output)["claims"][0]["graphs"]
+
+
+def against(commit):
+    with tempfile.TemporaryDirectory() as then:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", then], input=archive, check=True)
+        own = Path(then, "own.py")
+        own.write_text(OWN_CLAIMS)
+        for source in (then, ROOT):  # fills numba's caches
+            command(
+                "--observed", "2", "--nodes", "3", "--examples", "2", "--jobs", "1", source=source
+            )
+        forms = "--observed", "4"
+        for arguments in ([], ["proposition-1", "theorem-2", *forms], ["--file", str(own), *forms]):
+            old, new = (command(*arguments, "--jobs", "1", source=each)[1] for each in (then, ROOT))
+            print(f"    {new / old:.2f} times the CPU time of {commit}")
 
 
 def fast_rate():
@@ -69,12 +104,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seven", action="store_true", help="also run seven nodes")
     parser.add_argument("--five-observed", action="store_true", help="also run their forms")
+    parser.add_argument("--against", metavar="COMMIT", help="compare with this commit")
     wanted = parser.parse_args()
+    if wanted.against:
+        against(wanted.against)
+        return
 
     verify("theorem-2", nodes=3, observed=2, examples=0)  # fills numba's cache
     command()
     command("proposition-1", "theorem-2", "--observed", "4")
-    wall, graphs = command("theorem-2", "--nodes", "6", "--examples", "0")
+    wall, _, graphs = command("theorem-2", "--nodes", "6", "--examples", "0")
     fast, plain = fast_rate(), plain_rate()
     print(f"theorem-2 on six nodes, plain path: {plain:8,.0f} graphs a second")
     for label, rate in (("one core", fast), ("the command", graphs / wall)):

@@ -71,7 +71,9 @@ READERS = {
 
 
 @pytest.mark.parametrize("model", ["location-scale", "regression"])
-def test_classes_count_as_each_form_run_on_its_own(model):
+def test_classes_count_as_each_form_run_on_its_own(model, monkeypatch):
+    monkeypatch.setattr(Check, "own", False)  # one naming, as for the built-in claims
+
     def counting(name):
         @claim("Counts the forms that meet its premise.", name=name)
         def counts(world, x, y, z):

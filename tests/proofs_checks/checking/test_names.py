@@ -115,7 +115,12 @@ def test_a_claim_that_asks_about_the_usual_names_gets_every_order_of_those():
 
 
 BY_HASH_OR_SPELLING = """
-from proofs_checks import claim, verify
+from proofs_checks import claim, premise, verify
+
+@claim("No edge runs against the alphabet.")
+def ordered(world, i, j):
+    premise(i < j and world.parent(j, i))
+    return False
 
 @claim("A set keeps no order.")
 def hashed(world, i, j):
@@ -125,7 +130,7 @@ def hashed(world, i, j):
 def spelled(world, i):
     return i not in dict(e=1)
 
-print(*(verdict.verdict for verdict in verify([hashed, spelled], nodes=2, examples=0)))
+print(*(each.verdict for each in verify([ordered, hashed, spelled], observed=2, examples=0)))
 """
 
 
@@ -133,7 +138,7 @@ print(*(verdict.verdict for verdict in verify([hashed, spelled], nodes=2, exampl
 def test_no_verdict_rests_on_a_hash_or_a_spelling(hash_seed):
     environment = os.environ | {"PYTHONHASHSEED": hash_seed}
     line = [sys.executable, "-c", BY_HASH_OR_SPELLING]
-    assert subprocess.check_output(line, env=environment, text=True) == "refuted refuted\n"
+    assert subprocess.check_output(line, env=environment, text=True).split() == ["refuted"] * 3
 
 
 def test_the_built_in_claims_are_blind_to_names():
