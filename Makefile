@@ -6,9 +6,12 @@ BIN := .venv/bin
 verify: .venv/.runtime
 	$(BIN)/lsnmuv verify
 
+# glibc hands each large array back to the system, and the next one pays for fresh pages.
+KEEP_MEMORY = MALLOC_MMAP_THRESHOLD_=32000000 MALLOC_TRIM_THRESHOLD_=256000000
+
 # The tests already run on every core, so BLAS gets one thread.
 test: .venv/.dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+	OMP_NUM_THREADS=1 $(KEEP_MEMORY) $(BIN)/pytest -q -n auto
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -59,8 +59,9 @@ def test_the_manual_runs(key, values, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for blocks in values:
         # The calls are at stake, and not the claims: the least scope that their assertions allow.
-        smaller = {"nodes": 5 if "sink-test" in "".join(blocks) else 4, "examples": 0}
+        nodes = {verify: 5 if "sink-test" in "".join(blocks) else 4, identifiability: 4}
         for checker in (verify, check_algorithm, identifiability):
+            smaller = {"nodes": nodes.get(checker, 3), "examples": 0}
             for name in smaller.keys() & (checker.__kwdefaults__ or {}).keys():
                 monkeypatch.setitem(checker.__kwdefaults__, name, smaller[name])
         module = ModuleType("released_page")

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 
+import dask
 import distributed
 import pandas as pd
 import pytest
@@ -31,8 +32,12 @@ def local_cluster(workers):
 
 @pytest.fixture(scope="module")
 def cluster():
-    with local_cluster(workers=2) as cluster:
-        yield cluster
+    # Each worker, and each that replaces a killed one, is a fork that has the slow imports.
+    with dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"}):
+        slow = ["distributed", "lsnmuv.experiment", "lsnmuv.stats.estimator", "proofs_checks"]
+        distributed.utils.get_mp_context().set_forkserver_preload(slow)
+        with local_cluster(workers=2) as cluster:
+            yield cluster
 
 
 class Killer:

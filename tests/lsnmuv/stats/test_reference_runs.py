@@ -1,6 +1,7 @@
 """Six simulated tables, and the graphs that the authors' released code returns for them."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,7 @@ def assert_equal(found, expected):
 @pytest.mark.parametrize("run", EXPECTED)
 def test_the_authors_graphs_after_each_stage(run):
     tests = DataTests(pd.read_csv(RUNS / run), regressor="pygam", test="gamma")
+    tests.p_value = cache(tests.p_value)  # the second search repeats the first stage
     assert_equal(search(tests, "reference", stages=1), EXPECTED[run]["stage1"])
     assert_equal(search(tests, "reference"), EXPECTED[run]["final"])
 
