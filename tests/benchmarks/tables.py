@@ -11,6 +11,7 @@ import tempfile
 import time
 import warnings
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from lsnmuv.simulation import random_graph
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests import ordinary
-from tests.faulty import CLEAN, FAULTY, diagnostics_of
+from tests.faulty import CLEAN, FAULTY, diagnostics_of, families, linked_series
 
 
 def alarms(seeds):
@@ -35,17 +36,21 @@ def alarms(seeds):
 
 
 def links(seeds):
-    """Of the tables with nothing to mend them into, and of the one with a text column."""
-    for case in (ordinary.time_series, ordinary.panel, ordinary.text_cause):
-        counts = []
-        for seed in seeds[:10]:
-            table, edges = case(np.random.default_rng(seed))
-            found = (
-                LSNMUV().fit(table.set_index("subject") if "subject" in table else table).result_
-            )
-            linked = {*map(frozenset, found.directed), *found.invisible} - found.undecided
-            counts.append(len(linked - set(map(frozenset, edges))))
-        print(f"{case.__name__}: false decided links in each table: {counts}")
+    """Pairs that are said to be linked in dependent rows, with the design effect and without."""
+    series = partial(linked_series, memory=0.9, own=0.5)
+    cases = {"time_series": ordinary.time_series, "panel": ordinary.panel}
+    for name, case in (cases | {"linked_series": series, "families": families}).items():
+        for naive in (False, True):
+            counts = Counter()
+            for seed in seeds[:10]:
+                table, edges = case(np.random.default_rng(seed))
+                table = table.set_index("subject") if "subject" in table else table
+                found = LSNMUV(independent_rows=naive).fit(table.iloc[:, :4]).result_
+                for x, y, kind in found.findings:
+                    truth = "true" if {(x, y), (y, x)} & edges else "false"
+                    counts[f"{truth} pairs"] += 1
+                    counts[f"{truth} links"] += kind not in ("no link", "open")
+            print(f"{name}, independent_rows={naive}: {dict(counts)}", flush=True)
 
 
 def width(seeds):
