@@ -2,13 +2,15 @@
 
     python tests/benchmarks/limits.py [WORD]     # only the rows that hold WORD
 
-Each must finish, or be refused with its limit named. Exits 1 if one does neither.
+Each must finish, be refused with its limit named, or say that it will take long and still be at
+work when its time is up. Exits 1 if one does none of these.
 """
 
 import os
 import random
 import resource
 import shlex
+import signal
 import subprocess
 import sys
 import tempfile
@@ -60,6 +62,7 @@ INPUTS = {
     "one hidden cause of 9,999": lambda: star(9_999),
     "one hidden cause of a chain of 12": lambda: star(12, chained=True),
     "a million edges": lambda: complete(1_414),
+    "200 rows of 110 columns": lambda: table(200, 110),
     "200 rows of 1,000 columns": lambda: table(200, 1_000),
 }
 # IN stands for the input's file.
@@ -78,6 +81,7 @@ CASES = [
     ("discover --oracle IN --json --stages 3", "one hidden cause of 250"),
     ("discover --oracle IN --method paper", "one hidden cause of 100"),
     ("discover --oracle IN --model regression", "one hidden cause of a chain of 12"),
+    ("discover IN", "200 rows of 110 columns"),
     ("discover IN", "200 rows of 1,000 columns"),
     ("identify IN", "a chain of 5,000"),
     ("identify IN", "one hidden cause of 9,999"),
@@ -118,10 +122,13 @@ def attempt(command, text):
         )
         _, status, usage = os.wait4(process.pid, 0)
         errors.seek(0)
-        last = ["", *errors.read().splitlines()][-1]
+        said = errors.read()
+    last = ["", *said.splitlines()][-1]
     code = os.waitstatus_to_exitcode(status)
     if code == 2 and last.startswith("error:") and "out of memory" not in last:
         outcome = f"refused: {last.removeprefix('error: ')}"
+    elif code == -signal.SIGXCPU and "will take long" in said:
+        outcome = "announced as long"
     else:
         outcome = f"FAILED with {code}: {last}" if code else "finished"
     return outcome, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
