@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lsnmuv.errors import InputError
 from lsnmuv.files.delimited import Row
 from lsnmuv.files.tables.numbers import MISSING, evident_mark, is_number, number
-from lsnmuv.files.text import listing
+from lsnmuv.files.text import listing, warn
 
 LONG = 2**53  # from here on, a float no longer tells whole numbers apart
 _LIMIT = re.compile(r"(.+?) ?([<>]) ?(-?\d+\.?\d*(?:e[-+]?\d+)?)")
@@ -80,6 +80,8 @@ class Gaps:
         for text in [codes] if isinstance(codes, str) else map(str, codes):
             if (limit := _LIMIT.fullmatch(text)) and limit[1] in names:
                 self._limits.append((limit[1], limit[2], float(limit[3])))
+            elif limit:  # a word such as "n<5" may well mark a suppressed cell
+                warn(f"--missing {text} is taken as a word, as {_no_column(limit[1], names)}")
             name, _, code = text.rpartition("=")
             if name and name not in names and is_number(code):
                 raise InputError(f"--missing {text}: {_no_column(name, names)}")

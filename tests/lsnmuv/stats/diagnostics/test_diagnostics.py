@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lsnmuv import LSNMUV, InputError
+from lsnmuv import LSNMUV, DiscoveryWarning, InputError
 from lsnmuv.files import read_table
 from tests import faulty
 from tests.faulty import CLEAN, FAULTY, diagnostics_of
@@ -85,6 +85,8 @@ def test_an_outlying_row_is_named_by_its_label_and_its_value_under_prewhitening_
 def test_a_limit_marks_the_numbers_beyond_it_as_missing():
     table = pd.DataFrame({"a": [-5, 0, 3, 8, 12], "b": [20, 4, 30, -7, 1], "c": [*"xyxyx"]})
     assert list(read_table(table, missing=["a<0", "a > 8"]).b) == [4, 30, -7]
+    with pytest.warns(DiscoveryWarning, match="A>8 is taken as a word, as there is no column 'A'"):
+        assert len(read_table(table[["a", "b"]], missing=["A>8"])) == 5
     with pytest.raises(InputError, match="'c' holds no numbers"):
         read_table(table.loc[table.index.repeat(9)], missing=["c>0"], categories=True)
 
