@@ -24,7 +24,8 @@ from lsnmuv.simulation.structure import Columns, Structure
 ROWS = 2000  # in which a noise is changed, so that one that acts in 1 row of 300 shows
 ROUNDING = 1e-11  # of a value, with room for the steps that computed it
 
-ROWS_FOR_EACH = 16  # rows that share a value of the regressors, for each one and for the variable
+POINTS = 4, 256  # values of the regressors: a few refute most cancellations, and many confirm one
+ROWS_FOR_EACH = 16  # rows that share a point, for each regressor and for the variable
 STEPS = np.array([1e-5, 2e-5])  # of central differences. How far the two differ shows their error
 EXACT = 1e-9  # ten times the square of a step: a smaller share of an effect is taken for none
 SHARP = 1e-6  # where the error is a larger share than this, a cancellation cannot be told
@@ -53,18 +54,23 @@ def kept_noises(model: Structure, h: Callable[..., object]) -> frozenset[str]:
 
 
 class Cancellations:
-    """What location-scale regressions can do in one model, judged at so many `points`.
+    """What location-scale regressions can do in one model. It sees slopes, and so no jumps."""
 
-    A point is one value of the regressors. Only slopes are seen, so a jump in a function is not.
-    """
-
-    def __init__(self, model: Structure, points: int = 8) -> None:
-        self._model, self._points = model, points
-        self._rows, self._slopes = cache(self._pinned_rows), cache(self._differentiate)
+    def __init__(self, model: Structure) -> None:
+        self._trials = [_AtPoints(model, points) for points in POINTS]
 
     def can_cancel(self, node: str, given: Set[str], noises: Set[str]) -> bool:
         """Whether one regression of `node` on `given` is free of all these noises."""
-        dag, given = self._model.dag, frozenset(given)
+        return all(trial.can_cancel(node, frozenset(given), noises) for trial in self._trials)
+
+
+class _AtPoints:
+    def __init__(self, model: Structure, points: int) -> None:
+        self._model, self._points = model, points
+        self._rows, self._slopes = cache(self._pinned_rows), cache(self._differentiate)
+
+    def can_cancel(self, node: str, given: frozenset[str], noises: Set[str]) -> bool:
+        dag = self._model.dag
         if noises.isdisjoint(dag.ancestors(node)):
             return True
         moved = [m for m in sorted(given) if not noises.isdisjoint(dag.ancestors(m))]

@@ -31,7 +31,6 @@ ALPHA, POWER = 0.01, 0.8
 # gives the power above in tests/benchmarks/rows_needed.py, on seeds from 100,000.
 COST_OF_FITTING = 1.5
 COARSE, FINE = 2**14, 2**16  # points. Each resolves a link that needs several times as many rows
-CANCEL_POINTS = 4, 256  # a few rule most cancellations out, and many confirm one in the tails too
 DRAWS = 2**20  # that stand for a noise law, which comes without a quantile function
 QUANTILES = 0.15, 0.5, 0.85  # a location and a scale that exist for any tails
 
@@ -88,7 +87,7 @@ def _is_cancelled(model: Structure, x: str, y: str) -> bool:
                 continue
             # An edge is found before its child's descendants are tried as regressors.
             given = {each for each in given - {other} if node not in dag.ancestors(each)}
-        if all(Cancellations(model, n).can_cancel(node, given, noises) for n in CANCEL_POINTS):
+        if Cancellations(model).can_cancel(node, given, noises):
             return True
     return False
 
