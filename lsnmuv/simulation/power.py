@@ -7,8 +7,8 @@ has, and no regression is fitted: the true functions remove the parents, and loc
 any further location and scale.
 """
 
-from collections.abc import Iterator
-from functools import cache, lru_cache, partial
+from collections.abc import Iterator, Set
+from functools import cache, lru_cache, partial, reduce
 from math import inf, isqrt
 from typing import NamedTuple
 
@@ -35,12 +35,19 @@ DRAWS = 2**20  # that stand for a noise law, which comes without a quantile func
 QUANTILES = 0.15, 0.5, 0.85  # a location and a scale that exist for any tails
 
 
-class _Query(NamedTuple):
-    """Two residuals by the true functions. If `regressed`, the first is regressed on the second."""
+class _Side(NamedTuple):
+    """A residual by the true functions, which is then regressed on the `further` variables."""
 
     residual: Residual
-    other: Residual
-    regressed: bool
+    further: tuple[str, ...] = ()
+
+
+class _Query(NamedTuple):
+    """If `regressed`, the first side is regressed on the second as well."""
+
+    first: _Side
+    second: _Side
+    regressed: bool = False
 
 
 def rows_needed(model: Structure, x: str, y: str) -> float:
@@ -51,13 +58,22 @@ def rows_needed(model: Structure, x: str, y: str) -> float:
         return inf
     points = cache(partial(_evenly, model))
 
+    @cache
+    def column(side: _Side, count: int) -> Column:
+        values = points(count).values
+        left = model.residual(*side.residual, values)
+        return reduce(_levelled, (values[name] for name in side.further), left)
+
     def needed(query: _Query) -> float:
-        coarse = _needed(model, points(COARSE), query)
-        if coarse <= COARSE:
+        def with_points(count: int) -> float:
+            return _needed(column(query.first, count), column(query.second, count), query.regressed)
+
+        if (coarse := with_points(COARSE)) <= COARSE:
             return coarse
-        # The error of the integral shrinks faster than the points grow. A link does not shrink.
-        fine = _needed(model, points(FINE), query)
-        return inf if fine > coarse * FINE / COARSE else fine
+        # A reverse regression may fit exactly though it cancels no noise, as in a linear Gaussian
+        # pair. What is left is then the integral's error, which falls faster than the points grow.
+        fine = with_points(FINE)
+        return inf if query.regressed and fine > coarse * FINE / COARSE else fine
 
     with one_blas_thread():
         return float(np.ceil(COST_OF_FITTING * max(map(needed, queries))))
@@ -66,15 +82,35 @@ def rows_needed(model: Structure, x: str, y: str) -> float:
 def _queries(dag: LatentDAG, x: str, y: str) -> Iterator[_Query]:
     """Those that Proposition 1 calls dependent, by the regressions nearest to ending that."""
     eta = {node: Residual(node, dag.observed_parents(node)) for node in (x, y)}
-    if not dag.noise_set(x).isdisjoint(dag.noise_set(y)):
-        yield _Query(eta[x], eta[y], regressed=False)
-        yield _Query(eta[x], eta[y], regressed=True)
-        yield _Query(eta[y], eta[x], regressed=True)
+
+    def about(
+        first: Residual, second: Residual, noises: Set[str], thirds: Set[str]
+    ) -> Iterator[_Query]:
+        yield _Query(_Side(first), _Side(second))
+        # A third variable that carries the link's noises can take up most of it, at either end.
+        for third in sorted(thirds - {x, y}):
+            if not noises.isdisjoint(dag.ancestors(third)):
+                for one, two in ((third,), ()), ((), (third,)), ((third,), (third,)):
+                    yield _Query(_Side(first, one), _Side(second, two))
+
+    def regressed(first: Residual, second: Residual) -> _Query:
+        sources = tuple(sorted(_sources(dag, first.variable)))
+        return _Query(_Side(first, sources), _Side(second), regressed=True)
+
+    if shared := dag.noise_set(x) & dag.noise_set(y):
+        yield from about(eta[x], eta[y], shared, set(dag.observed))
+        yield regressed(eta[x], eta[y])
+        yield regressed(eta[y], eta[x])
     for parent, child in ((x, y), (y, x)):
         if parent in eta[child].given:
             without = Residual(child, eta[child].given - {parent})
-            yield _Query(eta[parent], without, regressed=False)
-            yield _Query(eta[parent], without, regressed=True)
+            yield from about(eta[parent], without, dag.noise_set(parent), _before(dag, child))
+            yield regressed(eta[parent], without)
+
+
+def _before(dag: LatentDAG, child: str) -> set[str]:
+    """An edge is found before its child's descendants are tried as regressors."""
+    return {node for node in dag.observed if child not in dag.ancestors(node)}
 
 
 def _is_cancelled(model: Structure, x: str, y: str) -> bool:
@@ -85,8 +121,7 @@ def _is_cancelled(model: Structure, x: str, y: str) -> bool:
         if noises.isdisjoint(dag.noise_set(node)):
             if other not in dag.parents(node):
                 continue
-            # An edge is found before its child's descendants are tried as regressors.
-            given = {each for each in given - {other} if node not in dag.ancestors(each)}
+            given = _before(dag, node) - {other}
         if Cancellations(model).can_cancel(node, given, noises):
             return True
     return False
@@ -105,12 +140,8 @@ def _quantiles(law: str | NoiseLaw) -> Column:
     return draws[DRAWS // FINE // 2 :: DRAWS // FINE].copy()
 
 
-def _needed(model: Structure, points: Sample, query: _Query) -> float:
-    values, other = (model.residual(*side, points.values) for side in query[:2])
-    if query.regressed:
-        # A search is free to regress on whatever acts through hidden mediators, too.
-        for source in sorted(_sources(model.dag, query.residual.variable)):
-            values = _levelled(values, points.values[source])
+def _needed(values: Column, other: Column, regressed: bool) -> float:
+    if regressed:
         shapes = shape.shapes(Levelled(_levelled(values, other), np.ones(len(values))))
         statistic, degrees, _ = chi_square(shapes, shape.trends(twice_ranks(other)))
     else:

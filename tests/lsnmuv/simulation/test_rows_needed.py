@@ -54,6 +54,16 @@ def test_a_child_cancels_a_hidden_path_to_its_parent_but_no_edge():
     assert rows(EDGE.edges, {}) < 2000
 
 
+def test_a_variable_on_a_hidden_path_takes_up_most_of_it():
+    edges = [("u", "x"), ("u", "m"), ("m", "v"), ("v", "y")]
+    ratios = []
+    for seed in range(3):
+        model = SampledModel(LatentDAG(edges, hidden={"u", "v"}), seed=seed)
+        halves = max(model.rows_needed("x", "m"), model.rows_needed("m", "y"))
+        ratios.append(model.rows_needed("x", "y") / halves)
+    assert np.median(ratios) > 20
+
+
 def test_a_linear_gaussian_edge_has_no_direction():
     assert Equations(EDGE, f1={"y": lambda x: x}).rows_needed("x", "y") == inf
     assert Equations(EDGE, f1={"y": lambda x: x}, noise="laplace").rows_needed("y", "x") < 2000
