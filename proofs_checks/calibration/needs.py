@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 
 from lsnmuv.graph import LatentDAG
-from lsnmuv.simulation import Mechanisms, SampledModel
+from lsnmuv.simulation import Mechanisms
+from lsnmuv.simulation.model import Model
 from lsnmuv.stats.table import MIN_ROWS
 from oracle import w_ri
 from proofs_checks.calibration.rates import Outcome, share
-from proofs_checks.calibration.trial import Setup, Trial
+from proofs_checks.calibration.trial import Setup, Trial, model_for
 from proofs_checks.calibration.wrong_pairs import drawn
 
 MULTIPLES = 0.1, 0.3, 1, 3, 10
@@ -34,10 +35,10 @@ def level_at(multiple: float, alpha: float) -> float:
 
 
 def measure(
-    dag: LatentDAG, mechanisms: Mechanisms, seed: int, setup: Setup, searching: bool
+    dag: LatentDAG, mechanisms: Mechanisms | Model, seed: int, setup: Setup, searching: bool
 ) -> Json:
     """One model's needs and, if `searching`, the pairs that are wrong at each multiple of them."""
-    model = SampledModel(dag, seed=seed, mechanisms=mechanisms)
+    model = model_for(dag, mechanisms, seed)
     needs = {pair: model.rows_needed(*pair) for pair in combinations(dag.observed, 2)}
     weakest, runs = max(needs.values()), []
     if searching and dag.is_estimable() and 0 < weakest <= MOST_NEEDED:

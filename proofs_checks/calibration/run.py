@@ -17,8 +17,9 @@ from lsnmuv.parallel import Progress, RunFolder, run_pieces
 from lsnmuv.parallel.fingerprint import fingerprint
 from lsnmuv.parallel.folder import left_at_default
 from lsnmuv.search import METHODS, Answer
-from lsnmuv.simulation import Mechanisms, random_graph, simulate
+from lsnmuv.simulation import Mechanisms, random_graph
 from lsnmuv.simulation.mechanisms import Family
+from lsnmuv.simulation.model import Model
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.table import MIN_ROWS
 from oracle import MODELS, NoiseModel, ResidualOracle
@@ -26,7 +27,7 @@ from proofs_checks.calibration import needs
 from proofs_checks.calibration.checks import CHECKS, NEEDS_CHECKS, SEARCH_CHECKS
 from proofs_checks.calibration.result import Calibration
 from proofs_checks.calibration.tabulation import Rate
-from proofs_checks.calibration.trial import Setup, Trial
+from proofs_checks.calibration.trial import Setup, Trial, model_for
 from proofs_checks.functions import COUNTER_MODELS, find_cancellations
 from proofs_checks.functions.strategies import GRAMMAR
 from proofs_checks.reports.verdict import Counterexample
@@ -42,7 +43,7 @@ Item = TypeVar("Item")
 
 
 def calibrate(
-    graph: LatentDAG | Counterexample | Callable[[int], LatentDAG] | None = None,
+    graph: LatentDAG | Model | Counterexample | Callable[[int], LatentDAG] | None = None,
     *,
     checks: Iterable[str] | None = None,
     sizes: Iterable[int] | None = None,
@@ -65,7 +66,8 @@ def calibrate(
     Args:
         graph: one graph for all models, a counterexample from `verify`, or a function from a seed
             to a graph. By default each model has a random graph of four observed variables, a
-            hidden cause and a hidden mediator.
+            hidden cause and a hidden mediator. Or give `Equations` or a `SampledModel`: the
+            models are then samples of that one.
         checks: the names of the checks to run. By default all that apply, but for the slow
             "cancellations" and "scaled-recovery".
         sizes: the numbers of rows. Each model is sampled at each of them. By default 250, 1,000
@@ -82,6 +84,13 @@ def calibrate(
         progress: called as `progress(done, total)`.
     """
     answers: tuple[Answer, ...] = ()
+    if not isinstance(mechanisms, Mechanisms | None):
+        raise InputError(f"mechanisms takes a Mechanisms, not {mechanisms!r}")
+    functions: Mechanisms | Model = mechanisms or Mechanisms()
+    if isinstance(graph, Model):
+        if mechanisms:
+            raise InputError("a model has its own functions: leave out mechanisms")
+        functions, graph = graph, graph.dag
     if isinstance(graph, Counterexample):
         answers = tuple(found.answer for found in graph.answers)
         graph = graph.dag
@@ -100,9 +109,6 @@ def calibrate(
     check_count("seed", seed, least=0)
     check_choice("method", method, METHODS)
     sizes = sorted(set(map(int, sizes)))
-    mechanisms = mechanisms or Mechanisms()
-    if not isinstance(mechanisms, Mechanisms):
-        raise InputError(f"mechanisms takes a Mechanisms, not {mechanisms!r}")
 
     asked: dict[str, Any] = {"checks": names, "sizes": sizes, "models": models, "seed": seed}
     asked |= {"method": method, "alpha": alpha, "regressor": regressor, "test": test}
@@ -113,7 +119,7 @@ def calibrate(
     seeds = np.random.SeedSequence(seed).generate_state(models).tolist()
     dags = [_graph_for(graph, model_seed) for model_seed in seeds]
     # One small sample shows up bad settings before any work is stored.
-    probe = simulate(dags[0], MIN_ROWS, seed, mechanisms)
+    probe = model_for(dags[0], functions, seed, MIN_ROWS).first_sample.data
     DataTests(probe, alpha, regressor, test)
     setup = Setup(alpha, regressor, test, method, _noise_models(oracles, dags[0]), answers)
 
@@ -124,7 +130,9 @@ def calibrate(
         "sizes": sizes,
         "models": int(models),
         "seed": int(seed),
-        "mechanisms": {f.name: _name(getattr(mechanisms, f.name)) for f in fields(mechanisms)},
+        "mechanisms": {"model": _name(functions)}
+        if isinstance(functions, Model)
+        else {field.name: _name(getattr(functions, field.name)) for field in fields(functions)},
         "oracles": [model.name for model in setup.oracles],
         "method": method,
         "alpha": alpha,
@@ -159,7 +167,7 @@ def calibrate(
         for number, (dag, model_seed) in enumerate(zip(dags, seeds, strict=True))
         for n in sampled + [None] * bool(NEEDS_CHECKS.intersection(names))
     }
-    work = partial(_run_piece, names, mechanisms, setup)
+    work = partial(_run_piece, names, functions, setup)
     done = run_pieces(
         work, pieces, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress
     )
@@ -173,7 +181,7 @@ def calibrate(
 
 def _run_piece(
     names: Sequence[str],
-    mechanisms: Mechanisms,
+    mechanisms: Mechanisms | Model,
     setup: Setup,
     piece: tuple[LatentDAG, int, int | None],
 ) -> Mapping[str, object]:

@@ -12,6 +12,7 @@ from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer, Residual, search
 from lsnmuv.search.queries import Queries
 from lsnmuv.simulation import Mechanisms, SampledModel
+from lsnmuv.simulation.model import Model
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.data_tests import DataTests, Regressor, Test
 from lsnmuv.stats.independence.fitted import fitted_test
@@ -49,16 +50,21 @@ class Setup:
         return tuple(dict.fromkeys((self.method, "guided")))
 
 
+def model_for(dag: LatentDAG, mechanisms: Mechanisms | Model, seed: int, n: int = 1000) -> Model:
+    """A user's model stays the same under every seed."""
+    return mechanisms if isinstance(mechanisms, Model) else SampledModel(dag, n, seed, mechanisms)
+
+
 class Trial:
     """The seed fixes the mechanisms, so one model is followed through every sample size."""
 
     def __init__(
-        self, dag: LatentDAG, mechanisms: Mechanisms, seed: int, n: int, setup: Setup
+        self, dag: LatentDAG, mechanisms: Mechanisms | Model, seed: int, n: int, setup: Setup
     ) -> None:
         if n >= LARGE_SAMPLE:
             gc.collect()  # the caches of earlier trials refer to themselves, and would pile up
         self.dag, self.seed, self.n, self.setup = dag, seed, n, setup
-        self.model = SampledModel(dag, seed=seed, mechanisms=mechanisms)
+        self.model = model_for(dag, mechanisms, seed)
         self.sample = self.model.sample(n, seed)
         self._true_answers: dict[frozenset[Residual], bool] = {}
         self._findings: dict[str, list[Finding]] = {}

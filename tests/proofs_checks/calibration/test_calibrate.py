@@ -19,6 +19,7 @@ from proofs_checks.calibration.fixed_graphs import (
     EDGE,
 )
 from proofs_checks.calibration.statements import stand_in_queries
+from proofs_checks.functions import COUNTER_MODELS
 
 # a -> b is a visible edge, (a, c) an invisible pair and (b, c) a visible non-edge.
 FORK = LatentDAG([("a", "b"), ("u", "a"), ("u", "c")], hidden={"u"})
@@ -186,6 +187,17 @@ def test_a_broken_test_fails_a_control(p_value, failing):
 def test_a_test_that_gives_no_p_value_is_not_counted_as_rejecting():
     with pytest.raises(FitError, match="no p-value"):
         calibrate(EDGE, checks=["lemma-2"], sizes=[30], models=1, test=lambda x, y: np.nan)
+
+
+def test_a_model_of_ones_own_is_calibrated():
+    mediator = COUNTER_MODELS[0].model
+    result = calibrate(
+        mediator, checks=["proposition-1-fitted", "rows-needed"], sizes=[500], models=3
+    )
+    assert result.rate("proposition-1-fitted", "1 invisible pair", "estimable").rate == 0
+    assert result.rows_needed["by_model"] == [None] * 3
+    with pytest.raises(InputError, match="its own functions"):
+        calibrate(mediator, mechanisms=Mechanisms())
 
 
 def test_the_stand_ins_for_all_h():
