@@ -17,7 +17,7 @@ EDITIONS: dict[str, int] = {
     "calibrate": 3,
     "spline": 2,
     "additive": 2,
-    "guided": 2,
+    "guided": 3,
     "own claims": 2,
 }
 

@@ -25,10 +25,11 @@ OVERRULED = "likelihood, against the test"
 
 
 class Weighed(NamedTuple):
-    """The shares of a pair's four accounts, and their grounds in words."""
+    """The shares of a pair's four accounts, their grounds in words, and the step that chose."""
 
     support: Mapping[Account, float]
     reason: str
+    step: str = WEIGHED
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,10 @@ def decide_pairs(queries: Queries, knowledge: Knowledge, proposal: Proposal) -> 
         having = without = queries.ask(of_late, of_early)
         best = max(own.support, key=own.support.__getitem__) if own else None
         if own and proposed and best == edge:
-            findings.set_edge(early, late, Evidence(WEIGHED, having, own.reason))
+            findings.set_edge(early, late, Evidence(own.step, having, own.reason))
         elif own:
             settle = findings.set_invisible if best == INVISIBLE else findings.set_no_edge
-            settle(early, late, Evidence(TESTED, having, own.reason))
+            settle(early, late, Evidence(own.step, having, own.reason))
         else:
             if proposed:
                 without = queries.ask(Residual(late, of_late.given - {early}), of_early)

@@ -1,20 +1,22 @@
 """The support for each account of each pair: a -> b, b -> a, a hidden path, or no link.
 
-An account weighs as much as the best rival graph that gives it. Rivals come from taking an edge
-out, putting a hidden path in its place, or turning it round. Where a turned edge fits about as
-well, its neighbours are turned too, so that an equivalence class is seen whole.
+An account weighs as much as the best ground for it. Most grounds are rival graphs, which come from
+taking an edge out, putting a hidden path in its place or beside it, or turning it round. Where a
+turned edge fits about as well, its neighbours are turned too, so that an equivalence class is seen
+whole.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import hypot, inf, log
+from math import inf, log
 
 from lsnmuv.search import Residual
-from lsnmuv.search.guided import Weighed
+from lsnmuv.search.guided import TESTED, Weighed
+from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Pair
 from lsnmuv.stats.proposal.climb import Climb
-from lsnmuv.stats.proposal.comparison import Comparison, Lead
+from lsnmuv.stats.proposal.comparison import Lead
 from lsnmuv.stats.proposal.graphs import (
     Graph,
     changed,
@@ -24,8 +26,8 @@ from lsnmuv.stats.proposal.graphs import (
     removal,
     reversal,
 )
-from lsnmuv.stats.proposal.mediators import implied_pairs
-from lsnmuv.stats.proposal.support import Weights
+from lsnmuv.stats.proposal.mediators import SCEPTICISM, implied_pairs
+from lsnmuv.stats.proposal.support import Ground, Weights
 
 PValue = Callable[[Residual, Residual], float]
 
@@ -34,15 +36,15 @@ RIVALS_PER_EDGE = 6  # bounds that work
 
 
 class Accounts:
-    def __init__(self, comparison: Comparison, climb: Climb, p_value: PValue, alpha: float) -> None:
-        self._comparison, self._search = comparison, comparison.search
+    def __init__(self, climb: Climb, p_value: PValue) -> None:
+        self._comparison, self._search = climb.comparison, climb.comparison.search
         self._graph, self._before = climb.graph, climb.before
-        self._p_value = p_value
+        self._p_value, self._alpha = p_value, self._comparison.alpha
         pairs = len(self._graph) * (len(self._graph) - 1) / 2
         links = link_count(self._graph)
         # The fewer pairs are linked, the less one small p-value says: an empirical Bayes prior.
-        self._level = alpha * min(1.0, (links + 1) / (pairs - links + 1))
-        self._rivals: dict[Pair, dict[Account, Lead]] = defaultdict(dict)
+        self._level = self._alpha * min(1.0, (links + 1) / (pairs - links + 1))
+        self._rivals: dict[Pair, dict[Account, Ground]] = defaultdict(dict)
         for rival, ahead in self._other_graphs():
             self._credit(rival, ahead)
 
@@ -52,8 +54,7 @@ class Accounts:
         weights = dict(own)
         for pair, log_odds, path in implied_pairs(self._comparison, self._graph, own):
             if knowledge.allows_link(*pair) and own[pair].best not in knowledge.required:
-                grounds = f"the hidden mediator from {path} links their noises too"
-                weights[pair] = weights[pair].with_hidden_path(log_odds, grounds)
+                weights[pair] = weights[pair].with_mediator(log_odds, path)
         return {frozenset(pair): weights[frozenset(pair)].weighed(*pair) for pair in pairs}
 
     def _other_graphs(self) -> Iterator[tuple[Graph, Lead]]:
@@ -61,11 +62,8 @@ class Accounts:
         free = [edge for edge in edges(graph) if edge not in search.knowledge.required]
         for cause, effect in free:
             less = removal(search, graph, cause, effect, free_causes(graph, effect))
-            yield less, comparison.lead(less, graph)
-            pair = frozenset((cause, effect))
-            self._note(pair, INVISIBLE, comparison.path(graph[cause], graph[effect])[1])
-            if factor := comparison.factor(graph, cause, effect):
-                self._note(pair, INVISIBLE, factor)
+            ahead = comparison.lead(less, graph)
+            yield less, ahead.nested() if link_count(less) < link_count(graph) else ahead
 
         waiting, seen = [(graph, edge) for edge in free], {frozenset(graph.values())}
         for count, (start, edge) in enumerate(waiting):
@@ -79,7 +77,7 @@ class Accounts:
                 score, error = comparison.lead(rival, graph)
                 ahead = Lead(score, max(error, ahead.error))
             else:  # even if the turned edge then proved needless
-                self._note(frozenset(edge), (edge[1], edge[0]), ahead)
+                self._note(*edge, (edge[1], edge[0]), ahead)
             if frozenset(rival.values()) not in seen:
                 seen.add(frozenset(rival.values()))
                 yield rival, ahead
@@ -92,65 +90,86 @@ class Accounts:
             old, new = self._graph[name].parents, rival[name].parents
             for cause in new - old:
                 if self._search.knowledge.allows(cause, name):
-                    self._note(frozenset((cause, name)), (cause, name), ahead)
+                    self._note(cause, name, (cause, name), ahead)
             for cause in old - new:
                 if name not in rival[cause].parents:
-                    self._note(frozenset((cause, name)), NO_EDGE, ahead)
+                    self._note(cause, name, NO_EDGE, ahead)
 
-    def _note(self, pair: Pair, account: Account, ahead: Lead) -> None:
-        known = self._rivals[pair]
-        if account not in known or known[account].z < ahead.z:
-            known[account] = ahead
+    def _note(self, x: str, y: str, account: Account, ahead: Lead) -> None:
+        known, ground = self._rivals[frozenset((x, y))], Ground.of(ahead)
+        known[account] = max(known.get(account, ground), ground)
 
     def _weigh(self, early: str, late: str) -> Weights:
-        knowledge, pair = self._search.knowledge, frozenset((early, late))
+        knowledge, graph = self._search.knowledge, self._graph
         if not knowledge.allows_link(early, late):
             return Weights(NO_EDGE)
         if (early, late) in knowledge.required:
             return Weights((early, late))
-        if early not in self._graph[late].parents:
-            return self._weigh_non_edge(early, late)
-        leads, gain = self._rivals[pair], self._comparison.gain(self._graph[late], early)
-        grounds = f"{early} raises the log-likelihood of {late} by {gain:,.0f}"
-        return Weights((early, late), grounds, {a: leads[a].log_odds for a in leads}, leads)
+        p_value = self._p_value(*(Residual(name, graph[name].parents) for name in (early, late)))
+        weigh = self._weigh_edge if early in graph[late].parents else self._weigh_non_edge
+        return weigh(early, late, p_value)
 
-    def _weigh_non_edge(self, x: str, y: str) -> Weights:
+    def _weigh_edge(self, cause: str, effect: str, p_value: float) -> Weights:
+        comparison, graph = self._comparison, self._graph
+        rivals = self._rivals[frozenset((cause, effect))]
+        gain = comparison.gain(graph[effect], cause)
+        reason = f"{cause} raises the log-likelihood of {effect} by {gain:,.0f}"
+        dependent = f"their residuals are dependent (p = {p_value:.2g})"
+        hidden = [
+            Ground.of(comparison.path(graph[cause], graph[effect])[1], prior=-SCEPTICISM),
+            Ground(comparison.mimic(graph, cause, effect), "could pass for this edge unseen"),
+        ]
+        if factor := comparison.factor(graph, cause, effect):
+            hidden.append(Ground.of(factor, "behind a whole clique"))
+        if p_value <= self._alpha:  # by Proposition 1 that is no visible edge, if the model holds
+            bow = comparison.bow(graph[cause], graph[effect])
+            if bow.score > 0:
+                alone = Ground.of(-bow, "alone")
+                behind = {a: Ground(own.log_odds + alone.log_odds) for a, own in rivals.items()}
+                reason = f"{reason}, and yet {dependent}, as with a hidden path beside an edge"
+                return Weights(INVISIBLE, reason, {**behind, (cause, effect): alone})
+            hidden = [Ground(0.0, f"or a poor fit is at work, since {dependent}")]
+        return Weights((cause, effect), reason, {**rivals, INVISIBLE: max(hidden)})
+
+    def _weigh_non_edge(self, x: str, y: str, p_value: float) -> Weights:
         """The residual test shares out between a hidden path and no link."""
-        p_value = self._p_value(*(Residual(name, self._graph[name].parents) for name in (x, y)))
         dependence = log(self._level / max(p_value, 1e-300))
-        top = max(dependence, 0.0)
-        logs: dict[Account, float] = {INVISIBLE: dependence - top, NO_EDGE: -top}
-        leads = self._rivals[frozenset((x, y))] | self._weeded(frozenset((x, y)))
-        for edge in (x, y), (y, x):
-            weighed = leads[edge].log_odds if edge in leads else -inf
-            logs[edge] = max(self._screened(*edge) - top, weighed)
+        best: Account = INVISIBLE if dependence > 0 else NO_EDGE
+        rivals = self._rivals[frozenset((x, y))] | self._weeded(frozenset((x, y)))
+        rivals[NO_EDGE if dependence > 0 else INVISIBLE] = Ground(-abs(dependence))
+        # No fit has told the two directions of a weak edge apart.
+        allowed = [edge for edge in ((x, y), (y, x)) if self._search.knowledge.allows(*edge)]
+        for edge in allowed:
+            odds = max(map(self._screened, allowed)) - log(len(allowed)) - max(dependence, 0)
+            weak = Ground(odds, "may be a weak edge" * (odds > CLOSE))
+            rivals[edge] = max(rivals.get(edge, weak), weak)
         found = "are dependent" if dependence > 0 else "show no dependence"
-        grounds = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
-        return Weights(INVISIBLE if dependence > 0 else NO_EDGE, grounds, logs, leads)
+        reason = f"their residuals {found} (p = {p_value:.2g}, against {self._level:.2g})"
+        return Weights(best, reason, rivals, TESTED)
 
-    def _weeded(self, pair: Pair) -> dict[Account, Lead]:
-        """The leads of the two edges over what took their place, in the graph that had one."""
+    def _weeded(self, pair: Pair) -> dict[Account, Ground]:
+        """The two edges against what took their place, in the graph that had one."""
         if pair not in self._before:
             return {}
         graph, (cause, effect) = self._before[pair]
         rest = {**graph, effect: graph[effect].without(cause)}
         path = self._comparison.path(graph[cause], graph[effect])[1]
-        score, error = max(path, self._comparison.lead(rest, graph), key=lambda lead: lead.z)
-        leads: dict[Account, Lead] = {}
+        forward = -max(path, self._comparison.lead(rest, graph), key=lambda lead: lead.z)
+        grounds: dict[Account, Ground] = {}
         if self._search.knowledge.allows(cause, effect):
-            leads[cause, effect] = Lead(-score, error)
+            grounds[cause, effect] = Ground.of(forward)
         if rival := reversal(self._search, graph, cause, effect):
-            back = self._comparison.turned(rival, graph, cause, effect)
-            leads[effect, cause] = Lead(min(back.score, 0) - score, hypot(back.error, error))
-        return leads
+            back = Ground.of(self._comparison.turned(rival, graph, cause, effect), "against that")
+            odds = min(forward.log_odds, 0) + min(back.log_odds, 0)
+            grounds[effect, cause] = back._replace(log_odds=odds)
+        return grounds
 
-    def _screened(self, cause: str, effect: str) -> float:
+    def _screened(self, edge: Edge) -> float:
         """The log odds of a weak edge over no link, with no fit made.
 
         Half of a screened gain is about what is left of it once the curve has paid for its freedom.
         """
-        if not self._search.knowledge.allows(cause, effect):
-            return -inf
+        cause, effect = edge
         if cause not in free_causes(self._graph, effect):
             return -inf
         screened = self._search.models.gains(self._graph[effect])[cause]

@@ -7,29 +7,31 @@ from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, rep
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
 from lsnmuv.stats.regression.models import Inputs
 
+Weeded = dict[Pair, tuple[Graph, Edge]]
+
 
 class Climb:
     """`before` holds, for a pair that lost its edge, that edge and the last graph that had it."""
 
-    def __init__(self, comparison: Comparison, graph: Graph) -> None:
-        self._comparison, self._search = comparison, comparison.search
+    def __init__(self, comparison: Comparison, graph: Graph, before: Weeded | None = None) -> None:
+        self.comparison, self._search = comparison, comparison.search
         self.graph = graph
-        self.before: dict[Pair, tuple[Graph, Edge]] = {}
+        self.before = before or {}
         # The shape test is no part of the score, so the climb could circle if it might go back.
         self._seen: set[frozenset[Inputs]] = set()
 
-    def run(self) -> bool:
-        """False if the search's budget ran out first."""
+    def run(self, to_the_end: bool = False) -> bool:
+        """False if the budget ran out. With `to_the_end`, that only stops the turning of edges."""
         # An edge that points the wrong way looks like a hidden path, so the order comes first.
         for weeding in False, True:
-            self._settle(weeding)
+            self._settle(weeding, to_the_end)
             while self._turn_one():
-                self._settle(weeding)
+                self._settle(weeding, to_the_end)
         return not self._search.spent
 
-    def _settle(self, weeding: bool) -> None:
+    def _settle(self, weeding: bool, to_the_end: bool) -> None:
         for name in list(self.graph):
-            while not self._search.spent:
+            while to_the_end or not self._search.spent:
                 self._choose_parents(name)
                 if not (weeding and self._weed_one(name)):
                     break
@@ -46,7 +48,9 @@ class Climb:
             rival = reversal(self._search, self.graph, *edge)
             if not rival or frozenset(rival.values()) in self._seen:
                 continue
-            if self._comparison.turned(rival, self.graph, *edge).score > NEGLIGIBLE:
+            lead = self.comparison.turned(rival, self.graph, *edge).score
+            lead += self.comparison.coincidence(self.graph, rival)
+            if lead - self.comparison.coincidence(rival, self.graph) > NEGLIGIBLE:
                 self._seen.add(frozenset(rival.values()))
                 self.graph = rival
                 return True
@@ -58,7 +62,7 @@ class Climb:
         free = graph[name].parents - knowledge.required_parents(name)
         causes = [cause for cause in graph if cause in free]
 
-        paths = {cause: self._comparison.path(graph[cause], graph[name]) for cause in causes}
+        paths = {cause: self.comparison.path(graph[cause], graph[name]) for cause in causes}
         if tied := [c for c in causes if paths[c][1].score > 0 or not knowledge.allows(c, name)]:
             cause = max(tied, key=lambda c: paths[c][1].score)
             return self._weed(cause, name, replaced(graph, paths[cause][0]))
@@ -69,7 +73,7 @@ class Climb:
             c: removal(search, graph, c, name, graph[c].parents - self._weeded(name))
             for c in causes
         }
-        leads = {cause: self._comparison.lead(simpler[cause], graph).z for cause in causes}
+        leads = {cause: self.comparison.lead(simpler[cause], graph).z for cause in causes}
         if max(leads.values(), default=-1) > -1:
             cause = max(causes, key=leads.__getitem__)
             return self._weed(cause, name, simpler[cause])

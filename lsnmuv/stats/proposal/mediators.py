@@ -14,7 +14,7 @@ from lsnmuv.stats.proposal.comparison import Comparison
 from lsnmuv.stats.proposal.graphs import Graph
 from lsnmuv.stats.proposal.support import Weights
 
-SCEPTICISM = log(4)  # against an inference, which rests on several premises at once
+SCEPTICISM = log(3)  # against an inference, which rests on several premises at once
 
 
 def implied_pairs(

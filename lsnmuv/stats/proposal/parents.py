@@ -10,8 +10,8 @@ LINK_COST = 4.0  # in log-likelihood, at 1,000 rows; calibrated with the constan
 # These only choose which fits are worth making.
 RUNNER_UP = 0.7  # of the leader's screened gain
 PLAINLY_NEEDED = 5.0  # in link costs
-# The work of one stage of the search: some 25 s at 1,000 rows. Only dense tables come near it.
-BUDGET = 25_000
+# The work of one stage of the search, for each variable. The paper's simulation takes a twentieth.
+BUDGET = 1_000
 
 
 class ParentSearch:
@@ -23,7 +23,7 @@ class ParentSearch:
         self.link_cost = log(len(models.columns)) + LINK_COST * sqrt(max(1, models.rows / 1000))
         self._best: dict[tuple[str, int], Inputs] = {}
         self._bits = {name: 1 << at for at, name in enumerate(models.columns)}
-        self._limit = models.work + BUDGET
+        self._limit = models.work + BUDGET * len(models.columns)
 
     @property
     def spent(self) -> bool:
@@ -74,11 +74,11 @@ class ParentSearch:
         return [name for name in leaders if gains[name] >= RUNNER_UP * gains[leaders[0]]]
 
     def _doubtful(self, current: Inputs) -> list[str]:
-        """The parents that are not plainly needed."""
+        """The two weakest parents, unless they are plainly needed."""
         required = self.knowledge.required_parents(current.variable)
         losses = self.models.losses(current)
         return [
             n
             for n, loss in losses.items()
             if loss < PLAINLY_NEEDED * self.link_cost and n not in required
-        ]
+        ][:2]

@@ -167,6 +167,7 @@ class Fitter:
         gains = scores.gains(self._functions, present)
         if surfaces and present:  # a parent may act through another alone
             gains += np.maximum(scores.joint_gains(self._functions, present) - COST_OF_A_CHOICE, 0)
+        gains *= max(1, self.rows / SCREEN_ROWS)
         ranked = ((names[at], float(gains[at])) for at in np.argsort(-gains))
         return {name: gain for name, gain in ranked if name != variable and name not in parents}
 

@@ -61,20 +61,24 @@ class Models:
         return self._fitter.work
 
     def sketch(self) -> "Models":
+        """The coarse models of a long table's first rows."""
         fitter = self._fitter
         if self.rows > PILOT_ROWS:
             first = {name: column.first(PILOT_ROWS) for name, column in self.columns.items()}
             fitter = Fitter(first, fitter.additive, fitter.after_fit)
-        return Sketch(fitter)
+        return Coarse(fitter)
+
+    def coarse(self) -> "Models":
+        return Coarse(self._fitter)
 
     def tested(self, inputs: Inputs) -> Model:
         """The model whose residual is tested: on another scale only if that is clearly better.
 
         A needless h bends the noise's law from row to row, and a test would see that.
         """
-        first, *others = self._fitter.responses(inputs.variable)
+        first, *others = self._scales(inputs.variable)
         model = self._on_scale(inputs, first)
-        if first.name == IDENTITY:
+        if first.name == IDENTITY or not others:
             return model
         plain = self._on_scale(inputs, others[0])
         return model if model.score > plain.score + CLEAR_GAIN * self.rows else plain
@@ -109,8 +113,11 @@ class Models:
     def _best(self, inputs: Inputs) -> Model:
         if not inputs.linked:
             return self._fitter.alone(inputs.variable)
-        scales = self._fitter.responses(inputs.variable)
+        scales = self._scales(inputs.variable)
         return max((self._on_scale(inputs, response) for response in scales), key=by_score)
+
+    def _scales(self, variable: str) -> list[Response]:
+        return self._fitter.responses(variable)
 
     def _regressor(self, source: Residual) -> Regressor:
         if not source.given:
@@ -154,13 +161,13 @@ class Models:
         return self._fitter.fit(model.response, Terms(list(f), list(log_g)), model.fit)
 
 
-class Sketch(Models):
-    """Cheaper models, of a long table's first rows: no surfaces, and one scale h a variable."""
+class Coarse(Models):
+    """Cheaper models: a smooth curve for each parent, and one scale h for each variable."""
 
     _surfaces = False
 
-    def _best(self, inputs: Inputs) -> Model:
-        if not inputs.parents:
-            return self._fitter.alone(inputs.variable)
-        response = self._fitter.responses(inputs.variable)[0]
-        return self._fitter.on_parents(inputs.variable, inputs.parents, response)
+    def _scales(self, variable: str) -> list[Response]:
+        return super()._scales(variable)[:1]
+
+    def _enriched(self, model: Model, names: frozenset[str]) -> Model:
+        return model

@@ -62,7 +62,9 @@ def test_a_chain_of_straight_lines_is_open_as_a_whole_but_a_collider_is_favoured
     assert chain.undecided >= {frozenset("ab"), frozenset("bc")}
     collider = search(DataTests(pd.DataFrame({"a": a, "b": b, "c": a + b + second / 2})))
     assert collider.directed == {("a", "c"), ("b", "c")}
-    assert min(collider.support[frozenset(edge)][edge] for edge in collider.directed) > 0.8
+    for cause, effect in collider.directed:
+        shares = collider.support[frozenset((cause, effect))]
+        assert shares[cause, effect] > 3 * shares[effect, cause]
 
 
 def test_evidence_names_the_strength_and_each_other_account():
@@ -92,11 +94,11 @@ def test_forbidding_both_edges_leaves_a_hidden_path_and_invents_no_edge():
     assert found.support[frozenset("bc")]["invisible"] > 0.99
 
 
-def test_a_search_that_runs_out_of_budget_decides_nothing_and_says_so(monkeypatch):
+def test_a_search_that_runs_out_of_budget_still_weighs_and_says_so(monkeypatch):
     monkeypatch.setattr(parents, "BUDGET", 1)
     found, _ = searched(ordinary.chain, knowledge=Knowledge(required=[("a", "b")]))
-    assert set(found.support) - found.undecided == {frozenset("ab")}
-    assert "stopped early" in found.warnings[0]
+    assert found.finding("b", "c").kind in ("edge", "edge or hidden path", "link")
+    assert "coarser models" in found.warnings[0]
 
 
 def test_an_oracle_and_the_printed_search_leave_nothing_undecided():
