@@ -74,14 +74,7 @@ def _draw_graphs(
 ) -> dict[str, Tally]:
     totals = {claim.name: Tally() for claim in claims}
     cases = st.tuples(latent_dags(nodes[-1], min_nodes=nodes[0]), _SEEDS)
-    options = settings(
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[Phase.generate, Phase.shrink],
-        verbosity=Verbosity.quiet,
-    )
+    options = quiet_settings(examples)
     seen: set[LatentDAG] = set()
 
     def count(case: Case) -> bool:
@@ -118,6 +111,18 @@ def _examine(
     masked = fast and len(dag.nodes) <= MaskDAG.MOST_NODES
     worlds, orders = Worlds(MaskDAG.of(dag) if masked else dag, model, fast), [(dag.observed, seed)]
     return {claim.name: claim.tally(worlds, orders, ORDERS_OF_NAMES) for claim in claims}
+
+
+def quiet_settings(examples: int) -> settings:
+    """For `find`: nothing is stored or printed, and the caller's seed decides."""
+    return settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink],
+        verbosity=Verbosity.quiet,
+    )
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from random import Random
 
 import networkx as nx
-from hypothesis import HealthCheck, Phase, Verbosity, find, settings
+from hypothesis import HealthCheck, find, settings
 from hypothesis.errors import NoSuchExample, Unsatisfiable
 
 from lsnmuv.errors import InputError, check_count
@@ -15,7 +15,7 @@ from lsnmuv.search import Residual
 from lsnmuv.simulation.mechanisms import Family
 from oracle import NoiseModel, ResidualOracle
 from oracle.axioms import breaches
-from proofs_checks.checking.random_stage import storage_out_of_the_way
+from proofs_checks.checking.random_stage import quiet_settings, storage_out_of_the_way
 from proofs_checks.functions.formulas import Formulas
 from proofs_checks.functions.regressions import BestRegressions
 from proofs_checks.functions.strategies import GRAMMAR, equations
@@ -106,15 +106,7 @@ def find_cancellations(
         result.models += 1
         return [each for each in broken if (each.statement, each.regressors) not in result.found]
 
-    options = settings(
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[Phase.generate, Phase.shrink],
-        verbosity=Verbosity.quiet,
-        suppress_health_check=list(HealthCheck),
-    )
+    options = settings(quiet_settings(examples), suppress_health_check=list(HealthCheck))
     with storage_out_of_the_way():
         for dag in _graphs(nodes) if graph is None else [graph]:
             strategy, random = equations(dag, families), Random(f"{seed} {dag!r}")

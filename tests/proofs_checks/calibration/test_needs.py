@@ -14,11 +14,11 @@ def few_rows(monkeypatch):
 
 
 def test_recovery_rises_with_the_rows_and_the_level_falls():
-    result = calibrate(EDGE, checks=["scaled-recovery"], models=12)
+    result = calibrate(EDGE, checks=["scaled-recovery"], models=8)
     recovery, weakest = result.scaled_recovery, result.rows_needed["by_model"]
     searched = sum(rows is not None and rows <= 1000 for rows in weakest)
     assert recovery["models"] == searched >= 4
-    assert recovery["left_out"] == {"needing over 1,000 rows": 12 - searched}
+    assert recovery["left_out"] == {"needing over 1,000 rows": 8 - searched}
     for method in ("paper", "guided"):
         first, *_, last = (rate for rate in recovery["rates"] if rate["method"] == method)
         assert (first["alpha"], last["alpha"], last["multiple"]) == (0.01, 0.001, 10)

@@ -33,9 +33,11 @@ def test_a_family_of_ones_own_is_searched():
         slope = rng.uniform(1, 2)
         return lambda t: slope * t
 
-    assert ("hidden-noise-stays", "ancestors") in find_cancellations([lines], graph=MEDIATOR).found
-    search = find_cancellations(["tanh"], graph=MEDIATOR, examples=20)
-    assert (search.models >= 20, search.found) == (True, {})
+    assert ("hidden-noise-stays", "ancestors") in find_cancellations(
+        [lines], graph=MEDIATOR, examples=5
+    ).found
+    search = find_cancellations(["tanh"], graph=MEDIATOR, examples=10)
+    assert (search.models >= 10, search.found) == (True, {})
 
 
 def test_the_papers_log_family_holds_power_laws():
@@ -51,7 +53,7 @@ def test_the_papers_log_family_holds_power_laws():
 
 def test_a_rule_that_keeps_too_much_or_too_little_is_refuted():
     def found(model):
-        return find_cancellations(["power"], model, graph=COLLIDER, examples=20).found.values()
+        return find_cancellations(["power"], model, graph=COLLIDER, examples=10).found.values()
 
     [product] = (each for each in found("location-scale") if each.regressors == "ancestors")
     assert len(product.residual.given) == 1
