@@ -7,14 +7,14 @@ The models are the paper's simulation: ten variables, two hidden causes and two 
 """
 
 import sys
-import warnings
 from collections import defaultdict
 from contextlib import suppress
 
 import numpy as np
 
-from lsnmuv import LSNMUV, DataTests, InputError, Knowledge, LatentDAG, simulate
+from lsnmuv import DataTests, InputError, Knowledge, LatentDAG, search, simulate
 from lsnmuv.simulation import random_graph
+from lsnmuv.stats.contradictions import contradictions
 from lsnmuv.stats.falsification import check_pairs
 
 
@@ -33,8 +33,7 @@ def mistakes(dag, rng):
         yield f"a hidden {name} is missing", LatentDAG(edges, dag.hidden - {hidden}, nodes)
 
 
-def graphs(dag, data, rng):
-    tests = DataTests(data)
+def graphs(dag, tests, rng):
     for name, graph in [("the true graph", dag), *mistakes(dag, rng)]:
         pairs = check_pairs(graph, tests)
         yield f"{name}: contradicted", any(pair.verdict == "contradicted" for pair in pairs)
@@ -46,7 +45,7 @@ def graphs(dag, data, rng):
             yield f"{name}: a claim of {pair.claimed} is open", pair.verdict == "open"
 
 
-def knowledge(dag, data, rng):
+def knowledge(dag, tests, rng):
     order = [node for node in dag.topological_order() if node in dag.observed]
     edges = sorted(dag.project().directed)
     cause, effect = edges[rng.integers(len(edges))]
@@ -56,19 +55,19 @@ def knowledge(dag, data, rng):
         "an effect in a tier before its cause": Knowledge(tiers=[[effect], [cause]]),
         "an edge declared unlinked": Knowledge(unlinked=[(cause, effect)]),
     }.items():
-        found = LSNMUV(prior_knowledge=known).fit(data).result_
-        warned = any("prior knowledge" in text for text in found.warnings)
+        found = search(tests, knowledge=known)
+        warned = any(contradictions(known, found, tests))
         yield f"{name}: warned", warned
         if "before" in name and found.finding(cause, effect) == (effect, cause, "edge"):
             yield f"{name}: warned, of those with the reversed edge decided", warned
 
 
 def main(check, rows=1_000, models=100, first=50_000):
-    warnings.simplefilter("ignore")
     outcomes = defaultdict(list)
     for seed in range(first, first + models):
         dag = random_graph(seed).dag
-        for name, outcome in check(dag, simulate(dag, rows, seed), np.random.default_rng(seed)):
+        tests = DataTests(simulate(dag, rows, seed))
+        for name, outcome in check(dag, tests, np.random.default_rng(seed)):
             outcomes[name].append(outcome)
     for name, each in sorted(outcomes.items()):
         print(f"| {name} | {np.mean(each):.2f} of {len(each):,} |")
