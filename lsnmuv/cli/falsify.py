@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def falsify(
     graph: common.Graph,
     table: Annotated[str, typer.Argument(metavar="TABLE", help=TABLE_HELP)],
-    alpha: Annotated[float, in_method("LEVEL", "The chance to contradict a true graph.")] = 0.01,
+    alpha: Annotated[float, in_method("LEVEL", "The level of all the tests together.")] = 0.01,
     regressor: table_options.Regressor = None,
     test: table_options.Test = None,
     missing: table_options.Missing = None,

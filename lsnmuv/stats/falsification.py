@@ -102,8 +102,8 @@ def falsify(
 ) -> Falsification:
     """Test each pair of a graph, in any form that `read_graph` takes, against the data.
 
-    `alpha` bounds the chance that a true graph is contradicted anywhere. Columns that are no
-    observed node are not used. The other arguments are those of `LSNMUV` and its `fit`.
+    `alpha` is the level of all the tests together. Columns that are no observed node are not used.
+    The other arguments are those of `LSNMUV` and its `fit`.
     """
     dag, frame = read_graph(graph), as_frame(data)
     subject = groups if isinstance(groups, str | int) else None
