@@ -8,13 +8,13 @@ _SHARES = {  # forward, backward, invisible, no edge
     "ca": (0.99, 0.0, 0.01, 0.0),
     "bc": (0.6, 0.02, 0.37, 0.01),
     "ad": (0.04, 0.04, 0.92, 0.0),
-    "bd": (0.5, 0.48, 0.0, 0.02),
+    "bd": (0.3, 0.28, 0.4, 0.02),
     "cd": (0.2, 0.2, 0.0, 0.6),
 }
 ALL_FINDINGS = SearchResult(
     tuple("abcde"),
-    directed=frozenset(map(tuple, ["ab", "ca", "bc", "bd"])),
-    invisible=frozenset({frozenset("ad")}),
+    directed=frozenset(map(tuple, ["ab", "ca", "bc"])),
+    invisible=frozenset({frozenset("ad"), frozenset("bd")}),
     evidence={frozenset("ab"): Evidence("a step", None, "the reason")},
     support={
         frozenset((x, y)): dict(zip([(x, y), (y, x), "invisible", "no edge"], shares, strict=True))

@@ -7,18 +7,21 @@ from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Effect, Finding, S
 # The findings that say that a pair is linked, the strongest first, and what each means.
 MEANINGS = {
     "edge": "the first is a direct cause of the second",
-    "edge or hidden path": "the second is not the cause; a confounder is not ruled out",
+    "edge or hidden path": "the second is not the cause; a confounder or a poor fit is not ruled out",
     "hidden path": "a hidden confounder or mediator joins them, perhaps beside an edge",
     "link": "they are linked, and no more is known",
 }
 
 
 def linked(result: SearchResult) -> dict[str, list[Finding]]:
-    """The findings of each kind that occurs, by support to two decimals and then by strength."""
+    """The findings of each kind that occurs, by support to two decimals and then by strength.
 
-    def rank(found: Finding) -> tuple[float, float]:
-        acts = effect_of(result, found)
-        return -round(support_of(result, found) or 0, 2), -(acts.strength if acts else 0)
+    Those whose best estimate is no edge have no strength, and come last in their kind.
+    """
+
+    def rank(found: Finding) -> tuple[bool, float, float]:
+        acts, share = effect_of(result, found), support_of(result, found)
+        return acts is None, -round(share or 0, 2), -(acts.strength if acts else 0)
 
     ranked = sorted((found for found in result.findings if found.kind in MEANINGS), key=rank)
     kinds = {kind: [found for found in ranked if found.kind == kind] for kind in MEANINGS}
@@ -56,9 +59,9 @@ def effect_of(result: SearchResult, found: Finding) -> Effect | None:
 
 
 def shape_of(result: SearchResult, found: Finding) -> str:
-    """Empty where the best estimate has no edge in the finding's direction."""
     if (acts := effect_of(result, found)) is None:
-        return ""
+        hidden = found.kind != "hidden path" and result.lean(found.x, found.y) == INVISIBLE
+        return "leans to a hidden path" * hidden
     shape = "not monotonic" if acts.shape == "neither" else acts.shape
     return shape + ", curve may be biased" * (found.kind == "edge" and bool(acts.note))
 

@@ -18,7 +18,7 @@ from lsnmuv.files.drawing.panel import Panel
 ARROW = 7.0  # the length of an arrowhead
 CIRCLE = 2.4  # the radius of a circle at a line's end
 KEY = 26.0  # the length of a line in the legend
-MARKS, LINES, NODES = 0, 1, 2  # from back to front; text is at 3
+MARKS, LINES, NODES, DISCS = 0, 1, 2, 2.5  # from back to front; text is at 3
 
 
 def paint(panels: Sequence[Panel], title: str, legend: Mapping[str, str]) -> Figure:
@@ -124,7 +124,7 @@ def _question_mark(spline: Points, colour: str) -> list[Artist]:
 
 def _disc(centre: complex, radius: float, colour: str, width: float) -> Artist:
     place = centre.real, centre.imag
-    return Circle(place, radius, facecolor="white", edgecolor=colour, linewidth=width, zorder=NODES)
+    return Circle(place, radius, facecolor="white", edgecolor=colour, linewidth=width, zorder=DISCS)
 
 
 def _shorten(spline: Points, length: float) -> Points:

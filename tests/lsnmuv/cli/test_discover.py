@@ -136,7 +136,7 @@ def test_the_text_ranks_the_linked_pairs_and_counts_the_rest(capsys):
         "Hidden path",
         "  a <-> d  support 0.92",
         "Link",
-        "  b o-o d  support 0.98",
+        "  b o-o d  support 0.98    leans to a hidden path",
     ]
     assert counts.startswith("10 pairs: 5 linked, 4 with no link, 1 open")
 
