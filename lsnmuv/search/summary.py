@@ -7,7 +7,7 @@ from lsnmuv.search.result import INVISIBLE, NO_EDGE, Account, Effect, Finding, S
 # The findings that say that a pair is linked, the strongest first, and what each means.
 MEANINGS = {
     "edge": "the first is a direct cause of the second",
-    "edge or hidden path": "the second is not the cause; a confounder or a poor fit is not ruled out",
+    "edge or hidden path": "the second is not the cause; a confounder or poor fit is not ruled out",
     "hidden path": "a hidden confounder or mediator joins them, perhaps beside an edge",
     "link": "they are linked, and no more is known",
 }
