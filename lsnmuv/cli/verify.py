@@ -64,7 +64,7 @@ def verify(
     every_order: Annotated[
         bool,
         typer.Option(
-            "--every-order", help="Run built-in claims' searches in every order of 5 variables too."
+            "--every-order", help="Run built-in claims' searches in every order on 5 nodes too."
         ),
     ] = False,
     seed: Seed = 0,

@@ -5,7 +5,7 @@ from typing import Literal
 
 from oracle import MODELS, NoiseModel
 from proofs_checks.checking.counterexamples import confirm
-from proofs_checks.checking.exhaustive_stage import FEW_VARIABLES, beyond_forms
+from proofs_checks.checking.exhaustive_stage import FEW_NODES, beyond_forms
 from proofs_checks.checking.tally import WHOLE, Tally
 from proofs_checks.claims import CLAIMS
 from proofs_checks.language.claim import Claim, IdentifiabilityClaim, Statement
@@ -46,6 +46,8 @@ class Check:
     def __post_init__(self) -> None:
         # No proof speaks of the other orders for a user's claim or model.
         self.every_order |= self.own or self.model not in MODELS.values()
+        # Nor may a counterexample on record depend on the seed.
+        self.every_order |= self.claim.expected_under(self.model.name) == "refuted"
         if isinstance(self.claim, IdentifiabilityClaim) and self.claim.separations:
             self.reads |= SEPARATIONS
         if self.observed and self.reads & DAG:
@@ -155,11 +157,10 @@ class Check:
 
     def _scope(self, seed: int, whole: Tally) -> Scope:
         random, ordered = self.random, self.graphs.read_order
-        most = EVERY_ORDER_UP_TO if self.every_order else FEW_VARIABLES
+        most = EVERY_ORDER_UP_TO if self.every_order else FEW_NODES
         return Scope(
             self.nodes,
             every_order_up_to=most if ordered else None,
-            every_order_with_hidden_up_to=EVERY_ORDER_UP_TO if ordered else None,
             labelled=isinstance(self.claim, IdentifiabilityClaim),
             random_graphs=random.graphs,
             random_premise_held=random.premise_held,

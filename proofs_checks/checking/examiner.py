@@ -2,14 +2,14 @@
 
 Graphs are enumerated up to isomorphism, which is exact for a claim that is blind to names. The
 built-in ones are. A user's claim gets every naming of `namings` on small graphs. On larger ones it
-gets names that note when it compares them, and then other orders of those names.
+gets names that note when it compares them or asks for their places, and then other orders of them.
 """
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from itertools import islice, permutations
 from random import Random
@@ -26,16 +26,36 @@ from proofs_checks.small_graphs import MaskDAG
 from proofs_checks.small_graphs.names import node_names, renamed
 
 _OURS = ("lsnmuv.", "oracle.", "proofs_checks.")
-_compared: ContextVar[set[frozenset[object]]] = ContextVar("the pairs of names compared")
 
 
-def _noted(compare: Callable[[str, str], bool]) -> Callable[[str, str], bool]:
-    def noted(name: str, other: str) -> bool:
+@dataclass
+class _Seen:
+    """What a claim has read of the order of the names."""
+
+    pairs: set[frozenset[object]] = field(default_factory=set)  # compared since the last `close`
+    most: int = 0  # pairs that bear on one instance, where 2 stands for any more
+    listed: bool = False
+
+    def close(self, weight: int = 1) -> None:
+        self.most = max(self.most, weight * len(self.pairs))
+        self.pairs.clear()
+
+
+_seen: ContextVar[_Seen] = ContextVar("of the run at hand")
+
+
+def _noted(method: Callable[..., Any]) -> Callable[..., Any]:
+    def noted(own: Any, *others: Any) -> Any:
         # We sort names too, but only so that each run takes the same path.
         ours = sys._getframe(1).f_globals.get("__name__", "").startswith(_OURS)
-        if not ours and isinstance(other, str) and name != other:
-            _compared.get(set()).add(frozenset((name, other)))
-        return compare(name, other)
+        if not ours and (seen := _seen.get(None)):
+            if method is tuple.__iter__:
+                seen.listed = True
+            elif isinstance(own, tuple):
+                seen.most = 2
+            elif isinstance(others[0], str) and own != others[0]:
+                seen.pairs.add(frozenset((own, *others)))
+        return method(own, *others)
 
     return noted
 
@@ -48,6 +68,13 @@ class _Watched(str):
 
     def __str__(self) -> Self:
         return self
+
+
+class _WatchedVariables(tuple[str, ...]):
+    __slots__ = ()
+    __iter__ = _noted(tuple.__iter__)
+    __getitem__ = _noted(tuple.__getitem__)
+    index = _noted(tuple.index)
 
 
 def named(dag: LatentDAG, naming: Naming) -> LatentDAG:
@@ -75,12 +102,11 @@ class Worlds(dict[Naming, World]):
 
 
 class Examiner:
-    """`own` marks a user's claim. Without `every_order`, five variables get one seeded order."""
+    """`own` marks a user's claim. Without `every_order`, five nodes get one seeded order."""
 
     def __init__(self, claim: Claim, own: bool = True, every_order: bool = True) -> None:
         self.claim, self.name, self.own, self.every_order = claim, claim.name, own, every_order
         self._namings: dict[int, list[Naming]] = {}
-        self._most_pairs = 0
 
     def tally(self, worlds: Worlds, orders: Sequence[Order], sample: int | None = None) -> Tally:
         """The graph counts once, and meets a premise if it does so under some naming.
@@ -105,30 +131,30 @@ class Examiner:
         return _merged(examine(self.claim, _renamed(worlds, naming, orders)) for naming in names)
 
     def _by_comparisons(self, worlds: Worlds, orders: Sequence[Order], sample: int | None) -> Tally:
-        # A seeded start also gives a chance to a claim that takes the first of `world.variables`.
+        # A seeded start gives a chance against a claim that reads the order unnoticed.
         random, size = Random(orders[0][1]), len(worlds.observed)
         watched = [_Watched(name.upper()) for name in node_names(size, 0)]
         first: Naming = tuple(random.sample(watched, size))
         ranked = sorted(first)
         opposite = tuple(ranked[~ranked.index(name)] for name in first)
-        tallies, self._most_pairs = [], 0
-        for naming in (first, opposite):
-            pairs: set[frozenset[object]] = set()
-            token = _compared.set(pairs)
-            try:
+        tallies, seen = [], _Seen()
+        token = _seen.set(seen)
+        try:
+            for naming in (first, opposite):
                 tallies.append(examine(self._watching, _renamed(worlds, naming, orders)))
-            finally:
-                _compared.reset(token)
-            self._note(pairs, weight=2)
-            if not self._most_pairs:
-                return _merged(tallies)
-        # An instance that compares one pair, as `premise(i < j)` does, has now met both answers.
-        if self._most_pairs > 1:
+                seen.close(weight=2)
+                if not (seen.most or seen.listed):
+                    break
+        finally:
+            _seen.reset(token)
+        # An instance that compares one pair, as `premise(i < j)` does, has now met both answers,
+        # and a loop over the variables has met each pair both ways round.
+        if seen.most > 1:
             for naming in _shuffled(first, orders[0][1], sample):
                 tallies.append(examine(self.claim, _renamed(worlds, naming, orders[:1])))
                 if naming not in (first, opposite):
                     del worlds[naming]
-        return replace(_merged(tallies), compared_names=True)
+        return replace(_merged(tallies), compared_names=bool(seen.most))
 
     @cached_property
     def _watching(self) -> Claim:
@@ -136,18 +162,13 @@ class Examiner:
 
         @wraps(self.claim.check)
         def check(*arguments: Any) -> Conclusion:
-            self._note(_compared.get(), weight=2)  # by `over`, so they bear on every instance
+            _seen.get().close(weight=2)  # by `over`, so they bear on every instance
             try:
                 return self.claim.check(*arguments)
             finally:
-                self._note(_compared.get())
+                _seen.get().close()
 
         return replace(self.claim, check=check)
-
-    def _note(self, pairs: set[frozenset[object]], weight: int = 1) -> None:
-        if pairs:
-            self._most_pairs = max(self._most_pairs, weight * len(pairs))
-            pairs.clear()
 
 
 def _shuffled(names: Naming, seed: int, sample: int | None) -> Iterator[Naming]:
@@ -169,6 +190,8 @@ def _renamed(worlds: Worlds, naming: Naming, orders: Iterable[Order]) -> Iterato
     names = dict(zip(worlds.observed, naming, strict=True))
     for order, seed in orders:
         world = worlds[naming].fresh()
+        if _seen.get(None):
+            world.variables = _WatchedVariables(world.variables)
         world.reorder(tuple(map(names.__getitem__, order)), seed)
         yield world
 

@@ -27,8 +27,8 @@ from proofs_checks.small_graphs.sizes import (
     Shard,
 )
 
-# The most variables whose every order is tried for a claim that does not ask for all.
-FEW_VARIABLES = EVERY_ORDER_UP_TO - 1
+# The largest graphs that get every order from a claim that does not ask for all.
+FEW_NODES = EVERY_ORDER_UP_TO - 1
 
 Group = Lookalikes | FormClass
 # For a graph, some orders of its observed nodes, by their place among all orders.
@@ -58,6 +58,7 @@ def check_shard(
     """
     totals = {claim.name: Tally() for claim in claims}
     beyond = beyond_forms(shard.observed) if isinstance(shard, FormShard) else 0
+    few = isinstance(shard, FormShard) or shard.nodes <= FEW_NODES
 
     def settle(claims: Iterable[Examiner], group: Group, places: Places | None) -> None:
         dag = group.graph()
@@ -65,7 +66,6 @@ def check_shard(
         if not claims:
             return
         worlds = Worlds(reordered(dag, dag.observed) if plain else dag, model, fast=not plain)
-        few = len(dag.observed) <= FEW_VARIABLES
         orders = {
             every: variable_orders(dag, seed, places if every or few else None)
             for every in {claim.every_order for claim in claims}

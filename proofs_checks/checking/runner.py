@@ -63,7 +63,7 @@ def verify(
         out: a folder that keeps finished pieces, so that the same call resumes.
         progress: called with the number of pieces done, and their total.
         plain: run every graph on networkx, with no reduction. Slow; for checking the checker.
-        every_order: repeat the searches of built-in claims in every order of five variables too,
+        every_order: repeat the searches of built-in claims in every order on five nodes too,
             in place of a seeded one. Your own claims and models always get every order.
     """
     nodes, observed = check_scope(nodes, observed)

@@ -41,16 +41,13 @@ class Scope:
     random_forms: int = 0
     random_forms_premise_held: int = 0
     random_observed: int = 0
-    every_order_with_hidden_up_to: int | None = None  # for graphs that have a hidden node
     namings_up_to: int | None = None  # observed nodes, where other names were tried too
     every_order_of_names: bool = False  # beyond those, because the claim compares names
     usual_names_only: bool = False  # because the claim's code fails under others
 
     @property
     def orders(self) -> str:
-        most, with_hidden = self.every_order_up_to, self.every_order_with_hidden_up_to
-        also = f" ({with_hidden} with a hidden one)" if with_hidden not in (None, most) else ""
-        return self._orders(self.nodes, most, f"nodes{also}")
+        return self._orders(self.nodes, self.every_order_up_to, "nodes")
 
     @property
     def warning(self) -> str | None:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -50,8 +50,18 @@ def in_one_pair(world, a, b, c, d):
     return a < d
 
 
+def by_place(world, a, b, c, d):
+    premise(is_chain(world, a, b, c, d) and not world.admg.bidirected)
+    return (world.variables[0], world.variables.index(d), world.variables[-1]) != (c, 2, b)
+
+
+def by_listing(world, a, b, c, d):
+    premise(is_chain(world, a, b, c, d) and not world.admg.bidirected)
+    return (a, d) in combinations(world.variables, 2)
+
+
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("function", [in_one_of_24_orders, in_one_pair])
+@pytest.mark.parametrize("function", [in_one_of_24_orders, in_one_pair, by_place, by_listing])
 def test_names_that_are_compared_get_every_order_on_larger_graphs(function, seed):
     statement = claim("A conjecture.")(function)
     found = verify(statement, nodes=4, examples=0, seed=seed).verdicts[0].counterexample

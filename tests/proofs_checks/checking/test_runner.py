@@ -21,6 +21,8 @@ from proofs_checks import (
     premise,
     verify,
 )
+from proofs_checks.checking.check import Check
+from proofs_checks.checking.selection import select_claims
 from proofs_checks.claims.searches import base_sound
 from proofs_checks.small_graphs.sizes import Shard
 
@@ -87,7 +89,7 @@ def test_the_scope_speaks_of_orders_only_where_they_matter():
     assert "order" not in check(lambda world: True).summary
 
 
-def test_built_in_claims_take_every_order_of_five_variables_on_request(monkeypatch):
+def test_built_in_claims_take_every_order_on_five_nodes_on_request(monkeypatch):
     monkeypatch.setattr("proofs_checks.checking.plan.shards", lambda size: [Shard(5, 5, 40, 302)])
     orders, reorder = set(), World.reorder
 
@@ -101,10 +103,13 @@ def test_built_in_claims_take_every_order_of_five_variables_on_request(monkeypat
         return len(orders) > 2, summary.rpartition("in every variable order")[2]
 
     monkeypatch.setattr(World, "reorder", noted)
-    few = " up to 4 nodes (5 with a hidden one), a seeded one beyond"
+    few = " up to 4 nodes, a seeded one beyond"
     assert tried("base-sound") == (False, few)
     assert tried("base-sound", every_order=True) == (True, "")
     assert tried("base-sound", model=replace(MODELS["additive"], name="mine")) == (True, "")
+    assert Check(
+        select_claims("printed-search-set")[0], MODELS["location-scale"], 5, 0, 0, False
+    ).every_order
     assert tried(replace(base_sound, name="mine")) == (True, "")
 
 
