@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from proofs_checks.language.algorithm import Loop, algorithm
 from proofs_checks.language.claim import ClaimError, Failure, claim, iff, implies, premise
 from proofs_checks.language.world import World, h
 from proofs_checks.reports.verdict import Counterexample, Report, Verdict
@@ -23,9 +24,11 @@ __all__ = [
     "ClaimError",
     "Counterexample",
     "Failure",
+    "Loop",
     "Report",
     "Verdict",
     "World",
+    "algorithm",
     "all_forms",
     "all_latent_dags",
     "check_algorithm",

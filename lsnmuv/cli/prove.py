@@ -24,6 +24,7 @@ from lsnmuv.cli.theory import Claims, File, Model, Own
 
 if TYPE_CHECKING:
     from proofs_checks.proving.proof import Proof
+    from proofs_checks.reports.verdict import Counterexample
 
 
 def prove(
@@ -42,9 +43,16 @@ def prove(
         typer.Option(metavar="N", help="The limit of each call of the solver.  [default: 2000000]"),
     ] = None,
     smt: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save each obligation here, as SMT-LIB.")
+        Path | None, typer.Option(metavar="DIR", help="Save each proof here, as SMT-LIB.")
     ] = None,
     as_json: Json = False,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(metavar="AXIOM", help="With --model axioms, leave this one out. Repeatable."),
+    ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Print what was proved, as first-order formulas.")
+    ] = False,
 ) -> None:
     """Prove claims for graphs of every size, or refute them.
 
@@ -55,10 +63,11 @@ def prove(
     Examples:
       lsnmuv prove
       lsnmuv prove proposition-1 --smt obligations
+      lsnmuv prove theorem-2 --model axioms --without no-stand-ins
       lsnmuv prove --file conjectures.py
     """
     from proofs_checks.checking.selection import select_claims
-    from proofs_checks.claims.steps import STEPS
+    from proofs_checks.claims import STEPS
     from proofs_checks.proving import prover
 
     mine = Own(file, model)
@@ -68,7 +77,7 @@ def prove(
 
     started = time.perf_counter()
     with progress_bar("Proving") as progress:
-        options = given(model=mine.model, observed=observed, steps=steps)
+        options = given(model=mine.model, observed=observed, steps=steps, without=without)
         report = prover.prove(chosen, smt=smt, progress=progress, **options)
     yours = {claim.name for claim in own}
     surprises = [
@@ -79,9 +88,9 @@ def prove(
     if as_json:
         say_json(report.to_dict())
     else:
-        if claims or own:
+        if claims or own or verbose:
             for proof in report:
-                _describe(proof)
+                _describe(proof, verbose)
         else:
             say_table(
                 [["claim", "verdict", "grounds, counterexample or reason"], *map(_row, report)]
@@ -98,27 +107,35 @@ def prove(
         raise typer.Exit(1)
 
 
-def _describe(proof: Proof) -> None:
+def _describe(proof: Proof, verbose: bool) -> None:
     aliases = f" ({', '.join(proof.aliases)})" if proof.aliases else ""
     say(": ".join(filter(None, [proof.name + aliases, proof.source])))
     say_wrapped(proof.statement, "  ")
     say_wrapped(f"Under {proof.model}, {proof.summary}.", "  ")
     for part in proof.parts:
         say("\n".join(f"    {line}" for line in str(part).splitlines()))
-    for step in proof.steps:
-        say_wrapped(f"{step.name}, {step.verdict}: {step.statement}", "    ", "      ")
-    for line in str(proof.counterexample or "").splitlines():
-        if line.startswith("dag {"):  # on one line, so that it can be pasted into a command
-            say(f"    {line}")
-        else:
-            say_wrapped(line, "    ")
+        if verbose:
+            say_wrapped(part.formula, "      ", "        ")
+    _show(proof.counterexample, "    ")
+    for step in (*(proof.lemmas if verbose else ()), *proof.steps):
+        verdict = "fails" if step.counterexample else step.verdict
+        say_wrapped(f"{step.name}, {verdict}: {step.statement}", "    ", "      ")
+        for part in step.parts if verbose else ():
+            say_wrapped(": ".join(filter(None, [part.name, part.formula])), "      ", "        ")
+        _show(step.counterexample, "      ")
     say()
+
+
+def _show(counterexample: Counterexample | None, indent: str) -> None:
+    for line in str(counterexample or "").splitlines():
+        if line.startswith("dag {"):  # on one line, so that it can be pasted into a command
+            say(indent + line)
+        else:
+            say_wrapped(line, indent)
 
 
 def _row(proof: Proof) -> list[str]:
     detail = proof.reason or ", ".join(proof.rests_on)
-    if proof.steps:
-        detail += f"; steps proved: {sum(map(bool, proof.steps))} of {len(proof.steps)}"
     if proof.counterexample:
         return [proof.name, proof.verdict, proof.counterexample.dagitty]
     return [proof.name, proof.verdict, textwrap.shorten(detail, 58, placeholder=" ...")]

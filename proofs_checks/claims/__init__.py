@@ -1,14 +1,16 @@
 """The built-in claims, with the paper's two main results first."""
 
+from dataclasses import replace
+
 from proofs_checks.claims import (
     ancestors,
+    conformance,
     forms,
     patterns,
-    replay,
     rules,
     searches,
     sinks,
-    steps,
+    specification,
     subsets,
     variants,
 )
@@ -33,7 +35,7 @@ CLAIMS: tuple[Statement, ...] = (
     searches.base_complete,
     searches.search_set_covers_parents,
     searches.printed_search_set,
-    replay.search_takes_the_steps,
+    conformance.search_takes_the_steps,
     ancestors.ancestor_on_path,
     ancestors.bow_parent,
     ancestors.bow_parent_additive,
@@ -48,6 +50,7 @@ CLAIMS: tuple[Statement, ...] = (
     subsets.subset_patterns,
     subsets.screening_ancestor,
     variants.sound_complete_additive,
+    variants.mended_sound_complete,
     variants.guided_sound_complete,
     variants.reference_complete,
     variants.regression_sound,
@@ -56,10 +59,22 @@ CLAIMS: tuple[Statement, ...] = (
     forms.forms_agree,
 )
 
-# The solver cannot follow a search. It proves the steps of an induction instead.
+# What the solver proves in the place of a claim that runs a search or compares two graphs.
 STEPS_OF: dict[Statement, tuple[Claim, ...]] = {
-    searches.sound_complete: steps.STEPS,
-    variants.sound_complete_additive: steps.STEPS,
-    searches.base_sound: steps.STAGE_1,
-    searches.search_set_covers_parents: (*steps.STAGE_1, steps.q_from_s),
+    searches.sound_complete: specification.paper.obligations,
+    variants.sound_complete_additive: specification.paper.obligations,
+    variants.mended_sound_complete: specification.mended.obligations,
+    searches.base_sound: specification.property_s.obligations,
+    searches.search_set_covers_parents: specification.property_q.obligations,
+    patterns.admg_identifiability: (patterns.admg_from_answers,),
 }
+
+# The obligations of Theorem 2, which `prove` takes by name, and by the names of version 0.2.0.
+_STEPS = {step.name: step for step in specification.paper.obligations}
+_FORMER_NAMES = {
+    "phase-2-others": _STEPS["phase-2-step"],
+    "q-from-s": specification.property_q.obligations[-1],
+    "check-visible-exact": _STEPS["check-visible-step"],
+    "check-visible-subsets": _STEPS["check-visible-step"],
+}
+STEPS = (*_STEPS.values(), *(replace(step, name=name) for name, step in _FORMER_NAMES.items()))

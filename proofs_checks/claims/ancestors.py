@@ -41,7 +41,7 @@ def ancestor_on_path(world: World, i: str, j: str, k: str) -> Conclusion:
     "and j are always dependent with k left out of i's regression. Its "
     "'only if' is false where parents multiply.",
     source="New: sharper than Lemma 4",
-    expected={"location-scale": "holds", "additive": "refuted", "regression": "refuted"},
+    expected={**UNLESS_FITTED, "additive": "refuted", "axioms": "refuted"},
     needs_nodes=4,
 )
 def bow_parent(world: World, i: str, j: str, k: str) -> Conclusion:

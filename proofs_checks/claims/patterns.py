@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from lsnmuv.graph import LatentDAG
+from proofs_checks.language.algorithm import Answers
 from proofs_checks.language.claim import (
     Conclusion,
     IdentifiabilityClaim,
@@ -19,6 +20,7 @@ UNLESS_FITTED: dict[str, Status] = {
     "location-scale": "holds",
     "additive": "holds",
     "regression": "refuted",
+    "axioms": "holds",
 }
 
 
@@ -71,6 +73,20 @@ admg_identifiability = IdentifiabilityClaim(
     among=bow_free,
     equivariant=True,
 )
+
+
+def _read_off(oracle: Answers, i: str, j: str) -> tuple[bool, bool]:
+    """Whether j is a parent of i, and whether the two are invisible."""
+    is_visible = oracle.ever_independent(h(i), h(j))
+    return is_visible and oracle.always_dependent(h(i, {j}), h(j)), not is_visible
+
+
+@claim("On bow-free graphs, each entry of the ADMG is one and the same function of the answers.")
+def admg_from_answers(world: World, i: str, j: str) -> Conclusion:
+    premise(world.forall(lambda x, y: not (world.parent(x, y) and world.invisible(x, y))))
+    is_parent, is_invisible = _read_off(Answers(world), i, j)
+    return {"A": world.parent(j, i) == is_parent, "B": world.invisible(i, j) == is_invisible}
+
 
 admg_identifiability_with_bows = replace(
     admg_identifiability,

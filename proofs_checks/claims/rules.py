@@ -2,8 +2,17 @@
 
 from proofs_checks.language.claim import Conclusion, claim, premise
 from proofs_checks.language.world import World, h
+from proofs_checks.reports.verdict import Status
 
 NEW = "New to the paper"
+
+# These need that a parent left out brings in its ancestors too, which no axiom says.
+BEYOND_THE_AXIOMS: dict[str, Status] = {
+    "location-scale": "holds",
+    "additive": "holds",
+    "regression": "holds",
+    "axioms": "refuted",
+}
 
 
 def reaches(world: World, k: str, j: str) -> bool:
@@ -26,7 +35,7 @@ def needed_regressor(world: World, i: str, j: str, k: str) -> Conclusion:
     "If i itself always depends on the residual of j, and a regression of i without k can end "
     "that, then k is no parent of i. False where parents multiply.",
     source=f"{NEW}: the other half of bow-parent",
-    expected={"location-scale": "holds", "additive": "refuted", "regression": "holds"},
+    expected={**BEYOND_THE_AXIOMS, "additive": "refuted"},
     needs_nodes=3,
 )
 def spare_regressor(world: World, i: str, j: str, k: str) -> Conclusion:
@@ -39,6 +48,7 @@ def spare_regressor(world: World, i: str, j: str, k: str) -> Conclusion:
     "If k itself always depends on the residual of j, and a residual of i without k need not, "
     "then k is no parent of i.",
     source=NEW,
+    expected=BEYOND_THE_AXIOMS,
 )
 def parent_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     premise(reaches(world, k, j))
@@ -50,6 +60,7 @@ def parent_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     "If k itself always depends on the residual of j, and i itself need not, then k is no "
     "ancestor of i. Here j may be k.",
     source=NEW,
+    expected=BEYOND_THE_AXIOMS,
 )
 def ancestor_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     premise(not reaches(world, i, k) or (reaches(world, k, j) and not reaches(world, i, j)))
@@ -61,6 +72,7 @@ def ancestor_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     "If k itself always depends on the residual of j, and the residual of i need not, then no "
     "hidden mediator leads from k to i.",
     source=NEW,
+    expected=BEYOND_THE_AXIOMS,
 )
 def mediator_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     premise(reaches(world, k, j))
@@ -72,6 +84,7 @@ def mediator_leaves_trace(world: World, i: str, j: str, k: str) -> Conclusion:
     "An invisible pair has a hidden cause, unless a hidden mediator leads to one of the two from "
     "a variable that always depends on the other's residual.",
     source=NEW,
+    expected=BEYOND_THE_AXIOMS,
 )
 def hidden_cause_or_mediator(world: World, i: str, j: str) -> Conclusion:
     premise(world.invisible(i, j))

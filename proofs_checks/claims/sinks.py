@@ -4,7 +4,6 @@ from collections.abc import Iterator, Set
 
 from lsnmuv.search import Answer, Residual
 from proofs_checks.language.claim import Conclusion, Failure, claim, premise
-from proofs_checks.language.sets import VariablesAndSets
 from proofs_checks.language.world import World, h, subsets
 
 
@@ -44,7 +43,7 @@ def passing_answers(world: World, K: Set[str], i: str) -> list[Answer]:
     "of K descends from i.",
     source="Lemma 8",
     aliases=["lemma-8"],
-    expected={"location-scale": "refuted", "additive": "refuted"},
+    expected={"location-scale": "refuted", "additive": "refuted", "axioms": "refuted"},
     needs_nodes=5,
     over=members,
     random_nodes=7,
@@ -64,7 +63,7 @@ def sink_test(world: World, K: Set[str], i: str) -> Conclusion:
     "Under the first condition of the sink test, no member of K is a child of i or invisible with "
     "it. So a false candidate is a visible non-edge, which Phase 2 is there to remove.",
     source="Lemma 8, cases A and B of its proof",
-    over=VariablesAndSets(2, 1),
+    sets=["K"],
     random_nodes=7,
 )
 def sink_test_mended(world: World, i: str, j: str, K: Set[str]) -> Conclusion:

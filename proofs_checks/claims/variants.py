@@ -19,6 +19,16 @@ sound_complete_additive = replace(
 )
 
 
+@claim(
+    "LSNM-UV is sound and complete if it also puts each edge to the test of line 7 at the end.",
+    source="New: Theorem 2 where a regressor may stand in for a parent",
+    expected=UNLESS_FITTED,
+    needs_nodes=4,
+)
+def mended_sound_complete(world: World) -> Conclusion:
+    return sound_and_complete(world, world.search("paper", recheck_edges=True))
+
+
 def proposals(world: World) -> Iterator[tuple[tuple[str, ...], dict[str, list[str]]]]:
     """Any order, with parents that range from none or all, through guesses, to the true ones."""
     random = world.random()
@@ -48,7 +58,7 @@ def guided_sound_complete(
 @claim(
     "The search that the authors ran for their figures is sound and complete.",
     source="Theorem 2 for the reference search",
-    expected={"location-scale": "refuted", "regression": "refuted"},
+    expected={"location-scale": "refuted", "regression": "refuted", "axioms": "refuted"},
     needs_nodes=5,
     random_nodes=8,
 )

@@ -11,17 +11,17 @@ from lsnmuv.errors import InputError, check_choice
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer
 from oracle import MODELS, NoiseModel
+from proofs_checks.language.quantifiers import PremiseFails as PremiseFails
+from proofs_checks.language.sets import Range
 from proofs_checks.language.world import World
 from proofs_checks.reports.verdict import Status
 from proofs_checks.small_graphs.sizes import MAX_RANDOM_NODES
 
+_MOST_SET_MEMBERS = 8  # of all sets together, on a random graph: each doubles the instances
+
 
 class ClaimError(InputError):
     """The code of a claim went wrong. That says nothing about whether the claim is true."""
-
-
-class PremiseFails(Exception):
-    """Ends an instance that the claim does not speak of."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +74,12 @@ class Claim(Statement):
     check: Callable[..., Conclusion]
     over: Instances | None = None
     random_nodes: int = MAX_RANDOM_NODES
+    lemmas: tuple["Claim", ...] = ()
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:
         """What the claim is quantified over: its parameters after the first, but for defaults."""
-        parameters = list(inspect.signature(self.check).parameters.values())[1:]
-        return tuple(each.name for each in parameters if each.default is each.empty)
+        return _symbols(self.check)
 
     def instances(self, world: World) -> Iterable[tuple[Any, ...]]:
         return self.over(world) if self.over else permutations(world.variables, len(self.symbols))
@@ -112,6 +112,8 @@ def claim(
     needs_nodes: int = 0,
     over: Instances | None = None,
     random_nodes: int = MAX_RANDOM_NODES,
+    sets: Iterable[str] = (),
+    lemmas: Iterable[Claim] = (),
 ) -> Callable[[Callable[..., Conclusion]], Claim]:
     """Turn a function into a claim about every latent DAG.
 
@@ -131,7 +133,14 @@ def claim(
         over: takes a world and yields tuples of values for the other parameters.
         random_nodes: the size of the largest random graph, for a claim that is slow on large ones.
             A random form has at most two thirds as many observed nodes.
+        sets: the parameters that range over all sets of variables, the claim's own included.
+        lemmas: claims for the prover to prove first, and then to build on.
     """
+    named, helpers = (sets,) if isinstance(sets, str) else tuple(sets), tuple(lemmas)
+    if named and over:
+        raise InputError("a claim takes `sets` or `over`, not both")
+    if not all(isinstance(each, Claim) for each in helpers):
+        raise InputError("a lemma must be a claim itself, and not its name")
     if not isinstance(statement, str):
         raise InputError('a claim needs its statement in words: write @claim("...")')
 
@@ -145,11 +154,26 @@ def claim(
             expected=expected,
             needs_nodes=needs_nodes,
             check=check,
-            over=over,
-            random_nodes=min(random_nodes, MAX_RANDOM_NODES),
+            over=range_of(_symbols(check), named) if named else over,
+            random_nodes=min(
+                random_nodes, _MOST_SET_MEMBERS // len(named) if named else MAX_RANDOM_NODES
+            ),
+            lemmas=helpers,
         )
 
     return define
+
+
+def _symbols(check: Callable[..., object]) -> tuple[str, ...]:
+    parameters = list(inspect.signature(check).parameters.values())[1:]
+    return tuple(each.name for each in parameters if each.default is each.empty)
+
+
+def range_of(symbols: Sequence[str], sets: Sequence[str]) -> Range:
+    for name in sets:
+        if name not in symbols:
+            raise InputError(f"sets names {name!r}, which must be a parameter without a default")
+    return Range(tuple("set" if name in sets else "variable" for name in symbols))
 
 
 def premise(condition: object) -> None:

@@ -22,8 +22,6 @@ class H(NamedTuple):
 
 def h(variable: str, excluded: Iterable[str] = ()) -> H:
     """The paper's h(i, S): a residual of i after a regression on any variables outside S."""
-    if hasattr(excluded, "left_out_of"):  # a set that the prover cannot list
-        return excluded.left_out_of(variable)  # type: ignore[no-any-return]
     if isinstance(excluded, str):
         raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
     return tuple.__new__(H, (variable, frozenset(excluded)))

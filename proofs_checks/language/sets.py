@@ -1,32 +1,83 @@
-"""Claims about any sets of variables, such as the candidates that a search holds."""
+"""What a claim's parameters range over: distinct variables, sets of variables, and states."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import permutations, product
-from typing import Any
+from typing import Any, Literal
 
 from lsnmuv.search import Residual
-from proofs_checks.language.world import World, subsets
+from proofs_checks.language.families import subsets
+
+Kind = Literal["variable", "set"] | tuple[str, ...]  # a state goes by the names of its relations
+
+
+class Relation:
+    """A set of other variables for each variable, such as the parent candidates `M[i]`."""
+
+    def __init__(self, rows: Iterable[tuple[str, Set[str]]] = ()) -> None:
+        self.rows = {i: frozenset(members) - {i} for i, members in rows}
+
+    def __getitem__(self, i: str) -> frozenset[str]:
+        return self.rows.get(i, frozenset())
+
+    def __setitem__(self, i: str, members: Set[str]) -> None:
+        self.rows[i] = frozenset(members) - {i}
+
+    def copy(self) -> "Relation":
+        return Relation(self.rows.items())
+
+
+class State:
+    """An algorithm's relations, as attributes."""
+
+    def __init__(self, relations: Mapping[str, Relation]) -> None:
+        vars(self).update(relations)
+
+    def __getattr__(self, name: str) -> Relation:
+        raise AttributeError(f"no loop so far has the relation {name!r}: list it in `uses`")
+
+    def __str__(self) -> str:
+        rows = [
+            f"{name}[{i}] = {{{', '.join(sorted(members))}}}"
+            for name, relation in vars(self).items()
+            for i, members in sorted(relation.rows.items())
+            if members
+        ]
+        return f"({', '.join(rows) or 'all empty'})"
 
 
 @dataclass(frozen=True)
-class VariablesAndSets:
-    """For `over`: so many distinct variables, and then so many arbitrary sets of variables.
+class Range:
+    """For `over`: every value of each kind, with no variable twice. The prover can follow it."""
 
-    The prover knows this range. It follows `in`, `|`, `-`, `&` and `regressed` on such sets.
-    """
+    kinds: tuple[Kind, ...]
 
-    variables: int
-    sets: int
+    def __call__(self, world: Any) -> Iterator[tuple[Any, ...]]:
+        others = [_values(kind, world.variables) for kind in self.kinds if kind != "variable"]
+        for variables in permutations(world.variables, self.kinds.count("variable")):
+            yield from (self.arranged(variables, rest) for rest in product(*others))
 
-    def __call__(self, world: World) -> Iterator[tuple[Any, ...]]:
-        for variables in permutations(world.variables, self.variables):
-            for sets in product(subsets(world.variables), repeat=self.sets):
-                yield *variables, *sets
+    def arranged(self, variables: Iterable[Any], others: Iterable[Any]) -> tuple[Any, ...]:
+        these, those = iter(variables), iter(others)
+        return tuple(next(these if kind == "variable" else those) for kind in self.kinds)
+
+
+class VariablesAndSets(Range):
+    """So many variables, and then so many sets. `sets=` of `claim` says that by name."""
+
+    def __init__(self, variables: int, sets: int) -> None:
+        kinds: tuple[Kind, ...] = ("variable",) * variables + ("set",) * sets  # type: ignore[assignment]
+        super().__init__(kinds)
+
+
+def _values(kind: Kind, variables: Sequence[str]) -> list[Any]:
+    if kind == "set":
+        return list(subsets(variables))
+    rows = [[(i, members) for members in subsets({*variables} - {i})] for i in variables]
+    choices = product([Relation(each) for each in product(*rows)], repeat=len(kind))
+    return [State(dict(zip(kind, each, strict=True))) for each in choices]
 
 
 def regressed(variable: str, regressors: Set[str]) -> Residual:
     """The residual of a variable given the others in a set."""
-    if hasattr(regressors, "regressors_of"):  # a set that the prover cannot list
-        return regressors.regressors_of(variable)  # type: ignore[no-any-return]
     return Residual(variable, regressors - {variable})

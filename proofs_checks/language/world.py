@@ -6,12 +6,10 @@ more graphs apart, but none of one form; `dag` tells all. A claim that never run
 be repeated in other variable orders.
 """
 
-import inspect
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from random import Random
-from types import FunctionType
 from typing import Any, NamedTuple, Self
 
 from lsnmuv.errors import InputError
@@ -23,6 +21,8 @@ from proofs_checks.language.families import h as h
 from proofs_checks.language.families import members
 from proofs_checks.language.families import subsets as subsets
 from proofs_checks.language.fast_oracle import FastOracle
+from proofs_checks.language.quantifiers import arity, confirms, denies
+from proofs_checks.language.sets import Relation
 from proofs_checks.small_graphs.reads import ANCESTRY, DAG, FORM, SEPARATIONS
 
 # On graphs beyond both, a monotone oracle is asked about the largest regression sets only.
@@ -182,16 +182,13 @@ class World:
 
         They range over all variables, the claim's own too, and may coincide: write `k != i`.
         """
-        for outcome in self._values(condition):
-            if outcome is None:
-                raise InputError("exists needs True or False, not None: write `and` for `implies`")
-            if outcome:
-                return True
-        return False
+        instances = product(self.variables, repeat=arity(condition))
+        return any(confirms(condition, variables) for variables in instances)
 
     def forall(self, condition: Callable[..., object]) -> bool:
-        """Whether the condition is false of no variables. It may use `implies` and `iff`."""
-        return all(outcome is None or outcome for outcome in self._values(condition))
+        """Whether the condition is false of no variables. It may use `premise` and `implies`."""
+        instances = product(self.variables, repeat=arity(condition))
+        return not any(denies(condition, variables) for variables in instances)
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
         """The oracle's answer to one query."""
@@ -220,8 +217,9 @@ class World:
     def _form(self) -> Form:
         return Form.of(self._dag)
 
-    def _values(self, condition: Callable[..., object]) -> Iterator[object]:
-        return (condition(*names) for names in product(self.variables, repeat=arity(condition)))
+    def _relation(self) -> Relation:
+        """An empty one, for an algorithm's state. The prover's world has its own kind."""
+        return Relation()
 
     def _false_of(self, *names: str) -> bool:
         """False, but only of observed nodes: the projection knows nothing of the others."""
@@ -278,11 +276,3 @@ class WatchedOracle:
     def shared_noise(self, residual: Residual, *others: Residual) -> frozenset[str]:
         self._world.reads |= DAG
         return self._oracle.shared_noise(residual, *others)
-
-
-def arity(condition: Callable[..., object]) -> int:
-    """The number of its parameters that have no default."""
-    if type(condition) is FunctionType and not hasattr(condition, "__wrapped__"):  # the quick way
-        return condition.__code__.co_argcount - len(condition.__defaults__ or ())
-    parameters = inspect.signature(condition).parameters.values()
-    return sum(each.default is each.empty for each in parameters)

@@ -82,7 +82,7 @@ def _for_walks(logic: Logic, fact: Callable[[End, End, Members], Term]) -> Term:
     def of_ends(x: str, y: str, given: Members) -> Term:
         return logic.every(fact((x, a), (y, b), given) for a, b in product(MARKS, MARKS))
 
-    return logic.for_sets(lambda given: logic.for_pairs(lambda x, y: of_ends(x, y, given)))
+    return logic.for_walks(of_ends)
 
 
 def _at_some_end(logic: Logic, condition: Callable[[End], Term]) -> Term:
@@ -129,12 +129,11 @@ def directed_walks(logic: Logic) -> list[Term]:
         straight = logic.ancestor(x, y) if into_y else logic.false
         return logic.implies(logic.walk(start, end, given), logic.some([straight, turns]))
 
-    paths = logic.for_sets(lambda given: logic.for_pairs(lambda x, y: of_paths(x, y, given)))
-    return [paths, _for_walks(logic, of_walks)]
+    return [logic.for_walks(of_paths), _for_walks(logic, of_walks)]
 
 
 def treks(logic: Logic) -> list[Term]:
-    """A walk is a trek, as far as its first collider."""
+    """A walk is a trek, as far as its first collider. Given nothing, a trek is a walk."""
 
     def is_trek(x: str, y: str) -> Term:
         return logic.meet(("ancestors", listed(x)), ("ancestors", listed(y)))
@@ -147,7 +146,13 @@ def treks(logic: Logic) -> list[Term]:
         ways = [is_trek(start[0], end[0]), logic.among(given, collider)]
         return logic.implies(logic.walk(start, end, given), logic.some(ways))
 
-    return [_for_walks(logic, fact)]
+    def converse(x: str, y: str, given: Members) -> Term:
+        excuses = [logic.same(x, y), logic.among(given, lambda _: logic.true)]
+        return logic.some(
+            [*excuses, logic.no(logic.every([is_trek(x, y), logic.separated(x, y, given)]))]
+        )
+
+    return [_for_walks(logic, fact), logic.for_walks(converse)]
 
 
 def first_link(logic: Logic) -> list[Term]:

@@ -29,8 +29,10 @@ class FiniteForms(SolverLogic):
         solver.add(*facts.order(self), *facts.last_step(self))
         return solver
 
-    def sparsest(self, wanted: Sequence[Term], steps: int) -> z3.ModelRef | None:
-        """A solution with few hidden paths and then few edges. It may raise `OutOfSteps`."""
+    def sparsest(
+        self, wanted: Sequence[Term], steps: int, rare: Sequence[Term] = ()
+    ) -> z3.ModelRef | None:
+        """A solution with few hidden paths, edges and `rare` terms. It may raise `OutOfSteps`."""
         if any(term is self.false for term in wanted):
             return None
         solver = self.solver()
@@ -43,7 +45,7 @@ class FiniteForms(SolverLogic):
         solution, edges = solver.model(), list(permutations(self.variables, 2))
         hidden = [self.confounded(*pair) for pair in combinations(self.variables, 2)]
         hidden += [self.mediated(*edge) for edge in edges]
-        for group in (hidden, [self.direct(*edge) for edge in edges]):
+        for group in (hidden, [self.direct(*edge) for edge in edges], rare):
             solution = _with_fewest(solver, solution, group)
         return solution
 

@@ -25,6 +25,19 @@ def listed(*members: int | str) -> Members:
     return "listed", *sorted(set(members))
 
 
+def at_most(members: Members, inside: bool = True) -> tuple[Any, ...] | None:
+    """All that may be inside the set, or outside it, if its text lists them."""
+    kind, *parts = members
+    if kind == ("listed" if inside else "all"):
+        return tuple(parts)
+    if kind not in ("|", "&", "-"):
+        return None
+    left, right = at_most(parts[0], inside), at_most(parts[1], inside == (kind != "-"))
+    if (kind == "|") != inside:  # either bound will do
+        return right if left is None else left
+    return None if left is None or right is None else tuple(dict.fromkeys(left + right))
+
+
 def negation(formula: Formula) -> Formula:
     if formula in (TRUE, FALSE):
         return FALSE if formula == TRUE else TRUE

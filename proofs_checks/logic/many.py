@@ -44,6 +44,17 @@ class ManyForms(Logic):
                     links[kind, x, y] |= 1 << at
         return cls(forms[0].observed, len(forms), links, rule)
 
+    def sort_by(self, names: Mapping[str, str]) -> None:
+        """From now on, `before` is the order of these names for the nodes."""
+        self.terms.clear()
+        for x, y in product(self.variables, repeat=2):
+            self._links["before", x, y] = self.true if names[x] < names[y] else self.false
+
+    def values(self) -> set[int]:
+        """Those of the formulas that were evaluated so far, and of all inside them."""
+        evaluate = Logic.term.__wrapped__  # type: ignore[attr-defined]
+        return {value for key, value in self.terms.items() if key[0] is evaluate}
+
     def relation(self, name: str, *nodes: str) -> int:
         x, y = nodes
         return self._links.get((name, x, y), 0)

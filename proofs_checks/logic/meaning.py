@@ -11,11 +11,12 @@ from functools import wraps
 from itertools import combinations, product
 from typing import Any, NamedTuple, TypeVar, cast
 
-from proofs_checks.logic.formulas import Formula, Members, listed, substituted
+from proofs_checks.logic.formulas import ALL, Formula, Members, at_most, listed, pieces, substituted
 
 Term = Any  # a truth value: a term of the solver, or a bit for each of many forms
 Condition = Callable[[str], Term]
 End = tuple[str, bool]  # where a walk ends, and whether with the head of an arrow
+Choice = tuple[Members, Members]  # the regressors of two residuals
 Definition = TypeVar("Definition", bound=Callable[..., Term])
 
 NODE, GIVEN = 0, ("unknown", "given")
@@ -23,10 +24,21 @@ MARKS = (False, True)
 
 
 class Rule(NamedTuple):
-    """The blocks that the residual of `NODE` on `GIVEN` keeps, and whether that is monotone."""
+    """The blocks that the residual of `NODE` on `GIVEN` keeps, and what is known of that.
+
+    `bare` says that with no regressor it keeps An(i). That takes a proof, which no later one need
+    find again.
+    """
 
     kept: Members
     monotone: bool
+    bare: bool = False
+
+    def of(self, i: str, given: Members) -> Members:
+        """For the residual of i on the others in `given`."""
+        if self.bare and given in (listed(), listed(i), ("-", ALL, ALL)):
+            return "ancestors", listed(i)
+        return cast(Members, substituted(self.kept, {NODE: i, GIVEN: ("-", given, listed(i))}))
 
 
 def remembered(definition: Definition) -> Definition:
@@ -50,7 +62,7 @@ class Logic(ABC):
 
     def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
         self.variables, self.rule = tuple(variables), rule
-        self.terms: dict[object, Term] = {}
+        self.terms: dict[tuple[object, ...], Term] = {}
 
     @abstractmethod
     def relation(self, name: str, *nodes: str) -> Term:
@@ -84,7 +96,10 @@ class Logic(ABC):
         return self.forall(lambda x: self.forall(lambda y: condition(x, y)))
 
     def for_sets(self, condition: Callable[[Members], Term]) -> Term:
-        return self.every(condition(listed(*each)) for each in _subsets(self.variables))
+        return self.every(condition(listed(*each)) for each in subsets(self.variables))
+
+    def for_walks(self, condition: Callable[[str, str, Members], Term]) -> Term:
+        return self.for_sets(lambda given: self.for_pairs(lambda x, y: condition(x, y, given)))
 
     def claimed_to_exist(self, condition: Condition) -> Term:
         """`exists`, for a quantifier that a formula itself holds."""
@@ -102,6 +117,10 @@ class Logic(ABC):
                 return self.every(map(self.term, parts))
             case "or", *parts:
                 return self.some(map(self.term, parts))
+            case "exists", variable, _, ("member", inside, members) if (
+                inside == variable and variable not in pieces(members)
+            ):
+                return self.among(members, lambda _: self.true)
             case "exists", variable, _, body:
                 return self.claimed_to_exist(lambda x: self.term(substituted(body, {variable: x})))
         return getattr(self, formula[0])(*formula[1:])
@@ -116,7 +135,7 @@ class Logic(ABC):
             case "unknown", name:
                 return self.relation(f"in {name}", k)
             case "row", ("unknown", name), i:
-                return self.relation(f"in {name}", i, k)
+                return self.every([self.no(self.same(i, k)), self.relation(f"in {name}", i, k)])
             case "row", ("pairs", pairs), i:
                 return self.true if (i, k) in pairs else self.false
             case "|", left, right:
@@ -133,9 +152,12 @@ class Logic(ABC):
 
     def among(self, members: Members, condition: Condition) -> Term:
         """Some member meets the condition."""
-        if members[0] == "listed":
-            return self.some(map(condition, members[1:]))
-        return self.exists(lambda x: self.every([self.member(x, members), condition(x)]))
+
+        def is_such(x: str) -> Term:
+            return self.every([self.member(x, members), condition(x)])
+
+        few = at_most(members)  # each quantifier that is spared helps the solver
+        return self.exists(is_such) if few is None else self.some(map(is_such, few))
 
     # The form
 
@@ -186,7 +208,7 @@ class Logic(ABC):
     def kept(self, i: str, given: Members) -> Members:
         """The blocks that the residual of i on the others in `given` keeps."""
         assert self.rule, "a question to the oracle needs its rule"
-        return cast(Members, substituted(self.rule.kept, {NODE: i, GIVEN: others(given, i)}))
+        return self.rule.of(i, given)
 
     # What a world answers
 
@@ -198,13 +220,17 @@ class Logic(ABC):
         """The residuals are independent on some subsets of M and of N."""
         if self.rule and self.rule.monotone:
             return self.independent(i, M, j, N)
-        choices = product(self.regressions(i, M, j, N), self.regressions(j, N, i, M))
+        choices = self.regressions(i, M, j, N)
         return self.some(self.independent(i, these, j, those) for these, those in choices)
 
-    def regressions(self, i: str, M: Members, j: str, N: Members) -> Iterable[Members]:
-        """Subsets of M, among which is one that frees i of j if any does."""
-        pool = [x for x in self.variables if x != i and self.member(x, M) is not self.false]
-        return [("&", M, listed(*each)) for each in _subsets(pool)]
+    def regressions(self, i: str, M: Members, j: str, N: Members) -> Iterable[Choice]:
+        """Subsets of M and of N, among which are two that free i of j if any do."""
+
+        def within(node: str, S: Members) -> list[Members]:
+            pool = [x for x in self.variables if x != node and self.member(x, S) is not self.false]
+            return [("&", S, listed(*each)) for each in subsets(pool)]
+
+        return product(within(i, M), within(j, N))
 
     @remembered
     def invisible(self, i: str, j: str) -> Term:
@@ -261,10 +287,6 @@ class Logic(ABC):
         return walks
 
 
-def others(members: Members, node: str) -> Members:
-    return "-", members, listed(node)
-
-
-def _subsets(nodes: Iterable[str]) -> Iterator[tuple[str, ...]]:
+def subsets(nodes: Iterable[str]) -> Iterator[tuple[str, ...]]:
     pool = tuple(nodes)
     return (each for size in range(len(pool) + 1) for each in combinations(pool, size))

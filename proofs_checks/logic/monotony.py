@@ -1,6 +1,6 @@
 """Whether more regressors never add a noise, as a model's `monotone` flag promises."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations
@@ -11,7 +11,7 @@ from lsnmuv.graph import Form, LatentDAG
 from lsnmuv.search import Residual
 from oracle import NoiseModel
 from proofs_checks.logic.finite import FiniteForms, OutOfSteps
-from proofs_checks.logic.formulas import Formula, Members
+from proofs_checks.logic.formulas import Formula, Members, listed
 from proofs_checks.logic.many import ALL_FORMS_UP_TO, trial_forms
 from proofs_checks.logic.meaning import Logic, Rule
 from proofs_checks.logic.rule import read_rule
@@ -26,13 +26,13 @@ _MOST_SEARCHED = 6  # observed nodes
 def rule_of(model: NoiseModel) -> Rule | None:
     """The rule for `Logic`, with its flag checked. None if it does more than set operations."""
     proved, kept = check_monotone(model), read_rule(model)
-    return Rule(kept, model.monotone or proved) if kept else None
+    return Rule(kept, model.monotone or proved, _is_proved(kept, _not_bare)) if kept else None
 
 
 def check_monotone(model: NoiseModel) -> bool:
     """Whether the rule is proved to be monotone. A flag that a graph refutes is an error."""
     kept = read_rule(model)
-    if kept and _is_proved(kept):
+    if kept and _is_proved(kept, _grows):
         return True
     if model.monotone and (fault := _fault(model, kept)):
         raise InputError(f"the model {model.name} is not monotone, so drop its flag: {fault}")
@@ -45,11 +45,17 @@ def _grows(logic: Logic, i: str) -> Formula:
     return "exists", 0, "k", ("member", 0, added)
 
 
+def _not_bare(logic: Logic, i: str) -> Formula:
+    kept, ancestors = logic.kept(i, listed()), ("ancestors", listed(i))
+    return "exists", 0, "k", ("member", 0, ("|", ("-", kept, ancestors), ("-", ancestors, kept)))
+
+
 @lru_cache(maxsize=64)
 @interruptible()
-def _is_proved(kept: Members) -> bool:
+def _is_proved(kept: Members, fault: Callable[[Logic, str], Formula]) -> bool:
+    """That no form has the fault."""
     logic = AllForms("i", Rule(kept, False))
-    goal = [logic.term(_grows(logic, "i"))]
+    goal = [logic.term(fault(logic, "i"))]
     return any(
         rules_out(obligation(logic, goal, tactic), tactic.matching, _STEPS)
         for tactic in (*QUICK, *THOROUGH[:2])

@@ -4,6 +4,7 @@ import inspect
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from functools import partial
 from types import CodeType, FunctionType, MethodType
 from typing import Any
@@ -49,6 +50,8 @@ def _parts(value: Any) -> Iterable[object]:
         return vars(value).values() if is_authored(value) else ()
     if is_authored(kind):
         return kind, getattr(value, "__dict__", None)
+    if is_dataclass(value):  # a loop of an algorithm, or another claim
+        return [getattr(value, field.name, None) for field in fields(value)]
     # A wrapper, such as that of `lru_cache`, or a built-in method, such as `seen.append`.
     if inspect.isbuiltin(value):
         return [value.__self__]

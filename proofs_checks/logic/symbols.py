@@ -10,7 +10,7 @@ from types import FunctionType
 from typing import Any, NoReturn, Self
 
 from lsnmuv.search import Residual
-from proofs_checks.logic.formulas import ALL, FALSE, Formula, Members, listed
+from proofs_checks.logic.formulas import FALSE, Formula, Members, listed
 from proofs_checks.logic.reach import is_authored, reachable
 from proofs_checks.logic.tracing import Tracer
 
@@ -80,7 +80,9 @@ class AnySet(Symbol):
 
     def __contains__(self, variable: object) -> bool:
         number = number_of(self._tracer, variable)
-        return self._members == ALL or self._tracer.ask("member", number, self._members)
+        if (known := _plainly_in(number, self._members)) is not None:
+            return known
+        return self._tracer.ask("member", number, self._members)
 
     def __bool__(self) -> bool:
         return self._tracer.answer(lambda: inhabited(self._members))
@@ -135,6 +137,16 @@ class AnySet(Symbol):
         return AnySet(self._tracer, (operator, self._members, self._like(other)._members))
 
 
+def _plainly_in(number: int, members: Members) -> bool | None:
+    """What the text of the set settles. That spares the paths on which `Residual` would raise."""
+    kind, *parts = members
+    if kind == "all" or (kind == "listed" and number in parts):
+        return True
+    if members == listed() or (kind == "row" and parts[1] == number):
+        return False
+    return False if kind == "-" and _plainly_in(number, parts[1]) else None
+
+
 def inhabited(members: Members) -> Formula:
     return FALSE if members == listed() else ("exists", _FRESH, "z", ("member", _FRESH, members))
 
@@ -163,16 +175,21 @@ _SET_TYPES = {kind.__name__: _passing_symbols(kind) for kind in (set, frozenset)
 
 @contextmanager
 def tracing(function: object, also: Iterable[Any] = ()) -> Iterator[Tracer]:
-    """A tracer for this function. Meanwhile, `set(Z)` in its code and in `also` gives Z itself."""
+    """A tracer for this function.
+
+    Meanwhile, in its code and in `also`, `set(Z)` gives Z itself, and `hash` and `id` refuse.
+    """
     found = reachable(function)
     functions = [each for each in found if type(each) is FunctionType and is_authored(each)]
     spaces = [each.__globals__ for each in (*functions, *also, Residual.__new__)]
-    lent = {(id(at), name): at for at in spaces for name in _SET_TYPES if name not in at}
     caches = [each for each in found if hasattr(type(each), "cache_clear")]
+    tracer = Tracer(lambda: [cache.cache_clear() for cache in caches])
+    builtins = _SET_TYPES | dict.fromkeys(("hash", "id"), lambda _: tracer.refuse("takes a hash"))
+    lent = {(id(at), name): at for at in spaces for name in builtins if name not in at}
     try:
         for (_, name), space in lent.items():
-            space[name] = _SET_TYPES[name]
-        yield Tracer(lambda: [cache.cache_clear() for cache in caches])
+            space[name] = builtins[name]
+        yield tracer
     finally:
         for (_, name), space in lent.items():
             space.pop(name, None)

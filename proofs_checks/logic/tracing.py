@@ -34,12 +34,13 @@ class Unsure:
 
 
 Tree = Any  # a Fork, an Unsure, or what the function returned
+Script = list[tuple[Formula, Any]]  # questions with their answers
 
 
 class _Run:
     """One run. It repeats the answers of a script, and then says yes to each new question."""
 
-    def __init__(self, script: list[tuple[Formula, bool]]) -> None:
+    def __init__(self, script: Script) -> None:
         self.script = script
         self.known = {TRUE: True, FALSE: False, **dict(script)}
         self.position = 0
@@ -71,6 +72,14 @@ class Tracer:
                 raise TooManyPaths
             run.script.append((asked, run.known[asked]))
         run.position += 1
+        return bool(run.script[run.position - 1][1])
+
+    def once(self, work: Callable[[], Tree]) -> Tree:
+        """Its result, which the runs that share the path so far share too."""
+        run = self._stack[-1]
+        if run.position == len(run.script):
+            run.script.append(((), work()))
+        run.position += 1
         return run.script[run.position - 1][1]
 
     def refuse(self, reason: str) -> NoReturn:
@@ -80,7 +89,7 @@ class Tracer:
         raise Opaque(reason)
 
     def tree(self, function: Callable[[], Tree]) -> Tree:
-        def from_script(script: list[tuple[Formula, bool]]) -> Tree:
+        def from_script(script: Script) -> Tree:
             run = _Run(script)
             tree = self._end_of(run, function)
             for place in reversed(run.new):

@@ -5,14 +5,16 @@ The converse fails: a model may be infinite, and so be no graph.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from copy import copy
+from functools import lru_cache, partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import z3
 
 from proofs_checks.logic import facts
 from proofs_checks.logic.formulas import Members, listed, pieces, substituted
-from proofs_checks.logic.meaning import Condition, End, Rule, Term, remembered
+from proofs_checks.logic.meaning import Choice, Condition, End, Rule, Term, remembered
 from proofs_checks.logic.solver import SolverLogic, check
 
 
@@ -22,8 +24,10 @@ class AllForms(SolverLogic):
     def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
         super().__init__(variables, rule)
         self._constants = {x: z3.Const(x, self.sort("Observed")) for x in self.variables}
+        self.names_its_sets = False  # so that a lemma about all sets applies to the regressors
         self._depth = 0
         self._claimed: list[Condition] = []
+        self._separations: list[tuple[str, str, Members]] = []
         self._named: dict[Members, Any] = {}
         self._comprehensions: list[Term] = []
 
@@ -40,6 +44,22 @@ class AllForms(SolverLogic):
     def induction(self, latest: bool) -> list[Term]:
         """For each outermost quantifier of the claim, an earliest witness, or a latest one."""
         return [facts.has_extreme(self, condition, latest) for condition in self._claimed]
+
+    def where_asked(self, fact: "Fact") -> list[Term]:
+        """A fact of walks, for those alone that the claim asks about. It then needs few others."""
+        near, asked = copy(self), list(dict.fromkeys(self._separations))
+        near._separations = []
+        sets = list(dict.fromkeys(given for *_, given in asked))
+        vars(near).update(
+            for_walks=lambda condition: self.every(starmap(condition, asked)),
+            for_sets=lambda condition: self.every(map(condition, sets)),
+        )
+        return fact(near)
+
+    def separated(self, x: str, y: str, given: Members) -> Term:
+        if not self._depth:
+            self._separations += [(x, y, given), (y, x, given)]
+        return super().separated(x, y, given)
 
     def claimed_to_exist(self, condition: Condition) -> Term:
         if not self._depth:
@@ -81,6 +101,9 @@ class AllForms(SolverLogic):
     def member(self, k: str, members: Members) -> Term:
         if members[0] == "bound":
             return self.relation("holds", members[1], k)
+        if members[0] in ("best", "next best"):
+            name, i, M, j, N = members
+            return self.relation(name, i, self.named(M), j, self.named(N), k)
         return super().member(k, members)
 
     def named(self, members: Members) -> Any:
@@ -103,15 +126,28 @@ class AllForms(SolverLogic):
             self._comprehensions.append(z3.ForAll(constants, fact) if bound else fact)
         return term
 
+    def regressors(self, i: str, given: Members) -> Any:
+        """A regression passes over its own variable, so sets that differ in that get one name."""
+        while given[0] == "-" and given[2] == listed(i):
+            given = given[1]
+        return self.named(given)
+
+    def independent(self, i: str, M: Members, j: str, N: Members) -> Term:
+        if self.names_its_sets:
+            self.regressors(i, M), self.regressors(j, N)
+        return super().independent(i, M, j, N)
+
     def walk(self, start: End, end: End, given: Members) -> Term:
         marks = " ".join("head" if mark else "tail" for _, mark in (start, end))
         return self.relation(f"walk {marks}", start[0], end[0], self.named(given))
 
-    def regressions(self, i: str, M: Members, j: str, N: Members) -> Iterable[Members]:
-        """The likeliest, and an unknown one. A proof then holds whichever does best."""
-        best = self.applied("best", self.sort("Nodes"), i, self.named(M), j, self.named(N))
-        self._constants[name := str(best)] = best
-        return M, ("&", M, ("parents", listed(i))), ("&", M, ("bound", name))
+    def regressions(self, i: str, M: Members, j: str, N: Members) -> Iterable[Choice]:
+        """The likeliest, and unknown ones. A proof then holds whichever do best."""
+        these = M, ("&", M, ("parents", listed(i))), ("&", M, ("best", i, M, j, N))
+        those = N, ("&", N, ("parents", listed(j))), ("&", N, ("best", j, N, i, M))
+        yield from zip(these, those, strict=True)
+        if self.same(i, j) is not self.false:  # then the two unknown ones may be one
+            yield these[-1], ("&", N, ("next best", j, N, i, M))
 
     def _quantified(self, quantifier: Callable[..., Term], condition: Condition, sort: str) -> Term:
         # Named by its depth, a bound variable differs from all that are free in the body.
@@ -124,14 +160,41 @@ class AllForms(SolverLogic):
         return body if body is vacuous else quantifier([constant], body)
 
 
+class FromLemmas(AllForms):
+    """Answers and invisible pairs are not spelled out. Only lemmas tell of them."""
+
+    def definitions(self) -> list[Term]:
+        def mirrored(i: str, j: str, M: Members) -> Term:
+            return self.for_sets(
+                lambda N: self.independent(i, M, j, N) == self.independent(j, N, i, M)
+            )
+
+        return [
+            self.forall(lambda i: self.no(self.invisible(i, i))),
+            self.for_pairs(lambda i, j: self.invisible(i, j) == self.invisible(j, i)),
+            self.for_pairs(lambda i, j: self.for_sets(partial(mirrored, i, j))),
+            *super().definitions(),
+        ]
+
+    def independent(self, i: str, M: Members, j: str, N: Members) -> Term:
+        return self.relation("independent", i, self.regressors(i, M), j, self.regressors(j, N))
+
+    def invisible(self, i: str, j: str) -> Term:
+        return self.relation("invisible", i, j)
+
+
 Fact = Callable[[Any], list[Term]]
 
 
 class Tactic(NamedTuple):
-    """Some facts, and whether z3 may also instantiate them by matching on patterns."""
+    """Some facts, and whether z3 may also instantiate them by matching on patterns.
+
+    With `from_lemmas`, the logic is `FromLemmas`.
+    """
 
     facts: tuple[Fact, ...]
     matching: bool = False
+    from_lemmas: bool = False
 
 
 # A fact that a proof does not need can send the solver astray, so the fewest are tried first.
@@ -158,6 +221,7 @@ def obligation(logic: AllForms, goal: Sequence[Term], tactic: Tactic) -> str:
     return f"(set-logic UF)\n{problem.sexpr()}(check-sat)\n"
 
 
+@lru_cache(maxsize=1024)  # a proof from lemmas is the same under each model
 def rules_out(text: str, matching: bool, steps: int) -> bool:
     """Read afresh, the verdict depends on the text alone, and not on what was built before."""
     solver = z3.Solver(ctx=z3.Context())

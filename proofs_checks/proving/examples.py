@@ -1,79 +1,136 @@
 """Small graphs with a given property, found by SAT."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
 import z3
 
 from lsnmuv.graph import LatentDAG
-from oracle import NoiseModel
-from proofs_checks.proving.finite import FiniteForms
-from proofs_checks.proving.logic import Goal, Term, check
+from lsnmuv.search import Residual
+from oracle import MODELS, NoiseModel
+from proofs_checks.claims.odd_oracles import table
+from proofs_checks.language.claim import Claim
+from proofs_checks.language.namings import namings
+from proofs_checks.language.world import World
+from proofs_checks.logic import facts
+from proofs_checks.logic.axioms import FiniteOracles
+from proofs_checks.logic.finite import FiniteForms
+from proofs_checks.logic.formulas import Formula, listed
+from proofs_checks.logic.meaning import Term
+from proofs_checks.logic.monotony import rule_of
+from proofs_checks.logic.rule import graph_of
+from proofs_checks.logic.solver import holds
 from proofs_checks.proving.reading import Reading
-from proofs_checks.small_graphs.names import node_names, renamed, reordered
+from proofs_checks.proving.trials import Instance, world_of
+from proofs_checks.small_graphs.names import causal_names, renamed, reordered
 
-
-class OutOfSteps(Exception):
-    """SAT did not settle one size."""
+_USUAL = MODELS["location-scale"]
 
 
 class Example(NamedTuple):
-    """A graph, and the truth in it of any further term."""
+    """A solution, which gives the claim's own variables the first of the logic's nodes."""
 
-    dag: LatentDAG
-    satisfies: Callable[[Goal], bool]
+    reading: Reading
+    logic: FiniteForms
+    solution: z3.ModelRef
+
+    def satisfies(self, formula: Formula) -> bool:
+        return holds(self.solution, self.logic.term(self.reading.on_nodes(formula)))
+
+    def trials(self, claim: Claim, model: NoiseModel) -> Iterator[tuple[Claim, World]]:
+        """The graph on the plain oracle, under the tidiest names first."""
+        form = self.logic.form(self.solution)
+        if isinstance(self.logic, FiniteOracles):
+            dag, blocks = graph_of(form)
+            names = causal_names(dag)
+            oracle = _oracle(self.logic, self.solution, blocks, names)
+            tidy = renamed(dag, names)
+            yield self._pinned(claim, names), World(reordered(tidy, sorted(tidy.observed)), oracle)
+            return
+        nodes = sorted(form.observed, key=lambda node: (len(node), node))
+        order = [node for node in form.graph().topological_order() if node in nodes]
+        if "before" in self.reading.asks:
+            order.sort(key=lambda y: sum(self._holds(self.logic.before(x, y)) for x in nodes))
+        for naming in namings(claim.check, len(nodes)):
+            names = dict(zip(order if self.reading.range else nodes, naming, strict=True))
+            yield self._pinned(claim, names), world_of(form, tuple(map(names.get, nodes)), model)
+
+    def _pinned(self, claim: Claim, names: Mapping[str, str]) -> Claim:
+        """Where the instances are too many to try, the one that SAT found."""
+        reading, logic = self.reading, self.logic
+        if len(reading.symbols) <= len(reading.nodes):
+            return claim
+
+        def has(name: str, *nodes: str) -> bool:
+            return self._holds(logic.relation(f"in {name}", *nodes))
+
+        instance = Instance.chosen(reading, reading.nodes, logic.variables, has)
+        return instance.pinned(claim, reading, {node: names[node] for node in logic.variables})
+
+    def _holds(self, term: Term) -> bool:
+        return holds(self.solution, term)
 
 
 def find_example(
-    reading: Reading, goal: Goal, model: NoiseModel, size: int, steps: int
+    reading: Reading, goal: Formula, finite: Callable[..., FiniteForms], size: int, steps: int
 ) -> Example | None:
-    """A graph of `size` observed nodes that meets the goal, with few hidden paths and few edges."""
-    further = [f"y{at}" for at in range(size - len(reading.variables))]
-    logic = FiniteForms([*reading.variables, *further], model)
-    if (wanted := goal(logic)) is logic.false:
-        return None
-    solver = logic.solver()
-    solver.set("rlimit", steps)
+    """A graph of `size` observed nodes that meets the goal. It may raise `OutOfSteps`."""
+    further = [f"y{at}" for at in range(size - len(reading.nodes))]
+    logic = finite([*reading.nodes, *further])
+    wanted = [logic.term(reading.on_nodes(goal))]
     # Nothing tells the further variables apart, so they may as well come in causal order.
-    solver.add(wanted, *(logic.no(logic.ancestor(y, x)) for x, y in combinations(further, 2)))
+    wanted += [logic.no(logic.ancestor(y, x)) for x, y in combinations(further, 2)]
     if "before" in reading.asks:
-        solver.add(*logic.name_axioms())
-    result = check(solver)
-    if result == z3.unknown:
-        raise OutOfSteps
-    if result == z3.unsat:
-        return None
-
-    solution, links, edges = solver.model(), logic.links(), size * (size - 1)
-    for group in (links[: len(links) - edges], links[len(links) - edges :]):
-        solution = _with_fewest(solver, solution, group)
-
-    def satisfies(term: Goal) -> bool:
-        return _holds(solution, term(logic))
-
-    def place(name: str) -> tuple[int, str]:
-        return sum(_holds(solution, logic.before(x, name)) for x in logic.variables), name
-
-    names = node_names(size, 0)
-    graph = logic.form(solution).graph()
-    in_order = dict(zip(sorted(logic.variables, key=place), names, strict=True))
-    return Example(reordered(renamed(graph, in_order), names), satisfies)
+        wanted += facts.names(logic)
+    unusual = _unusual(logic) if isinstance(logic, FiniteOracles) else []
+    solution = logic.sparsest(wanted, steps, unusual)
+    return None if solution is None else Example(reading, logic, solution)
 
 
-def _holds(solution: z3.ModelRef, term: Term) -> bool:
-    return bool(z3.is_true(solution.eval(term, model_completion=True)))
+def _unusual(logic: FiniteOracles) -> list[Term]:
+    """For each residual, that it keeps other noises than under location-scale."""
+    usual, found = rule_of(_USUAL), []
+    assert usual
+    for i, given in logic.residuals():
+        blocks = usual.of(i, listed(*given))
+        found.append(
+            logic.some(
+                logic.keeps(i, listed(*given), noise) != logic.lies_in(noise, blocks)
+                for noise in logic.noises()
+            )
+        )
+    return found
 
 
-def _with_fewest(solver: z3.Solver, solution: z3.ModelRef, links: Sequence[Term]) -> z3.ModelRef:
-    """A solution with as few of these links as SAT finds. The solver is then held to that many."""
-    while links:
-        count = sum(_holds(solution, link) for link in links)
-        solver.add(z3.AtMost(*links, count))
-        fewer = z3.FreshBool(ctx=solver.ctx)
-        if count:
-            solver.add(z3.Implies(fewer, z3.AtMost(*links, count - 1)))
-        if not count or check(solver, fewer) != z3.sat:
-            break
-        solution = solver.model()
-    return solution
+def _oracle(
+    logic: FiniteOracles,
+    solution: z3.ModelRef,
+    blocks: Mapping[str, set[str]],
+    names: Mapping[str, str],
+) -> NoiseModel:
+    """That of a solution, for its own graph under the given names."""
+
+    def nodes_of(noise: tuple[str, ...]) -> set[str]:
+        shared = set.intersection(*(blocks[node] for node in noise))
+        return shared.difference(*(blocks[node] for node in blocks if node not in noise))
+
+    def kept(i: str, given: tuple[str, ...]) -> frozenset[str]:
+        noises = [n for n in logic.noises() if holds(solution, logic.keeps(i, listed(*given), n))]
+        return frozenset(names[node] for noise in noises for node in nodes_of(noise))
+
+    return table(
+        {Residual(names[i], map(names.__getitem__, M)): kept(i, M) for i, M in logic.residuals()}
+    )
+
+
+def unlike_usual(dag: LatentDAG, oracle: NoiseModel) -> dict[str, list[str]]:
+    """What the residuals keep that keep other noises than under location-scale."""
+    residuals = [
+        Residual(node, given)
+        for node in dag.observed
+        for size in range(len(dag.observed))
+        for given in combinations(sorted({*dag.observed} - {node}), size)
+    ]
+    kept = {each: oracle.keeps(dag, each) for each in residuals}
+    return {str(each): sorted(kept[each]) for each in kept if kept[each] != _USUAL.keeps(dag, each)}

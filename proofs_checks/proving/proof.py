@@ -8,6 +8,7 @@ from typing import Any, Literal
 from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
+from oracle.axioms import AXIOMS
 from proofs_checks.reports.verdict import Counterexample, Status, graph_to_dict
 
 Outcome = Literal["proved", "refuted", "unknown"]
@@ -17,9 +18,13 @@ GROUNDS = {
     "forms": "A graph has the projection, ancestry and answers of its form.",
     "the oracle's rule": "Residuals keep the noises that the model says, and are independent just "
     "when they keep none in common. Only data can confirm that.",
+    "shared noise": "Residuals are independent just when they keep no noise in common.",
+    **AXIOMS,
     "monotonicity": "More regressors never add a noise, so the largest regression of an h stands "
     "for all.",
     "Lemma 2": "A pair is invisible just when its noise sets meet.",
+    "the specification": "The proof is of the algorithm's specification. The code is checked "
+    "against that on small graphs, by `lsnmuv verify search-takes-the-steps`, and is not proved.",
 }
 
 
@@ -28,13 +33,14 @@ class ProofPart:
     """One part of a proved claim. `example` is a graph that meets its premise, if SAT found one.
 
     `by_definition` marks a proof that needs no fact about paths: such a part is little more than
-    the oracle's rule and Lemma 2, said again.
+    the oracle's rule and Lemma 2, said again. `formula` is what was proved.
     """
 
     name: str
     verdict: Literal["proved", "vacuous"]
     by_definition: bool = False
     example: LatentDAG | None = None
+    formula: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "example": self.example and graph_to_dict(self.example)}
@@ -57,8 +63,10 @@ class Proof:
 
     SAT found no counterexample of up to `searched_observed` observed nodes, with any number of
     hidden ones. Where SAT could not follow the claim, the plain oracle found none of up to
-    `searched_nodes` nodes in all. `steps` are those of an induction that stands behind a built-in
-    claim about a search. `obligations` holds what the solver was asked, as SMT-LIB.
+    `searched_nodes` nodes in all. `steps` are the obligations of an algorithm, or the claim that a
+    statement about two graphs comes down to. `obligations` holds a proof as SMT-LIB. Under the
+    axioms, `oracle` has what the residuals of a counterexample keep, where location-scale differs.
+    `rests_on` names the `lemmas` too, and all that those rest on.
     """
 
     name: str
@@ -76,6 +84,8 @@ class Proof:
     searched_nodes: int | None = None
     steps: tuple["Proof", ...] = ()
     obligations: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    oracle: Mapping[str, list[str]] | None = None
+    lemmas: tuple["Proof", ...] = ()
 
     @property
     def as_expected(self) -> bool:
@@ -87,7 +97,15 @@ class Proof:
     def summary(self) -> str:
         """The verdict and its scope in a sentence or two."""
         if self.verdict == "proved":
-            return f"proved for every graph of every size. It rests on: {', '.join(self.rests_on)}"
+            scope = "every graph of every size"
+            if any(step.name == "start" for step in self.steps):
+                scope += ", in every order of its steps"
+            if "the specification" in self.rests_on:
+                scope += " and for every d"
+            names = [lemma.name for lemma in self.lemmas]
+            grounds = ", ".join(each for each in self.rests_on if each not in names)
+            lemmas = f". Its lemmas, all proved: {', '.join(names)}" if names else ""
+            return f"proved for {scope}. It rests on: {grounds}{lemmas}"
         if self.counterexample:
             dag = self.counterexample.dag
             text = f"refuted on {len(dag.observed)} observed and {len(dag.hidden)} hidden nodes"
@@ -95,12 +113,6 @@ class Proof:
                 text += "; no graph with fewer observed nodes refutes it"
             return text
         sentences = [f"unknown: {self.reason}"]
-        if self.steps:
-            sentences.append(
-                f"Of the {len(self.steps)} steps of its induction, {sum(map(bool, self.steps))} "
-                "are proved for every size. That the code takes just these steps is checked on "
-                "small graphs, by `lsnmuv verify search-takes-the-steps`"
-            )
         if self.searched_observed:
             sentences.append(
                 f"SAT found no counterexample of up to {self.searched_observed} observed nodes, "
@@ -125,6 +137,7 @@ class Proof:
             "parts": [part.to_dict() for part in self.parts],
             "counterexample": self.counterexample and self.counterexample.to_dict(),
             "steps": [step.to_dict() for step in self.steps],
+            "lemmas": [lemma.to_dict() for lemma in self.lemmas],
             "summary": self.summary,
         }
 
@@ -134,6 +147,7 @@ class Proof:
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}", *(indent(str(part), "  ") for part in self.parts)]
         lines += [f"  {step.name}: {step.verdict}" for step in self.steps]
+        lines += [indent(str(step), "  ") for step in self.steps if not step][:1]
         if self.counterexample:
             lines += [f"    {line}" for line in str(self.counterexample).splitlines()]
         return "\n".join(lines)
@@ -152,7 +166,8 @@ class Proofs:
         return {
             "format": 1,
             "claims": [proof.to_dict() for proof in self],
-            "grounds": {name: text for name, text in GROUNDS.items() if name in used},
+            "grounds": {name: text for name, text in GROUNDS.items() if name in used}
+            | {lemma.name: lemma.statement for proof in self for lemma in proof.lemmas},
         }
 
     def __getitem__(self, name: str) -> Proof:

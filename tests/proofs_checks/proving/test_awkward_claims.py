@@ -1,16 +1,16 @@
 """Claims that tempt the prover into a false proof. It follows them exactly, or says why not."""
 
 import itertools
-from functools import cache, partial
+from functools import partial
 
 import pytest
 
 import proofs_checks
 from lsnmuv import Residual
-from oracle import MODELS, NoiseModel
+from oracle import NoiseModel
 from proofs_checks import ClaimError, Failure, claim, h, implies, premise, prove
-from proofs_checks.proving.audit import Opaque
-from proofs_checks.proving.reading import AnySize
+from proofs_checks.logic.tracing import TooManyPaths
+from proofs_checks.proving.reading import read
 
 CALLS = []
 PLACES = {"x9": 1}
@@ -81,15 +81,6 @@ def takes_a_set_apart(world, i, j):
     return world.parent(first, second)
 
 
-def premise_in_a_quantifier(world, i):
-    return world.forall(lambda k: premise(k == i))
-
-
-@cache
-def cached_parent(world, j, i):
-    return world.parent(j, i)
-
-
 def no_cycle(world, i, j):
     return not (world.parent(i, j) and world.parent(j, i))
 
@@ -98,53 +89,61 @@ def no_cycle(world, i, j):
 UNKNOWN = [
     (lambda w: len(w.variables) < 10, "counts or lists"),
     (lambda w: sum(1 for _ in w.variables) < 10, "counts or lists"),
-    (lambda w: w.variables != tuple("abcdefg"), "counts or lists"),
-    (lambda w, i: len(h(i, w.variables)[1]) < 10, "looks inside a residual"),
-    (lambda w, i: h(i, w.variables) != h(i, {i}) or True, "looks inside a residual"),
-    (counts_by_list, "a quantifier that changes `seen`"),
-    (counts_by_nonlocal, "a quantifier that changes `count`"),
-    (counts_by_iterator, "uses `numbers`"),
-    (counts_by_default, "a quantifier that changes a default"),
-    (counts_by_recursion, "more than 9 variables"),
-    (counts_by_match, "match statement"),
-    (remembers, "changes `CALLS`"),
-    (swallows, "has a try"),
-    (lambda w, i: i != "x9", "reads the name"),
-    (lambda w, i: len(i) == 1, "reads the name"),
-    (lambda w, i: f"{i}" != "x9", "reads the name"),
-    (lambda w, i: i < "x9", "reads the name"),
-    (lambda w, i: i not in {"blood pressure"}, "fixed names"),
-    (lambda w, i: i not in set("xyz"), "fixed names"),
-    (lambda w, i: PLACES.get(i) is None, "fixed names"),
-    (lambda w, i, j: (i, j) not in {("p", "q")}, "fixed names"),
-    (lambda w, i, j: {i, j}.isdisjoint({"p", "q"}), "fixed names"),
-    (lambda w, i: i not in {f"x{n}" for n in range(9)}, "may be names"),
-    (lambda w, i, j: i is not j, "`is`"),
-    (lambda w, i: hash(i) != 7, "uses `hash`"),
-    (lambda w, i: not isinstance(i, bytes), "uses `isinstance`"),
-    (lambda w, i: w._dag is not None, "uses `._dag`"),
-    (lambda w, i, j: not (cached_parent(w, i, j) and w.parent(j, i)), "uses `cached_parent`"),
-    (takes_a_set_apart, "walks through a set"),
-    (premise_in_a_quantifier, "premise inside a quantifier"),
-    (lambda w, i: sum(w.parent(i, i) or w.estimable for _ in range(10**6)) >= 0, "too many ways"),
+    (lambda w: w.variables != tuple("abcdefg"), "names a node"),
+    (lambda w, i: len(h(i, w.variables)[1]) < 10, "counts or lists"),
+    (counts_by_list, "a quantifier that changes something"),
+    (counts_by_nonlocal, "a quantifier that changes something"),
+    (counts_by_iterator, "uses an iterator"),
+    (counts_by_default, "a quantifier that changes something"),
+    (counts_by_recursion, "paths that cannot be followed"),
+    (counts_by_match, "counts or lists"),
+    (remembers, "changes something"),
+    (swallows, "counts or lists"),
+    (lambda w, i: hash(i) != 7, "takes a hash"),
+    (lambda w, i: w._dag is not None, "uses `world._dag`"),
     (lambda w: len(w.dag.hidden) < 10, "opens `world.dag`"),
     (lambda w: len(w.admg.directed) < 100, "`world.admg`"),
     (lambda w: len(w.search().directed) < 100, "runs a search"),
     (lambda w: w.random().random() < 2, "uses `world.random`"),
 ]
+# Each is true under the usual names.
+FALSE_UNDER_OTHER_NAMES = [
+    lambda w, i: i != "x9",
+    lambda w, i: len(i) == 1,
+    lambda w, i: f"{i}" != "x9",
+    lambda w, i: i < "x9",
+    lambda w, i: i not in {"blood pressure"},
+    lambda w, i: i not in set("xyz"),
+    lambda w, i: PLACES.get(i) is None,
+    lambda w, i, j: (i, j) not in {("p", "q")},
+    lambda w, i, j: {i, j}.isdisjoint({"p", "q"}),
+    lambda w, i: i not in {f"x{n}" for n in range(9)},
+    takes_a_set_apart,
+]
 # fmt: on
 
 
 @pytest.mark.parametrize(("function", "reason"), UNKNOWN, ids=[reason for _, reason in UNKNOWN])
-def test_what_cannot_be_followed_is_an_obstacle(function, reason):
-    """At the level of the reading, since a small counterexample would hide a fault in it."""
-    try:
-        general = AnySize(claim("...")(function), MODELS["location-scale"])
-        general.check_blind_to_hashes()
-        obstacles = general.reading.obstacles
-    except Opaque as obstacle:
-        obstacles = [str(obstacle)]
-    assert reason in obstacles[0]
+def test_what_cannot_be_followed_stays_unknown(function, reason):
+    assert reason in settled(function, steps=100_000).reason
+
+
+@pytest.mark.parametrize("function", FALSE_UNDER_OTHER_NAMES)
+def test_a_claim_has_to_hold_under_every_naming(function):
+    assert settled(function).verdict == "refuted"
+
+
+def test_an_endless_claim_is_cut_short():
+    endless = claim("...")(lambda w, i: all(w.estimable or True for _ in itertools.count()))
+    with pytest.raises(TooManyPaths):
+        read(endless, None)
+
+
+def test_a_wrong_translation_ends_the_proof():
+    """A symbol is no string, so the formula is `true`. The function says nothing of strings."""
+    proof = settled(lambda world, i: premise(not isinstance(i, str)) or True)
+    assert "does not do on the plain oracle" in proof.reason
+    assert settled(lambda world, i: not isinstance(i, str)).verdict == "refuted"
 
 
 def test_a_claim_that_counts_is_unknown_until_sat_reaches_its_size():

@@ -1,12 +1,15 @@
 import json
+import os
+import signal
 from itertools import combinations
+from threading import Timer
 
 import pytest
-import z3
 
 from lsnmuv.errors import InputError
 from lsnmuv.files import read_graph
 from proofs_checks import check_graph, claim, premise, prove
+from tests.solvers import unconfirmed
 
 PROVED = [
     "residual-patterns",
@@ -34,8 +37,14 @@ def has_a_child(world, k, i):
     return world.exists(lambda z: world.parent(k, z))
 
 
-def test_the_papers_lemmas_are_proved():
-    report = prove(PROVED)
+@pytest.fixture(scope="module")
+def proved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("smt") / "new" / "folder"
+    return prove(PROVED, smt=folder), folder
+
+
+def test_the_papers_lemmas_are_proved(proved):
+    report = proved[0]
     assert [proof.verdict for proof in report] == ["proved"] * len(PROVED)
     assert report
     first = report["proposition-1"]
@@ -84,13 +93,23 @@ def test_too_few_steps_give_unknown_and_no_error():
     assert "no proof in 100 steps" in report["has-a-child"].reason
 
 
-def test_saved_obligations_stand_alone(tmp_path):
-    prove("lemma-9", smt=tmp_path / "new" / "folder")
-    files = sorted((tmp_path / "new" / "folder").iterdir())
-    assert [file.suffix for file in files] == [".smt2"] * 2
-    for file in files:
-        context = z3.Context()
-        assert z3.Z3_eval_smtlib2_string(context.ref(), file.read_text()).strip() == "unsat"
+def test_two_solvers_confirm_each_saved_proof(proved):
+    assert len([*proved[1].iterdir()]) > len(PROVED)
+    assert all("(set-logic UF)" in file.read_text() for file in proved[1].iterdir())
+    assert not unconfirmed(proved[1])
+
+
+def test_nothing_is_saved_without_a_proof(tmp_path):
+    prove(["bow-parent-additive", "lemma-2"], smt=tmp_path)
+    assert not any(tmp_path.iterdir())
+
+
+def test_an_interrupt_is_never_taken_for_a_verdict():
+    for delay in (0.01, 0.03, 0.1, 0.2):
+        Timer(delay, os.kill, [os.getpid(), signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            while True:
+                prove(no_ring)
 
 
 @pytest.mark.parametrize(

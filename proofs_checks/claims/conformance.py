@@ -1,0 +1,82 @@
+"""The tie between the specification, which is proved, and the real search."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from lsnmuv.search import Knowledge, SearchResult, search
+from lsnmuv.search.base import find_sink
+from lsnmuv.search.queries import Memory
+from proofs_checks.claims import specification
+from proofs_checks.language.algorithm import Loop
+from proofs_checks.language.claim import Conclusion, Failure, Outcome, claim
+from proofs_checks.language.sets import State
+from proofs_checks.language.world import World
+
+
+class _Tests:
+    """The world's oracle in one order. It does not say that it is monotone: all sets are tried."""
+
+    def __init__(self, world: World) -> None:
+        self.variables, self.independent = world.variables, world.independent
+        self.shared_memory, self.knowledge = Memory(), Knowledge()
+
+
+@claim(
+    "For d = 2, 3 and 4, each sink that the real search takes is a step of the specification, and "
+    "after each later loop the two are in the same state.",
+    source="The tie between the proof of Theorem 2 and the code",
+    over=lambda world: [(d,) for d in range(2, max(2, min(4, len(world.variables))) + 1)],
+    random_nodes=6,
+)
+def search_takes_the_steps(world: World, d: int) -> Conclusion:
+    tests = _Tests(world)
+
+    def found(**options: Any) -> SearchResult:
+        return search(
+            tests,
+            "paper",
+            max_set_size=d,
+            knowledge=tests.knowledge,
+            budget=4 ** len(world.variables),
+            **options,
+        )
+
+    first = found(stages=1)
+    phase_1, phase_2, phase_3, stage_2 = specification.PAPER
+    candidates = _take_sinks(world, phase_1, tests)
+    if candidates is None:
+        return {"Phase 1": Failure("The search takes a sink that the specification does not.")}
+    pruned = phase_2.run(world, candidates)
+    marked = phase_3.run(world, pruned)
+    examined = stage_2.run(world, marked)
+    rechecked = specification.MENDED[-1].run(world, examined)
+    edges = _pairs(candidates, "M")
+    return {
+        "Phase 1": True if edges else None,
+        "Phase 2": _alike(edges != _pairs(pruned, "M"), marked, first),
+        "Phase 3": _alike(_pairs(marked, "nan"), marked, first),
+        "checkVisible": _alike(_pairs(marked, "nan") - _pairs(examined, "nan"), examined, found()),
+        "recheck": _alike(_pairs(examined, "M"), rechecked, found(recheck_edges=True)),
+    }
+
+
+def _take_sinks(world: World, loop: Loop, tests: _Tests) -> State | None:
+    """The search remembers the outcome for each set K, in the order in which it met them."""
+    state: State | None = loop.begin(world, State({}))
+    for members, sink in tests.shared_memory.of(find_sink, tests.knowledge, False).items():
+        if state and sink:
+            K = frozenset(member.variable for member in members)
+            state = loop.after(world, state, sink.variable, K)
+    return state
+
+
+def _pairs(state: State, name: str) -> frozenset[tuple[str, str]]:
+    return frozenset((j, i) for i, row in vars(state)[name].rows.items() for j in row)
+
+
+def _alike(acted: bool | Iterable[object], state: State, found: SearchResult) -> Outcome:
+    """A graph meets the premise of a part if that loop has something to do on it."""
+    marks = frozenset(map(frozenset, _pairs(state, "nan")))
+    if (_pairs(state, "M"), marks) != (found.directed, found.invisible):
+        return Failure(f"The search differs from the specification, which is in the state {state}.")
+    return True if acted else None

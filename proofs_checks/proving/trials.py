@@ -1,0 +1,184 @@
+"""The claim's own function on the plain oracle, beside its formulas.
+
+Symbols cannot imitate all that Python can do, and no list of what they miss would be complete. So
+a proof counts only once its formulas agree with the function on every small form, under each
+naming, and on larger ones.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import permutations, product
+from math import factorial
+from random import Random
+from typing import Any, NamedTuple
+
+from lsnmuv.graph import Form, LatentDAG
+from oracle import NoiseModel
+from proofs_checks.checking.counterexamples import refute
+from proofs_checks.checking.tally import instance_outcomes
+from proofs_checks.language.claim import Claim
+from proofs_checks.language.namings import Naming, namings
+from proofs_checks.language.sets import Relation, State
+from proofs_checks.language.world import World
+from proofs_checks.logic.formulas import Formula, listed, substituted
+from proofs_checks.logic.many import ALL_FORMS_UP_TO, ManyForms, trial_forms
+from proofs_checks.logic.meaning import Rule
+from proofs_checks.logic.tracing import Opaque
+from proofs_checks.proving.reading import Reading
+from proofs_checks.reports.verdict import Counterexample
+
+DIFFERS = "does not do on the plain oracle what its formula says"
+
+# Beyond the small forms: observed nodes, forms, and instances on each.
+_LARGER = ((4, 16, 6), (6, 4, 3), (12, 2, 2))
+_DRAWS = 6  # instances on the small forms, where sets or states make too many for all
+
+
+class Refuted(Exception):
+    def __init__(self, counterexample: Counterexample, oracle: NoiseModel) -> None:
+        self.counterexample, self.oracle = counterexample, oracle
+
+
+class Instance(NamedTuple):
+    """A claim's variables as nodes, and each of its sets and relations, by name, as nodes too."""
+
+    variables: Sequence[str]
+    sets: Mapping[str, Sequence[str]]
+    relations: Mapping[str, Sequence[tuple[str, str]]]
+
+    @classmethod
+    def chosen(
+        cls,
+        reading: Reading,
+        variables: Sequence[str],
+        nodes: Sequence[str],
+        has: Callable[..., bool],
+    ) -> "Instance":
+        """`has(name, k)` says whether k is in a set, and `has(name, i, k)` whether in a row."""
+        kinds = dict(
+            zip(reading.symbols, reading.range.kinds if reading.range else (), strict=True)
+        )
+        sets = [name for name, kind in kinds.items() if kind == "set"]
+        relations = [name for kind in kinds.values() if isinstance(kind, tuple) for name in kind]
+        return cls(
+            variables,
+            {name: [k for k in nodes if has(name, k)] for name in sets},
+            {
+                name: [each for each in permutations(nodes, 2) if has(name, *each)]
+                for name in relations
+            },
+        )
+
+    def filled(self, formula: Formula) -> Any:
+        values: dict[object, object] = dict(enumerate(self.variables))
+        values |= {("unknown", name): listed(*each) for name, each in self.sets.items()}
+        values |= {
+            ("unknown", name): ("pairs", frozenset(each)) for name, each in self.relations.items()
+        }
+        return substituted(formula, values)
+
+    def pinned(self, claim: Claim, reading: Reading, names: Mapping[str, str]) -> Claim:
+        """The claim with this instance alone."""
+
+        def relation(name: str) -> Relation:
+            pairs = self.relations[name]
+            return Relation((names[i], {names[k] for at, k in pairs if at == i}) for i in names)
+
+        assert reading.range
+        others = [
+            frozenset(map(names.__getitem__, self.sets[name]))
+            if kind == "set"
+            else State({each: relation(each) for each in kind})
+            for name, kind in zip(reading.symbols, reading.range.kinds, strict=True)
+            if kind != "variable"
+        ]
+        values = reading.range.arranged(map(names.__getitem__, self.variables), others)
+        return replace(claim, over=lambda world: [values])
+
+
+def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None) -> None:
+    """Raises `Refuted` if the function fails, and `Opaque` if it differs from its formulas."""
+    formulas = {part: reading.ends_in((part, True)) for part in reading.parts}
+    random = Random(0)
+    for size, count, draws in _sizes(reading, model):
+        forms = trial_forms(size, count)
+        logic, names = ManyForms.of(forms, rule), namings(claim.check, size)
+        instances = list(_instances(reading, logic.variables, draws, random))
+        # Where the instances are only a sample, they share the work.
+        shares = len(instances) if count or len(reading.symbols) > len(reading.nodes) else 1
+        for (turn, instance), (at, naming) in product(enumerate(instances), enumerate(names)):
+            named = dict(zip(logic.variables, naming, strict=True))
+            if not at or "before" in reading.asks:
+                logic.sort_by(named)
+                met = {part: logic.term(instance.filled(f)) for part, f in formulas.items()}
+                unlike = _one_of_each_kind(logic)
+            # Each form is tried under one naming, and one form of each kind under all.
+            orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
+            places = [*range(at, len(forms), orders)[turn % shares :: shares]] * (at < orders)
+            places += unlike * (at % shares == turn % shares)
+            pinned = instance.pinned(claim, reading, named) if places else claim
+            for place in sorted({*places}):
+                held = parts_met(pinned, world_of(forms[place], naming, model))
+                if held != {part for part in met if met[part] >> place & 1}:
+                    raise Opaque(DIFFERS)
+
+
+def _sizes(reading: Reading, model: NoiseModel) -> Iterator[tuple[int, int, int]]:
+    least = len(reading.nodes)
+    yield from ((size, 0, _DRAWS) for size in range(max(least, 1), ALL_FORMS_UP_TO + 1))
+    # A state has a formula for each pair, and without monotony each set of regressors has one.
+    is_dear = "row" in reading.asks or ("ever_independent" in reading.asks and not model.monotone)
+    for size, count, draws in _LARGER[: 1 if is_dear else None]:
+        yield max(size, least), count, 2 if is_dear else draws
+
+
+def _instances(
+    reading: Reading, nodes: Sequence[str], most: int, random: Random
+) -> Iterator[Instance]:
+    count = len(reading.nodes)
+    arrangements = [random.sample(nodes, count) for _ in range(most)]
+    if len(nodes) <= ALL_FORMS_UP_TO:
+        arrangements = list(map(list, permutations(nodes, count)))
+        arrangements *= most // len(arrangements) if len(reading.symbols) > count else 1
+    for at, variables in enumerate(arrangements):
+        share = (at + 0.5) / len(arrangements)  # of the nodes that are in each set
+        yield Instance.chosen(reading, variables, nodes, lambda *_, p=share: random.random() < p)
+
+
+def _one_of_each_kind(logic: ManyForms) -> list[int]:
+    """Forms are of a kind if each formula so far has the same value on them."""
+    kinds = [logic.true]
+    for value in logic.values():
+        kinds = [part for kind in kinds for part in (kind & value, kind & ~value) if part]
+    return [(kind & -kind).bit_length() - 1 for kind in kinds]
+
+
+def parts_met(claim: Claim, world: World) -> set[str]:
+    """The parts whose premise some instance meets. Raises `Refuted`."""
+    met = set()
+    for _, outcomes in instance_outcomes(claim, world):
+        for part, outcome in outcomes.items():
+            if outcome:
+                met.add(str(part))
+            elif outcome is not None:
+                if found := refute(claim, world.model, world.dag, part=part):
+                    raise Refuted(found, world.model)
+                raise Opaque("gives two answers on one graph")
+    return met
+
+
+@lru_cache(maxsize=4096)
+def world_of(form: Form, naming: Naming, model: NoiseModel) -> World:
+    return World(_graph(form, naming), model)
+
+
+@lru_cache(maxsize=4096)
+def _graph(form: Form, naming: Naming) -> LatentDAG:
+    """The nodes take the names in their sorted order."""
+    names = dict(
+        zip(sorted(form.observed, key=lambda node: (len(node), node)), naming, strict=True)
+    )
+    relations: Any = (form.direct, form.mediated, form.confounded)
+    links: Any = ([[names[node] for node in pair] for pair in each] for each in relations)
+    return Form(sorted(naming), *links).graph()
