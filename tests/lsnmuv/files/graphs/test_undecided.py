@@ -56,11 +56,11 @@ def test_a_tentative_bow_edge_is_no_edge_of_the_graph(format, tentative):
     assert (("d", "e") in read_graph(graph_text(found, format)).edges) != tentative
 
 
-def test_the_picture_questions_each_undecided_pair():
-    texts = [text.get_text() for text in draw(UNSURE).axes[0].texts]
-    assert texts.count("?") == 3 + 3  # with those of the legend
-    assert sum(text.startswith("undecided, leans") for text in texts) == 3
-    assert "?" not in [text.get_text() for text in draw(SURE).axes[0].texts]
+def test_the_picture_leaves_out_open_pairs_and_says_so():
+    unsure, sure = (draw(found).axes[0] for found in (UNSURE, SURE))
+    assert "3 open pairs are not drawn" in [text.get_text() for text in unsure.texts]
+    assert not any("not drawn" in text.get_text() for text in sure.texts)
+    assert len(unsure.patches) < len(sure.patches)
 
 
 def test_a_saved_result_keeps_its_doubts(tmp_path):
