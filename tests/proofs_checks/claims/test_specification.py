@@ -1,4 +1,4 @@
-"""Theorem 2 from its specification: it is proved, its mutants are not, and the search follows it."""
+"""Theorem 2's specification is proved, its mutants are not, and the search follows it."""
 
 from dataclasses import replace
 

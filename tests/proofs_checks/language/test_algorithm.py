@@ -12,9 +12,9 @@ def search_with(regressors):
         premise(j not in state.asked[i])
         state.asked[i] |= {j}
         rest = regressors(oracle) - {i, j}
-        if oracle.independent(Residual(i, rest | {j}), Residual(j, rest)):
-            if not oracle.independent(Residual(i, rest), Residual(j, rest)):
-                state.parents[i] |= {j}
+        with_j = oracle.independent(Residual(i, rest | {j}), Residual(j, rest))
+        if with_j and not oracle.independent(Residual(i, rest), Residual(j, rest)):
+            state.parents[i] |= {j}
 
     return ask
 
@@ -39,7 +39,8 @@ def test_it_is_proved_and_runs():
         ("ask-step", "proved"),
         ("ask-exit", "proved"),
     ]
-    assert proof and "the specification" not in proof.rests_on
+    assert proof
+    assert "the specification" not in proof.rests_on
     assert verify(two_queries(), nodes=3, examples=0)
 
 

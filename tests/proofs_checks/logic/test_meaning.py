@@ -54,7 +54,8 @@ def agrees(model, rule):
 @pytest.mark.parametrize("model", RULES)
 @pytest.mark.parametrize("short_cuts", [True, False])
 def test_the_definitions_agree_with_the_plain_oracle(model, short_cuts):
-    assert RULES[model].monotone and RULES[model].bare
+    assert RULES[model].monotone
+    assert RULES[model].bare
     assert agrees(model, RULES[model]._replace(monotone=short_cuts, bare=short_cuts))
 
 

@@ -1,4 +1,4 @@
-"""Claims whose verdict once depended on the hash seed or on Python's version. Run it as a script."""
+"""Claims whose verdict could depend on the hash seed or on Python's version. It is a script too."""
 
 import json
 import os

@@ -105,11 +105,14 @@ def test_nothing_is_saved_without_a_proof(tmp_path):
 
 
 def test_an_interrupt_is_never_taken_for_a_verdict():
+    def keep_proving():
+        for _ in range(100):
+            prove(no_ring)
+
     for delay in (0.01, 0.03, 0.1, 0.2):
         Timer(delay, os.kill, [os.getpid(), signal.SIGINT]).start()
         with pytest.raises(KeyboardInterrupt):
-            while True:
-                prove(no_ring)
+            keep_proving()
 
 
 @pytest.mark.parametrize(

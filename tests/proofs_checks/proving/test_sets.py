@@ -65,7 +65,7 @@ def all_but_one(world, i, j, k):
 
 
 def operators(world, x, S, T):
-    return S & T <= S | {x} and (x in S ^ T) == ((x in S) != (x in T)) and not (S - T) & T
+    return S | {x} >= S & T and (x in S ^ T) == ((x in S) != (x in T)) and not (S - T) & T
 
 
 LAWS = (contraction, intersection, weak_union, weak_transitivity)
