@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint
+.PHONY: verify test lint docs
 
 verify: .venv/.runtime
 	$(BIN)/lsnmuv verify
@@ -19,6 +19,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Strict: a broken link or anchor, or a page that the site does not list, fails the build.
+docs: .venv/.docs
+	$(BIN)/mkdocs build
+
 .venv/.runtime: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
@@ -26,4 +30,8 @@ lint: .venv/.dev
 
 .venv/.dev: .venv/.runtime
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+.venv/.docs: .venv/.runtime
+	$(BIN)/pip install --quiet --editable '.[docs]'
 	touch $@
