@@ -24,7 +24,6 @@ from lsnmuv.stats.proposal.graphs import (
     free_causes,
     link_count,
     removal,
-    reversal,
 )
 from lsnmuv.stats.proposal.mediators import SCEPTICISM, implied_pairs
 from lsnmuv.stats.proposal.support import Ground, Weights
@@ -36,10 +35,11 @@ RIVALS_PER_EDGE = 6  # bounds that work
 
 
 class Accounts:
-    def __init__(self, climb: Climb, p_value: PValue) -> None:
+    def __init__(self, climb: Climb, p_value: PValue, alpha: float) -> None:
         self._comparison, self._search = climb.comparison, climb.comparison.search
         self._graph, self._before = climb.graph, climb.before
-        self._p_value, self._alpha = p_value, self._comparison.alpha
+        self._p_value, self._alpha = p_value, alpha
+        self._turn, self._paths = climb.directions.turn, climb.paths
         pairs = len(self._graph) * (len(self._graph) - 1) / 2
         links = link_count(self._graph)
         # The fewer pairs are linked, the less one small p-value says: an empirical Bayes prior.
@@ -69,10 +69,9 @@ class Accounts:
         for count, (start, edge) in enumerate(waiting):
             if count >= len(free) * (1 if search.spent else RIVALS_PER_EDGE):
                 break
-            rival = reversal(search, start, *edge)
-            if rival is None:
+            if not (turn := self._turn(start, *edge)):
                 continue
-            ahead = comparison.turned(rival, start, *edge)
+            rival, _, ahead = turn
             if start is not graph:
                 score, error = comparison.lead(rival, graph)
                 ahead = Lead(score, max(error, ahead.error))
@@ -116,13 +115,16 @@ class Accounts:
         reason = f"{cause} raises the log-likelihood of {effect} by {gain:,.0f}"
         dependent = f"their residuals are dependent (p = {p_value:.2g})"
         hidden = [
-            Ground.of(comparison.path(graph[cause], graph[effect])[1], prior=-SCEPTICISM),
-            Ground(comparison.mimic(graph, cause, effect), "could pass for this edge unseen"),
+            Ground.of(self._paths.instead(graph[cause], graph[effect])[1], prior=-SCEPTICISM),
+            Ground(
+                self._paths.unseen(graph, cause, effect, self._turn(graph, cause, effect)),
+                "could pass for this edge unseen",
+            ),
         ]
-        if factor := comparison.factor(graph, cause, effect):
+        if factor := self._paths.behind_clique(graph, cause, effect):
             hidden.append(Ground.of(factor, "behind a whole clique"))
         if p_value <= self._alpha:  # by Proposition 1 that is no visible edge, if the model holds
-            bow = comparison.bow(graph[cause], graph[effect])
+            bow = self._paths.beside(graph[cause], graph[effect])
             if bow.score > 0:
                 alone = Ground.of(-bow, "alone")
                 behind = {a: Ground(own.log_odds + alone.log_odds) for a, own in rivals.items()}
@@ -153,13 +155,13 @@ class Accounts:
             return {}
         graph, (cause, effect) = self._before[pair]
         rest = {**graph, effect: graph[effect].without(cause)}
-        path = self._comparison.path(graph[cause], graph[effect])[1]
+        path = self._paths.instead(graph[cause], graph[effect])[1]
         forward = -max(path, self._comparison.lead(rest, graph), key=lambda lead: lead.z)
         grounds: dict[Account, Ground] = {}
         if self._search.knowledge.allows(cause, effect):
             grounds[cause, effect] = Ground.of(forward)
-        if rival := reversal(self._search, graph, cause, effect):
-            back = Ground.of(self._comparison.turned(rival, graph, cause, effect), "against that")
+        if turn := self._turn(graph, cause, effect):
+            back = Ground.of(turn.lead, "against that")
             odds = min(forward.log_odds, 0) + min(back.log_odds, 0)
             grounds[effect, cause] = back._replace(log_odds=odds)
         return grounds

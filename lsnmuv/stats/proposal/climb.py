@@ -3,8 +3,9 @@
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import Pair
 from lsnmuv.stats.proposal.comparison import Comparison
-from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, replaced, reversal
-from lsnmuv.stats.proposal.order import NEGLIGIBLE
+from lsnmuv.stats.proposal.directions import Directions
+from lsnmuv.stats.proposal.graphs import Graph, edges, free_causes, removal, replaced
+from lsnmuv.stats.proposal.hidden_paths import HiddenPaths
 from lsnmuv.stats.regression.models import Inputs
 
 Weeded = dict[Pair, tuple[Graph, Edge]]
@@ -13,10 +14,13 @@ Weeded = dict[Pair, tuple[Graph, Edge]]
 class Climb:
     """`before` holds, for a pair that lost its edge, that edge and the last graph that had it."""
 
-    def __init__(self, comparison: Comparison, graph: Graph, before: Weeded | None = None) -> None:
+    def __init__(
+        self, comparison: Comparison, directions: Directions, graph: Graph, before: Weeded
+    ) -> None:
         self.comparison, self._search = comparison, comparison.search
+        self.directions, self.paths = directions, HiddenPaths(comparison)
         self.graph = graph
-        self.before = before or {}
+        self.before = before
         # The shape test is no part of the score, so the climb could circle if it might go back.
         self._seen: set[frozenset[Inputs]] = set()
 
@@ -45,14 +49,12 @@ class Climb:
         for edge in edges(self.graph):
             if self._search.spent:
                 break
-            rival = reversal(self._search, self.graph, *edge)
-            if not rival or frozenset(rival.values()) in self._seen:
+            turn = self.directions.turn(self.graph, *edge)
+            if not turn or frozenset(turn.rival.values()) in self._seen:
                 continue
-            lead = self.comparison.turned(rival, self.graph, *edge).score
-            lead += self.comparison.coincidence(self.graph, rival)
-            if lead - self.comparison.coincidence(rival, self.graph) > NEGLIGIBLE:
-                self._seen.add(frozenset(rival.values()))
-                self.graph = rival
+            if self.directions.improves(self.graph, turn):
+                self._seen.add(frozenset(turn.rival.values()))
+                self.graph = turn.rival
                 return True
         return False
 
@@ -62,7 +64,7 @@ class Climb:
         free = graph[name].parents - knowledge.required_parents(name)
         causes = [cause for cause in graph if cause in free]
 
-        paths = {cause: self.comparison.path(graph[cause], graph[name]) for cause in causes}
+        paths = {cause: self.paths.instead(graph[cause], graph[name]) for cause in causes}
         if tied := [c for c in causes if paths[c][1].score > 0 or not knowledge.allows(c, name)]:
             cause = max(tied, key=lambda c: paths[c][1].score)
             return self._weed(cause, name, replaced(graph, paths[cause][0]))

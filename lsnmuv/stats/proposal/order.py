@@ -27,11 +27,8 @@ def _first_order(search: ParentSearch, variables: Sequence[str]) -> list[str]:
     """Variables that explain more than they are explained come first. Column order has no say."""
     balance = dict.fromkeys(variables, 0.0)
     for cause, effect in permutations(variables, 2):
-        alone = Inputs(effect)
-        gain = search.models.gains(alone)[cause]
-        if gain > search.link_cost:
-            gain = search.score(Inputs(effect, frozenset([cause]))) - search.score(alone)
-        else:
+        gain = search.models.gains(Inputs(effect))[cause]
+        if gain <= search.link_cost:
             gain *= NEGLIGIBLE  # only breaks ties
         balance[cause] -= gain
         balance[effect] += gain

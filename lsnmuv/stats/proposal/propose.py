@@ -7,8 +7,10 @@ each pair. Where they would take too long, coarse ones do it.
 
 from lsnmuv.search import Knowledge, Proposal
 from lsnmuv.stats.proposal.accounts import Accounts, PValue
-from lsnmuv.stats.proposal.climb import Climb
+from lsnmuv.stats.proposal.climb import Climb, Weeded
 from lsnmuv.stats.proposal.comparison import Comparison, DesignEffect
+from lsnmuv.stats.proposal.directions import Directions
+from lsnmuv.stats.proposal.graphs import Graph
 from lsnmuv.stats.proposal.order import find_order
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Models
@@ -29,11 +31,16 @@ def propose(
     sketch = ParentSearch(models.sketch(), knowledge)
     order = find_order(sketch, list(models.columns))
     first = {name: sketch.best(name, frozenset(order[:at])) for at, name in enumerate(order)}
-    climb = Climb(Comparison(ParentSearch(models, knowledge), alpha, design_effect), first)
+
+    def climbing(own: Models, graph: Graph, before: Weeded) -> Climb:
+        comparison = Comparison(ParentSearch(own, knowledge), design_effect)
+        directions = Directions(comparison, Comparison(sketch, design_effect), alpha)
+        return Climb(comparison, directions, graph, before)
+
+    climb = climbing(models, first, {})
     if too_dense := not climb.run():
-        coarse = Comparison(ParentSearch(models.coarse(), knowledge), alpha, design_effect)
-        climb = Climb(coarse, climb.graph, climb.before)
+        climb = climbing(models.coarse(), climb.graph, climb.before)
         climb.run(to_the_end=True)
     parents = {name: inputs.parents for name, inputs in climb.graph.items()}
-    weighed = Accounts(climb, p_value).weigh()
+    weighed = Accounts(climb, p_value, alpha).weigh()
     return Proposal(tuple(parents), parents, weighed=weighed, caveats=(COARSE,) * too_dense)

@@ -15,7 +15,14 @@ import numpy as np
 from lsnmuv.errors import FitError
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
-from lsnmuv.stats.regression.location_scale import Fit, Levels, Terms, fit_levels
+from lsnmuv.stats.regression.location_scale import (
+    CONVERGED,
+    MAX_ROUNDS,
+    Fit,
+    Levels,
+    Terms,
+    fit_levels,
+)
 from lsnmuv.stats.regression.noise_law import best_law
 from lsnmuv.stats.regression.responses import IDENTITY, Response, responses
 from lsnmuv.stats.regression.screening import SCREEN_ROWS, Scores, functions_of
@@ -83,6 +90,7 @@ class Fitter:
         self._capacity = max(2, CACHE_BYTES // (4 * 8 * self.rows))
         self.regressor = cache(lambda name: Regressor(columns[name]))
         self._scales = cache(lambda name: list(responses(columns[name])))
+        self.converged = cache(self._converged)
         self.alone = cache(self._alone)
         self.responses = cache(self._responses)
         self.on_parents = cache(self._on_parents)
@@ -91,8 +99,16 @@ class Fitter:
     def fit(self, response: Response, terms: Terms, start: Fit | None = None) -> Model:
         if self.additive:
             terms = terms._replace(log_g=(), log_s=())
-        fit, levels = fit_levels(response, terms, start)
-        left = Left(response, levels)
+        return self._scored(response, *fit_levels(response, terms, start))
+
+    def _converged(self, model: Model) -> Model:
+        if not any(model.fit.terms):  # its location and scale have no say in its score
+            return model
+        levels = Levels(model.response, model.fit.terms, self.rows, model.fit)
+        return self._scored(model.response, levels.fit(MAX_ROUNDS, CONVERGED), levels)
+
+    def _scored(self, response: Response, fit: Fit, levels: Levels) -> Model:
+        left, terms = Left(response, levels), fit.terms
         choices = terms.extras + (response.name != IDENTITY)
         score = left.likelihood() - fit.cost - COST_OF_A_CHOICE * choices
         if not np.isfinite(score):

@@ -5,7 +5,7 @@ log-likelihood's slope along each design's values, and `bends` its curvature alo
 the two, and along the second. Where there is no second design, its values are zero.
 """
 
-from math import log
+from math import exp, expm1, log
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lsnmuv.stats.regression.columns import Index
 
 LONGEST_STEP = 1.5  # in Newton steps; the curvature is local, and holds no further
 LOG_SCALE_RANGE = 4.5  # how far a log scale may stray from its mean: a factor of 90
+MAX_STRETCH = 7.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
 
 
 @compiled
@@ -78,6 +79,22 @@ def student_pulls(values: Array, location: Array, scale: Array, degrees: float) 
         pulls[0, row] = weight * residual
         pulls[1, row] = weight * ((degrees + 1) / (degrees + 3))
         pulls[2, row] = weight * residual * residual - 1
+    return pulls
+
+
+@compiled
+def interval_pulls(bounds: Array, location: Array, scale: Array) -> Array:
+    """The same under the logistic law, for rows that lie between two bounds."""
+    pulls = np.empty((3, len(location)))
+    for row in range(len(location)):
+        low = (bounds[0, row] - location[row]) / scale[row]
+        high = (bounds[1, row] - location[row]) / scale[row]
+        below, above, width = 1 / (1 + exp(-low)), 1 / (1 + exp(high)), high - low + 1e-12
+        pulls[0, row] = below - above
+        # Newton's weights, but no less than reweighted least squares would give a row far outside.
+        pulls[1, row] = below * max(1 - below, 1 / (2 + abs(low))) + 1e-6
+        pulls[1, row] += above * max(1 - above, 1 / (2 + abs(high)))
+        pulls[2, row] = min(low * below - high * above - width / expm1(width), MAX_STRETCH)
     return pulls
 
 

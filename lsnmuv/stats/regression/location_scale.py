@@ -23,6 +23,7 @@ from lsnmuv.stats.regression.terms import Term
 
 # In log-likelihood. Each round gains about a third of the one before, so less than 1 is left.
 TOLERANCE = 1.5
+CONVERGED = 0.05
 SETTLED = 60.0  # after a round that gains less, the weights and the noise's tails hardly move
 MAX_ROUNDS = 25  # a fit takes four or five, so this only stops one that creeps
 POLISH_ROUNDS = 6  # on all of a long table's rows; six more move the median score by under 2
@@ -82,14 +83,14 @@ class Levels:
         self._update_scale()
         self._update_location()
 
-    def fit(self, rounds: int) -> Fit:
+    def fit(self, rounds: int, tolerance: float) -> Fit:
         self._scale_gram = self.scales.information(np.ones_like(self._bends))
         gain = math.inf
         for _ in range(rounds):
             settled = gain < SETTLED
             gain = self._step_location(settled)
             gain += self._step_scale(settled)
-            if gain < TOLERANCE:
+            if gain < tolerance:
                 break
         m, log_s = (part.sum() if part else NOTHING for part in (self.m, self.log_s))
         fitted = [self.locations, self.scales] if self._response.has_scale else [self.locations]
@@ -99,7 +100,7 @@ class Levels:
 
     def uncertainty(self) -> tuple[Array, Array]:
         """Roots of the posterior covariances of the location's and the log scale's coefficients."""
-        self.fit(rounds=1)
+        self.fit(1, TOLERANCE)
         fixed = not self._response.has_scale
         return self.locations.inverse_root, np.zeros((1, 1)) if fixed else self.scales.inverse_root
 
@@ -152,6 +153,9 @@ def fit_levels(response: Response, terms: Terms, start: Fit | None = None) -> tu
     """The rows must be in random order: a long table is fitted on its first ones, then polished."""
     rows, rounds = response.rows, MAX_ROUNDS
     if rows > HELD_ROWS:
-        start, rounds = Levels(response, terms, PILOT_ROWS, start).fit(rounds), POLISH_ROUNDS
+        start, rounds = (
+            Levels(response, terms, PILOT_ROWS, start).fit(rounds, TOLERANCE),
+            POLISH_ROUNDS,
+        )
     levels = Levels(response, terms, rows, start)
-    return levels.fit(rounds), levels
+    return levels.fit(rounds, TOLERANCE), levels

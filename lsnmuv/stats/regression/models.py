@@ -52,6 +52,7 @@ class Models:
     def __init__(self, fitter: Fitter) -> None:
         self._fitter, self.columns, self.rows = fitter, fitter.columns, fitter.rows
         self.best = cache(self._best)
+        self.converged = cache(lambda inputs: fitter.converged(self.best(inputs)))
         self.regressor = cache(self._regressor)
         self._surface = cache(Surface)
         self._on_scale = cache(self._fit_on_scale)
@@ -84,10 +85,13 @@ class Models:
         return model if model.score > plain.score + CLEAR_GAIN * self.rows else plain
 
     def noise(self, inputs: Inputs) -> Rows:
-        return self._fitter.left(self.tested(inputs)).rows
+        return self.rows_of(self.tested(inputs))
 
     def left(self, inputs: Inputs) -> Rows:
-        return self._fitter.left(self.best(inputs)).rows
+        return self.rows_of(self.best(inputs))
+
+    def rows_of(self, model: Model) -> Rows:
+        return self._fitter.left(model).rows
 
     def gains(self, inputs: Inputs) -> dict[str, float]:
         """About how much log-likelihood each further parent would add, largest first."""
@@ -114,6 +118,8 @@ class Models:
         if not inputs.linked:
             return self._fitter.alone(inputs.variable)
         scales = self._scales(inputs.variable)
+        if inputs.ties and inputs.parents:  # the parents choose the scale
+            scales = [self.best(Inputs(inputs.variable, inputs.parents)).response]
         return max((self._on_scale(inputs, response) for response in scales), key=by_score)
 
     def _scales(self, variable: str) -> list[Response]:

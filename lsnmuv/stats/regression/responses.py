@@ -15,7 +15,7 @@ from scipy.special import expit, logit, ndtr, ndtri, stdtrit
 
 from lsnmuv.stats.arrays import Array
 from lsnmuv.stats.regression.columns import Column
-from lsnmuv.stats.regression.kernels import student_pulls
+from lsnmuv.stats.regression.kernels import interval_pulls, student_pulls
 from lsnmuv.stats.regression.noise_law import logistic_log_density
 
 IDENTITY = "identity"
@@ -23,7 +23,6 @@ TIED_SHARE = 0.02  # of the rows; fewer ties than that arise from storing floats
 FAR = 1e4  # an open end, in standard deviations
 LOG_OFFSETS = (0.02, 0.15, 1.0)  # of a logarithm's origin below the least value, in lower ranges
 SCORE_KNOTS = 9  # few, as the score does not charge for them one by one
-MAX_STRETCH = 7.0  # a row further out, as 1 in 1,500 is, pulls no harder on the scale
 
 # Inverse degrees of freedom, in which Student's quantiles are nearly straight; for each, the median
 # size of a residual, and the ratio of the ninth decile to that.
@@ -96,13 +95,7 @@ class Intervals:
         self.has_scale = len(column.distinct) > 2  # one cut cannot tell a scale from a location
 
     def pulls(self, location: Array, scale: Array, degrees: float) -> Pulls:
-        low, high, width = self._standardised(location, scale)
-        below, above = expit(low), expit(-high)
-        # Newton's weights, but no less than reweighted least squares would give a row far outside.
-        weight = below * np.maximum(1 - below, 1 / (2 + np.abs(low)))
-        weight += above * np.maximum(1 - above, 1 / (2 + np.abs(high)))
-        stretch = low * below - high * above - width * np.exp(-width) / -np.expm1(-width)
-        return np.array([below - above, weight + 1e-6, np.minimum(stretch, MAX_STRETCH)])
+        return interval_pulls(self._bounds, location, scale)
 
     def information(self, degrees: float) -> float:
         return (3 + math.pi**2) / 9

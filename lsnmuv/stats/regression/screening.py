@@ -92,5 +92,7 @@ def _gains(
     gram, precision = np.zeros((len(held), len(held))), weight * weight
     add_gram(held, held, precision, gram, 0, 0)
     held *= precision
-    shares = explained_shares(gram, candidates[:, :size] @ held.T, candidates, precision)
+    # One product is faster than one for each candidate, even with the functions that go unused.
+    overlap = (candidates.reshape(-1, len(score)) @ held.T).reshape(len(candidates), -1, len(held))
+    shares = explained_shares(gram, np.ascontiguousarray(overlap[:, :size]), candidates, precision)
     return (len(score) * shares - size) / 2

@@ -95,7 +95,7 @@ def test_forbidding_both_edges_leaves_a_hidden_path_and_invents_no_edge():
 
 
 def test_a_search_that_runs_out_of_budget_still_weighs_and_says_so(monkeypatch):
-    monkeypatch.setattr(parents, "BUDGET", 1)
+    monkeypatch.setattr(parents, "BUDGET", 0)
     found, _ = searched(ordinary.chain, knowledge=Knowledge(required=[("a", "b")]))
     assert found.finding("b", "c").kind in ("edge", "edge or hidden path", "link")
     assert "coarser models" in found.warnings[0]
