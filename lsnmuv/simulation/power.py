@@ -18,7 +18,7 @@ from scipy.stats.qmc import Sobol
 
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
-from lsnmuv.simulation.cancellation import Cancellations
+from lsnmuv.simulation.cancellation import EXACT, Cancellations
 from lsnmuv.simulation.mechanisms import Column, Mechanisms, NoiseLaw
 from lsnmuv.simulation.structure import Sample, Structure
 from lsnmuv.stats.arrays import one_blas_thread, twice_ranks
@@ -68,12 +68,9 @@ def rows_needed(model: Structure, x: str, y: str) -> float:
         def with_points(count: int) -> float:
             return _needed(column(query.first, count), column(query.second, count), query.regressed)
 
-        if (coarse := with_points(COARSE)) <= COARSE:
-            return coarse
-        # A reverse regression may fit exactly though it cancels no noise, as in a linear Gaussian
-        # pair. What is left is then the integral's error, which falls faster than the points grow.
-        fine = with_points(FINE)
-        return inf if query.regressed and fine > coarse * FINE / COARSE else fine
+        if query.regressed and _are_gaussian(model, points(COARSE), query.first, query.second):
+            return inf
+        return coarse if (coarse := with_points(COARSE)) <= COARSE else with_points(FINE)
 
     with one_blas_thread():
         return float(np.ceil(COST_OF_FITTING * max(map(needed, queries))))
@@ -125,6 +122,16 @@ def _is_cancelled(model: Structure, x: str, y: str) -> bool:
         if Cancellations(model).can_cancel(node, given, noises):
             return True
     return False
+
+
+def _are_gaussian(model: Structure, rows: Sample, *sides: _Side) -> bool:
+    """If they are so jointly, either is independent of the other's residual, with no noise lost."""
+    if model.noise != "gaussian":
+        return False
+    noises = np.column_stack([np.ones(len(rows.data)), *rows.noises.values()])
+    values = np.column_stack([model.residual(*side.residual, rows.values) for side in sides])
+    left = values - noises @ np.linalg.lstsq(noises, values, rcond=None)[0]
+    return bool((left.std(axis=0) <= EXACT * values.std(axis=0)).all())
 
 
 def _evenly(model: Structure, count: int) -> Sample:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lsnmuv import DataTests, InputError, LatentDAG, Residual
-from lsnmuv.simulation import Equations, SampledModel, random_graph
+from lsnmuv.simulation import Equations, Mechanisms, SampledModel, random_graph
 from lsnmuv.simulation.cancellation import Cancellations
 
 EDGE = LatentDAG([("x", "y")])
@@ -67,6 +67,17 @@ def test_a_variable_on_a_hidden_path_takes_up_most_of_it():
 def test_a_linear_gaussian_edge_has_no_direction():
     assert Equations(EDGE, f1={"y": lambda x: x}).rows_needed("x", "y") == inf
     assert Equations(EDGE, f1={"y": lambda x: x}, noise="laplace").rows_needed("y", "x") < 2000
+
+
+@pytest.mark.parametrize("dag", [EDGE, MEDIATOR, CAUSE])
+def test_no_linear_gaussian_link_can_be_told_from_another(dag):
+    for seed in range(3):
+        assert SampledModel(dag, 100, seed, Mechanisms(form="linear")).rows_needed("x", "y") == inf
+
+
+def test_a_link_too_weak_to_integrate_is_not_called_cancelled():
+    faint = Equations(EDGE, f1={"y": lambda x: x + x**2 / 10_000})
+    assert 100_000 < faint.rows_needed("x", "y") < inf
 
 
 @pytest.mark.parametrize(
