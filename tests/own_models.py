@@ -10,6 +10,22 @@ def same_as_ours(dag, residual):
     return dag.ancestors(node)
 
 
+def ours_reworded(dag, residual):
+    parents, noises = dag.observed_parents(residual.variable), dag.noise_set(residual.variable)
+    return noises if parents & residual.given == parents else noises | dag.ancestors(*parents)
+
+
+def additive_reworded(dag, residual):
+    node, given = residual
+    return dag.ancestors(*dag.observed_parents(node).difference(given)) | dag.noise_set(node)
+
+
+def counts_parents(dag, residual):
+    node, given = residual
+    missing = len(dag.observed_parents(node) - given)
+    return dag.ancestors(node) if missing else dag.noise_set(node)
+
+
 def all_ancestors_needed(dag, residual):
     node, given = residual
     above = (dag.ancestors(node) & set(dag.observed)) - {node}

@@ -12,6 +12,7 @@ from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
 from proofs_checks.language.families import subsets
 from proofs_checks.logic.formulas import Formula, listed
+from proofs_checks.logic.monotony import same_rule
 from proofs_checks.logic.rule import read_rule
 
 # The models under which Proposition 1 and the named rules are proved.
@@ -23,12 +24,12 @@ def resolved(model: str | NoiseModel) -> NoiseModel:
     if not isinstance(model, NoiseModel):
         check_choice("model", model, STUDIED)
         return STUDIED[model]
-    if (rule := read_rule(model)) is None:
+    if read_rule(model) is None:
         raise InputError(
             f"the rule of the model {model.name} does more than set operations on parents, "
             "ancestors and noise sets, so forms do not cover it: try `identifiability` with nodes"
         )
-    return next((each for each in STUDIED.values() if read_rule(each) == rule), model)
+    return next((each for each in STUDIED.values() if same_rule(model, each)), model)
 
 
 def meeting(kept: Iterable[Set[str]]) -> Callable[[frozenset[str]], int]:

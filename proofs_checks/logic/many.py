@@ -1,54 +1,117 @@
 """Formulas on many known forms at once. A truth value is an integer, with a bit for each form."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
-from itertools import combinations, product
+from itertools import permutations, product
+from math import comb
 from operator import and_, or_
-from random import Random
 from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lsnmuv.graph import Form
 from proofs_checks.logic.meaning import Logic, Rule
 
-Links = Mapping[tuple[str, str, str], int]
+Truth = NDArray[np.bool_]
+Order = Sequence[int]
 
 ALL_FORMS_UP_TO = 3  # observed nodes
+_KINDS = ("direct", "mediated", "confounded")
 
 
 class ManyForms(Logic):
-    """`links[kind, x, y]` has the forms in which x is a "direct" or "mediated" parent of y, or is
-    "confounded" with it, which is listed both ways. A missing key stands for none of them.
-    """
+    """`links` is indexed by direct, mediated and confounded, by two variables, and by form."""
 
-    def __init__(
-        self, variables: Iterable[str], count: int, links: Links, rule: Rule | None
-    ) -> None:
+    def __init__(self, variables: Iterable[str], links: Truth, rule: Rule | None = None) -> None:
         super().__init__(variables, rule)
-        self.true, self.false = (1 << count) - 1, 0
-        self._links = dict(links)
+        self.links, self.nodes = links, len(self.variables)
+        self.true, self.false = (1 << len(self)) - 1, 0
+        keys = list(product(_KINDS, self.variables, self.variables))
+        self._bits = dict(zip(keys, map(as_bits, links.reshape(len(keys), -1)), strict=True))
         paths = {pair: self.step(*pair) for pair in product(self.variables, repeat=2)}
         for via, k, i in product(self.variables, repeat=3):
             paths[k, i] |= paths[k, via] & paths[via, i]
-        self._links |= {("ancestor", k, i): forms for (k, i), forms in paths.items()}
+        self._bits |= {("ancestor", k, i): forms for (k, i), forms in paths.items()}
 
     @classmethod
     def of(cls, forms: Sequence[Form], rule: Rule | None) -> Self:
         """The forms have the same observed nodes."""
-        links: dict[tuple[str, str, str], int] = defaultdict(int)
-        for at, form in enumerate(forms):
-            both_ways = [edge for x, y in form.confounded for edge in ((x, y), (y, x))]
-            relations = {"direct": form.direct, "mediated": form.mediated, "confounded": both_ways}
-            for kind, edges in relations.items():
+        place = {name: at for at, name in enumerate(forms[0].observed)}
+        links = np.zeros((3, len(place), len(place), len(forms)), bool)
+        for row, form in enumerate(forms):
+            both_ways = [edge for pair in form.confounded for edge in permutations(pair)]
+            for kind, edges in enumerate((form.direct, form.mediated, both_ways)):
                 for x, y in edges:
-                    links[kind, x, y] |= 1 << at
-        return cls(forms[0].observed, len(forms), links, rule)
+                    links[kind, place[x], place[y], row] = True
+        return cls(place, links, rule)
+
+    @classmethod
+    def ordered(cls, nodes: Sequence[str], rule: Rule | None = None) -> Self:
+        """Every form whose edges lead to later nodes, and so every form up to its labels."""
+        pairs = comb(len(nodes), 2)
+        codes = np.arange(8**pairs)
+        chosen = np.array([codes >> at & 1 == 1 for at in range(3 * pairs)], bool)
+        return cls._forwards(nodes, chosen.reshape(3, pairs, len(codes)), rule)
+
+    @classmethod
+    def random(
+        cls,
+        nodes: Sequence[str],
+        count: int,
+        rng: np.random.Generator,
+        rule: Rule | None = None,
+        most: Sequence[float] = (0.8, 0.25, 0.5),
+    ) -> Self:
+        """Sparse and dense ones, with edges as in `ordered`. `most` bounds the chance of each kind
+        of link, since many hidden paths would make every pair invisible.
+        """
+        chances = rng.random((3, 1, count)) * np.reshape(most, (3, 1, 1))
+        return cls._forwards(nodes, rng.random((3, comb(len(nodes), 2), count)) < chances, rule)
+
+    @classmethod
+    def _forwards(cls, nodes: Sequence[str], chosen: Truth, rule: Rule | None) -> Self:
+        links = np.zeros((3, len(nodes), len(nodes), chosen.shape[-1]), bool)
+        x, y = np.triu_indices(len(nodes), 1)
+        links[:, x, y], links[2, y, x] = chosen, chosen[2]
+        return cls(nodes, links, rule)
+
+    def __len__(self) -> int:
+        return int(self.links.shape[-1])
+
+    def __getitem__(self, rows: NDArray[np.intp] | Truth | slice) -> "ManyForms":
+        return ManyForms(self.variables, self.links[..., rows], self.rule)
+
+    def reordered(self, every: Iterable[Order] | None = None) -> "ManyForms":
+        return ManyForms(self.variables, reordered(self.links, every), self.rule)
+
+    def form(self, row: int, names: Sequence[str] = ()) -> Form:
+        names = names[: self.nodes] or self.variables
+        links = map(np.argwhere, self.links[..., row])
+        return Form(names, *([(names[x], names[y]) for x, y in kind] for kind in links))
+
+    def sizes(self) -> NDArray[np.intp]:
+        """Orders the forms by their links, then by their hidden links, then by the nodes in use."""
+        direct, mediated, confounded = self.links.sum(axis=(1, 2), dtype=np.intp)
+        hidden = mediated + confounded // 2
+        linked = self.links.any(axis=(0, 1)) | self.links.any(axis=(0, 2))
+        return np.asarray(((direct + hidden) * 64 + hidden) * 64 + linked.sum(axis=0))
+
+    def truth(self, bits: int) -> Truth:
+        """A truth value, as an array."""
+        packed = np.frombuffer(bits.to_bytes(len(self) // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, count=len(self), bitorder="little").view(bool)
+
+    def table(self, name: str) -> Truth:
+        """A relation, indexed by two variables and by form."""
+        names = self.variables
+        return np.array([[self.truth(self.relation(name, x, y)) for y in names] for x in names])
 
     def sort_by(self, names: Mapping[str, str]) -> None:
         """From now on, `before` is the order of these names for the nodes."""
         self.terms.clear()
         for x, y in product(self.variables, repeat=2):
-            self._links["before", x, y] = self.true if names[x] < names[y] else self.false
+            self._bits["before", x, y] = self.true if names[x] < names[y] else self.false
 
     def values(self) -> set[int]:
         """Those of the formulas that were evaluated so far, and of all inside them."""
@@ -57,7 +120,7 @@ class ManyForms(Logic):
 
     def relation(self, name: str, *nodes: str) -> int:
         x, y = nodes
-        return self._links.get((name, x, y), 0)
+        return self._bits.get((name, x, y), 0)
 
     def no(self, term: int) -> int:
         return int(self.true ^ term)
@@ -69,20 +132,22 @@ class ManyForms(Logic):
         return reduce(or_, terms, 0)
 
 
+def as_bits(truth: Truth) -> int:
+    return int.from_bytes(np.packbits(truth, bitorder="little").tobytes(), "little")
+
+
+def reordered(relations: Truth, every: Iterable[Order] | None = None) -> Truth:
+    """The forms once for each order, in which node `order[i]` becomes node i. By default all."""
+    orders = map(list, every or permutations(range(relations.shape[1])))
+    return np.concatenate([relations[:, order][:, :, order] for order in orders], axis=-1)
+
+
 @cache
 def trial_forms(size: int, count: int) -> tuple[Form, ...]:
     """On the nodes "0", "1", ...: every small form up to its labels, or so many seeded ones."""
-    nodes = [str(at) for at in range(size)]
-    pairs = list(combinations(nodes, 2))
+    nodes, rng = [str(at) for at in range(size)], np.random.default_rng(size)
     if size <= ALL_FORMS_UP_TO:
-        relations = [each for links in range(len(pairs) + 1) for each in combinations(pairs, links)]
-        forms = sorted(product(relations, repeat=3), key=lambda each: sum(map(len, each)))
-        return tuple(Form(nodes, *each) for each in forms)
-    random = Random(size)
-
-    def draw() -> Form:
-        # Direct edges go from none to all. Many hidden paths would make every pair invisible.
-        chances = [random.random() * most for most in (1.2, 1 / size, 2 / size)]
-        return Form(nodes, *([each for each in pairs if random.random() < p] for p in chances))
-
-    return tuple(draw() for _ in range(count))
+        forms = ManyForms.ordered(nodes)
+    else:
+        forms = ManyForms.random(nodes, count, rng, most=(1.2, 1 / size, 2 / size))
+    return tuple(map(forms.form, np.argsort(forms.sizes(), kind="stable")))

@@ -14,7 +14,7 @@ from proofs_checks.logic.finite import FiniteForms, OutOfSteps
 from proofs_checks.logic.formulas import Formula, Members, listed
 from proofs_checks.logic.many import ALL_FORMS_UP_TO, trial_forms
 from proofs_checks.logic.meaning import Logic, Rule
-from proofs_checks.logic.rule import read_rule
+from proofs_checks.logic.rule import agrees, read_rule
 from proofs_checks.logic.solver import interruptible
 from proofs_checks.logic.unbounded import QUICK, THOROUGH, AllForms, obligation, rules_out
 from proofs_checks.small_graphs.names import causal_names, renamed
@@ -37,6 +37,20 @@ def check_monotone(model: NoiseModel) -> bool:
     if model.monotone and (fault := _fault(model, kept)):
         raise InputError(f"the model {model.name} is not monotone, so drop its flag: {fault}")
     return False
+
+
+@lru_cache(maxsize=64)
+def same_rule(model: NoiseModel, known: NoiseModel) -> bool:
+    """Whether the two are proved to keep the same noises, however they are written."""
+    kept, other = read_rule(model), read_rule(known)
+    if kept == other or not (kept and other):
+        return bool(kept and other)
+    unlike = "|", ("-", kept, other), ("-", other, kept)
+    return agrees(other, model.keeps) and _is_proved(unlike, _keeps_some)
+
+
+def _keeps_some(logic: Logic, i: str) -> Formula:
+    return "exists", 0, "k", ("member", 0, logic.kept(i, ("unknown", "M")))
 
 
 def _grows(logic: Logic, i: str) -> Formula:

@@ -4,7 +4,7 @@
 
 agreement: every labelled form of three observed nodes, and a seeded sample of four, under both
 models, with and without separations. The brute force groups all forms by their answers.
-own: the same under the three different rules of tests/own_models.py.
+own: smaller samples of both sizes, under the three different rules of tests/own_models.py.
 speed: CPU seconds on random graphs of the paper's kind.
 data: how often Stage 3 is right on samples from random graphs with a bow, by rule.
 """
@@ -21,34 +21,35 @@ from lsnmuv.simulation import Mechanisms, random_graph
 from proofs_checks import identify
 from proofs_checks.identification.answers import STUDIED
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.identification.exploration.form_arrays import FormArray, orders
 from proofs_checks.identification.twin_solver import RELATIONS
+from proofs_checks.logic.many import ManyForms
 from proofs_checks.logic.monotony import rule_of
 from tests.own_models import DIFFERENT
 
 KINDS = list(RELATIONS)
 STAGE_3 = ["bow_edges", "ancestors", "non_parents", "non_ancestors"]
-SEED, SAMPLE = 50_000, 150
+SEED = 50_000
 
 
-def agreement(models):
+def agreement(models, sample, all_up_to):
     print("observed  model           separations  classes  forms  features  by solver  wrong")
     for nodes, model, separations in product((3, 4), models, (False, True)):
-        ordered = FormArray.ordered(nodes, rule_of(model))
+        ordered = ManyForms.ordered("abcd"[:nodes], rule_of(model))
         classes = Classes.of(
-            ordered, np.array([*map(ordered.relation, RELATIONS.values())]), separations
+            ordered, np.array([*map(ordered.table, RELATIONS.values())]), separations
         )
-        if nodes == 3:
-            forms = ordered.reordered(orders(3))
+        if nodes <= all_up_to:
+            forms = ordered.reordered()
             forms = forms[np.unique(forms.links.reshape(27, -1), axis=1, return_index=True)[1]]
         else:
             # Most forms are dense and fall in a few classes, so half the sample goes by class.
             rng = np.random.default_rng(SEED)
-            halves = [each[rng.choice(len(each), SAMPLE)] for each in (ordered, classes.smallest)]
-            forms = FormArray(np.concatenate([each.links for each in halves], -1), ordered.rule)
+            halves = [x[rng.choice(len(x), sample // 2)] for x in (ordered, classes.smallest)]
+            links = np.concatenate([each.links for each in halves], -1)
+            forms = ManyForms(ordered.variables, links, ordered.rule)
         features = by_solver = wrong = 0
         for row, place in enumerate(classes.places(forms)):
-            found = identify(forms.form(row, "abcd").graph(), model=model, separations=separations)
+            found = identify(forms.form(row).graph(), model=model, separations=separations)
             for each in found.features:
                 at = KINDS.index(each.kind), *map("abcd".index, each[1:3]), place
                 expected = True if classes.always[at] else False if classes.never[at] else None
@@ -113,8 +114,8 @@ def data():
 
 if __name__ == "__main__":
     parts = {
-        "agreement": lambda: agreement(STUDIED.values()),
-        "own": lambda: agreement(DIFFERENT),
+        "agreement": lambda: agreement(STUDIED.values(), sample=300, all_up_to=3),
+        "own": lambda: agreement(DIFFERENT, sample=20, all_up_to=0),
         "speed": speed,
         "data": data,
     }

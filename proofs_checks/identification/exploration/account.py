@@ -1,15 +1,16 @@
 """What the selected rules give: each its share and its smallest graph, and all their coverage."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
 from math import perm
 
 import numpy as np
 
 from lsnmuv.graph import Form, LatentDAG
-from proofs_checks.identification.exploration.form_arrays import Truth
 from proofs_checks.identification.exploration.report import Coverage
 from proofs_checks.identification.exploration.selection import Table
 from proofs_checks.identification.exploration.vocabulary import NAMES, Rule
+from proofs_checks.logic.many import Truth
 
 
 class Account:
@@ -64,11 +65,7 @@ class Account:
 
     def _smallest(self, classes: Truth, named: Collection[str]) -> LatentDAG:
         forms = self.table.classes.smallest[classes]
-        row = int(forms.sizes().argmin())
-        form, linked = forms.form(row, NAMES), forms[row : row + 1].linked()
-        names = [
-            x
-            for at, x in enumerate(form.observed)
-            if self._whole_graphs or x in named or linked[at]
-        ]
-        return Form(names, form.direct, form.mediated, form.confounded).graph()
+        form = forms.form(int(forms.sizes().argmin()))
+        links = form.direct, form.mediated, form.confounded
+        needed = set(named).union(*chain(*links))
+        return Form([x for x in form.observed if self._whole_graphs or x in needed], *links).graph()

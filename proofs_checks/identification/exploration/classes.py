@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, permutations
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, orders, reordered
 from proofs_checks.language.families import subsets
 from proofs_checks.logic.formulas import listed
+from proofs_checks.logic.many import ManyForms, Truth, reordered
 
 
 @dataclass(frozen=True)
@@ -21,21 +21,20 @@ class Classes:
     feature, by two nodes and by class. A feature is identifiable where one of them is true.
     """
 
-    smallest: FormArray
+    smallest: ManyForms
     always: Truth
     never: Truth
     separations: bool
 
     @classmethod
-    def of(cls, forms: FormArray, features: Truth, separations: bool) -> Self:
+    def of(cls, forms: ManyForms, features: Truth, separations: bool) -> Self:
         """`forms` need only hold each form in one labelling. `features` is indexed as `always`."""
         few = cls._grouped(forms, features, ~features, separations)
-        every = orders(forms.nodes)
-        always, never = (reordered(truth, every) for truth in (few.always, few.never))
-        return cls._grouped(few.smallest.reordered(every), always, never, separations)
+        always, never = reordered(few.always), reordered(few.never)
+        return cls._grouped(few.smallest.reordered(), always, never, separations)
 
     @classmethod
-    def _grouped(cls, forms: FormArray, always: Truth, never: Truth, separations: bool) -> Self:
+    def _grouped(cls, forms: ManyForms, always: Truth, never: Truth, separations: bool) -> Self:
         keys = np.unique(_keys(forms, separations), return_inverse=True)[1]
         rows = np.lexsort((forms.sizes(), keys))
         starts = np.flatnonzero(np.diff(keys[rows], prepend=-1))
@@ -47,14 +46,14 @@ class Classes:
     def __len__(self) -> int:
         return len(self.smallest)
 
-    def places(self, forms: FormArray) -> NDArray[np.intp]:
+    def places(self, forms: ManyForms) -> NDArray[np.intp]:
         """The class of each form."""
         return np.searchsorted(self._keys, _keys(forms, self.separations))
 
     @cached_property
     def relabelled(self) -> dict[tuple[int, ...], NDArray[np.intp]]:
         """For each order of the nodes, the class that it turns each class into."""
-        every = orders(self.smallest.nodes)
+        every = list(permutations(range(self.smallest.nodes)))
         places = self.places(self.smallest.reordered(every))
         return dict(zip(every, places.reshape(len(every), -1), strict=True))
 
@@ -63,13 +62,13 @@ class Classes:
         return _keys(self.smallest, self.separations)
 
 
-def _keys(forms: FormArray, separations: bool) -> NDArray[np.void]:
+def _keys(forms: ManyForms, separations: bool) -> NDArray[np.void]:
     """Every answer, as bytes."""
-    logic, names = forms.logic, {*forms.logic.variables}
-    residuals = [(x, listed(*given)) for x in logic.variables for given in subsets(names - {x})]
-    answers = [logic.independent(*a, *b) for a, b in combinations_with_replacement(residuals, 2)]
-    for x, y in combinations(logic.variables, 2) if separations else ():
-        answers += [logic.separated(x, y, listed(*given)) for given in subsets(names - {x, y})]
+    names = {*forms.variables}
+    residuals = [(x, listed(*given)) for x in forms.variables for given in subsets(names - {x})]
+    answers = [forms.independent(*a, *b) for a, b in combinations_with_replacement(residuals, 2)]
+    for x, y in combinations(forms.variables, 2) if separations else ():
+        answers += [forms.separated(x, y, listed(*given)) for given in subsets(names - {x, y})]
     packed = np.zeros((len(answers) // 8 + 1, len(forms)), np.uint8)
     for at, answer in enumerate(answers):
         packed[at // 8] |= forms.truth(answer) * np.uint8(1 << at % 8)

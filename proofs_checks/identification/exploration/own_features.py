@@ -8,8 +8,8 @@ import numpy as np
 from lsnmuv.errors import InputError
 from lsnmuv.graph import LatentDAG
 from proofs_checks.checking.tally import blaming
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth
 from proofs_checks.identification.exploration.vocabulary import Conclusion
+from proofs_checks.logic.many import ManyForms, Truth
 
 Function = Callable[[LatentDAG], object]
 # As JSON: None outside the class, else {"value": ...} or {"members": [[shape, *nodes], ...]}.
@@ -25,7 +25,7 @@ def name_of(function: object) -> str:
     return getattr(function, "__name__", "feature").strip("<>")
 
 
-def read_forms(feature: Function | None, among: Function | None, forms: FormArray) -> list[Reading]:
+def read_forms(feature: Function | None, among: Function | None, forms: ManyForms) -> list[Reading]:
     """Each form is read on its graph with the fewest hidden nodes."""
     names, readings = _NAMES[: forms.nodes], []
     for row in range(len(forms)):
@@ -84,7 +84,7 @@ def truths(readings: Sequence[Reading], values: Sequence[Any], nodes: int) -> Tr
 
 
 def _read(
-    feature: Function | None, among: Function | None, forms: FormArray, row: int, names: str
+    feature: Function | None, among: Function | None, forms: ManyForms, row: int, names: str
 ) -> Reading:
     dag = forms.form(row, names).graph()
     if among is not None:

@@ -12,10 +12,10 @@ from lsnmuv.errors import InputError
 from lsnmuv.files.atomic import check_writable, write_file
 from lsnmuv.graph import LatentDAG
 from oracle import NoiseModel
+from proofs_checks.identification.exploration.vocabulary import IMPORTS
 from proofs_checks.language.claim import Claim
 from proofs_checks.reports.verdict import graph_to_dict
 
-IMPORTS = "from proofs_checks import claim, h, premise"
 _HEADING = '"""Rules found by `lsnmuv explore`'
 
 

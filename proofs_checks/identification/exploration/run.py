@@ -15,15 +15,16 @@ from proofs_checks.identification.answers import STUDIED, resolved
 from proofs_checks.identification.exploration import vocabulary
 from proofs_checks.identification.exploration.account import Account
 from proofs_checks.identification.exploration.own_features import Function
-from proofs_checks.identification.exploration.report import (
-    IMPORTS,
-    Exploration,
-    FoundRule,
-)
+from proofs_checks.identification.exploration.report import Exploration, FoundRule
 from proofs_checks.identification.exploration.scope import SCREEN_NODES, tabulate
-from proofs_checks.identification.exploration.vocabulary import BUILT_IN_NAMES, NAMES, Premise, Rule
+from proofs_checks.identification.exploration.vocabulary import (
+    BUILT_IN_NAMES,
+    NAMES,
+    Premise,
+    Rule,
+    claim_of,
+)
 from proofs_checks.identification.twin_solver import RELATIONS
-from proofs_checks.language.claim import Claim
 from proofs_checks.logic.monotony import rule_of
 from proofs_checks.proving.prover import prove
 
@@ -142,17 +143,10 @@ def _piece_name(rule: Rule) -> str:
     return re.sub(pair, lambda m: f"{m[1]} and {m[3]} are {words[m[2]]},", rule.words(False))
 
 
-def _claim(source: str, own: Mapping[str, Any]) -> Claim:
-    """The claim that is proved is the very text that is written."""
-    names: dict[str, Any] = {"__name__": "lsnmuv_rules", **own}
-    exec(f"{IMPORTS}\n{source}", names)
-    return next(each for each in names.values() if isinstance(each, Claim))
-
-
 def _prove(own: Mapping[str, Any], sources: Sequence[str]) -> dict[str, Any]:
     """The rule for all graphs, and failing that for those of the class."""
     for source in sources:
-        (proof,) = prove(_claim(source, own), observed=SCREEN_NODES)
+        (proof,) = prove(claim_of(source, own), observed=SCREEN_NODES)
         if proof.verdict == "proved":
             break
     fields = {key: getattr(proof, key) for key in ("verdict", "rests_on", "reason")}
@@ -165,7 +159,7 @@ def _found(
     number = f"rule-{account.rules.index(rule) + 1}"
     name = BUILT_IN_NAMES.get((frozenset(rule.premises), rule.conclusion.kind), number)
     code = rule.source(name.replace("-", "_"), model, proof["in_class"], number * (name != number))
-    claim, (gives, needed_in) = _claim(code, own), account.share(rule)
+    claim, (gives, needed_in) = claim_of(code, own), account.share(rule)
     return FoundRule(
         name=claim.name,
         statement=claim.statement,

@@ -9,13 +9,14 @@ import numpy as np
 from lsnmuv.errors import InputError
 from proofs_checks.identification.exploration import own_features, vocabulary
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.identification.exploration.form_arrays import NODES, FormArray, reordered
 from proofs_checks.identification.exploration.own_features import Function
 from proofs_checks.identification.exploration.selection import Table
 from proofs_checks.identification.twin_solver import RELATIONS
+from proofs_checks.logic.many import ManyForms, reordered
 from proofs_checks.logic.meaning import Rule
 
 # Most rules that hold in scope by accident fail on the screen, which spares the prover.
+NODES = f"{vocabulary.NAMES}ab"
 SCREEN_NODES = len(NODES)
 _SCREEN_FORMS, _SCREEN_FORMS_READ, _SCREEN_ORDERS = 4_000, 300, 12
 _PIECE = 4_096
@@ -35,8 +36,8 @@ def tabulate(
 ) -> Table:
     rng, count = np.random.default_rng(seed), _SCREEN_FORMS_READ if own else _SCREEN_FORMS
     sizes = [nodes for nodes in range(2, SCREEN_NODES + 1) if nodes != observed]
-    arrays = [FormArray.ordered(observed, rule)]
-    arrays += [FormArray.random(nodes, count, rule, rng) for nodes in sizes]
+    arrays = [ManyForms.ordered(NODES[:observed], rule)]
+    arrays += [ManyForms.random(NODES[:nodes], count, rng, rule) for nodes in sizes]
 
     readings: list[list[own_features.Reading]] = []
     if own:
@@ -65,7 +66,7 @@ def tabulate(
         conclusions = vocabulary.DEFAULT_CONCLUSIONS
         if feature:
             conclusions = vocabulary.relation_conclusions(feature, int(feature != "edge"))
-        truths = [np.array([forms.relation(RELATIONS[kind]) for kind in kinds]) for forms in arrays]
+        truths = [np.array([forms.table(RELATIONS[kind]) for kind in kinds]) for forms in arrays]
     for at, these in enumerate(readings):
         members = np.array([reading is not None for reading in these])
         arrays[at], truths[at] = arrays[at][members], truths[at][..., members]

@@ -8,7 +8,6 @@ from operator import and_
 import numpy as np
 
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.identification.exploration.form_arrays import FormArray, Truth, as_bits
 from proofs_checks.identification.exploration.vocabulary import (
     DEFAULT_CONCLUSIONS,
     NAMES,
@@ -16,6 +15,7 @@ from proofs_checks.identification.exploration.vocabulary import (
     Premise,
     Rule,
 )
+from proofs_checks.logic.many import ManyForms, Truth, as_bits
 
 
 class Table:
@@ -29,7 +29,7 @@ class Table:
         self,
         classes: Classes,
         conclusions: Sequence[Conclusion],
-        screen: Sequence[tuple[FormArray, Truth]],
+        screen: Sequence[tuple[ManyForms, Truth]],
     ) -> None:
         self.classes, self.conclusions = classes, tuple(conclusions)
         last_first = [forms for forms, _ in reversed(screen)]
@@ -58,7 +58,7 @@ class Table:
 
     def fires(self, rule: Rule) -> Truth:
         forms = self.classes.smallest
-        return forms.truth(forms.logic.every(map(self.in_scope, rule.premises)))
+        return forms.truth(forms.every(map(self.in_scope, rule.premises)))
 
     def given_by(self, rules: Iterable[Rule]) -> Truth:
         return reduce(np.logical_or, map(self.gives, rules), np.zeros_like(self.identifiable))

@@ -1,39 +1,61 @@
-"""What a rule may say. Each statement is at once words, code for a claim, and a formula."""
+"""What a rule may say. Each statement is at once words, and code for a claim."""
 
 import json
+import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, permutations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
-from proofs_checks.identification.exploration.form_arrays import NODES, FormArray
+from proofs_checks.checking.tally import WHOLE
 from proofs_checks.identification.twin_solver import RELATIONS
-from proofs_checks.logic.formulas import ALL, Formula, Members, listed, negation
+from proofs_checks.language.claim import Claim
+from proofs_checks.logic.formulas import Formula, substituted
+from proofs_checks.logic.many import ManyForms
+from proofs_checks.proving.reading import read
 
-NAMES = NODES[:4]
+IMPORTS = "from proofs_checks import claim, h, premise"
+NAMES = "xyzw"
 X, Y, Z = tuple(NAMES[:3])
 
 # What a regression leaves out: a variable, or one of these.
 NOTHING, EVERYTHING = "", "all"
 
 
-class Premise(NamedTuple):
-    """Something that an oracle's answers show. If it `needs_patterns`, it speaks of the graph,
-    and the answers show it only where Proposition 1 holds.
-    """
+def claim_of(source: str, own: Mapping[str, Any]) -> Claim:
+    """The claim that is tried and proved is the very text that is written."""
+    names: dict[str, Any] = {"__name__": "lsnmuv_rules", **own}
+    exec(f"{IMPORTS}\n{source}", names)
+    return next(each for each in names.values() if isinstance(each, Claim))
+
+
+@dataclass(frozen=True)
+class Premise:
+    """Something that an oracle's answers show."""
 
     words: str
     code: str
-    variables: frozenset[str]
-    formula: Formula
-    needs_patterns: bool = False
 
-    def holds(self, forms: FormArray) -> int:
+    @cached_property
+    def variables(self) -> set[str]:
+        return set(re.findall(rf"\b[{NAMES}]\b", self.code))
+
+    @property
+    def needs_patterns(self) -> bool:
+        """It speaks of the graph, so the answers show it only where Proposition 1 holds."""
+        return "visible" in self.code
+
+    def holds(self, forms: ManyForms) -> int:
         """A bit for each form. False where the forms have too few nodes for it."""
-        return forms.logic.term(self.formula) if self.variables <= {*NODES[: forms.nodes]} else 0
+        return forms.term(self._formula) if self.variables <= {*forms.variables} else 0
 
-    def negated(self, words: str, code: str) -> "Premise":
-        return self._replace(words=words, code=code, formula=negation(self.formula))
+    @cached_property
+    def _formula(self) -> Formula:
+        source = f"@claim('A premise.')\ndef holds(world, {', '.join(NAMES)}): return {self.code}"
+        formula = read(claim_of(source, {}), None).ends_in((WHOLE, True))
+        return cast(Formula, substituted(formula, dict(enumerate(NAMES))))
 
 
 class Conclusion(NamedTuple):
@@ -105,45 +127,29 @@ def dependence(a: str, a_without: str, b: str, b_without: str) -> tuple[Premise,
     """That two residuals are always dependent, and that they are ever independent."""
     # The side that leaves more out is the one that the sentence is about.
     sides = sorted([(a, a_without), (b, b_without)], key=lambda side: side[1] == NOTHING)
-    (first, second), codes, sets = zip(*(_residual(*side) for side in sides), strict=True)
+    (first, one), (second, other) = (_residual(*side) for side in sides)
     yes, no = f"{first} always depends on {second}", f"{first} can be independent of {second}"
     if a_without == b_without == EVERYTHING:
         yes, no = f"{a} and {b} are dependent", f"{a} and {b} are independent"
-    ever = Premise(
-        no,
-        f"world.ever_independent({', '.join(codes)})",
-        frozenset((a, b, a_without, b_without)) & {*NAMES},
-        ("ever_independent", sides[0][0], sets[0], sides[1][0], sets[1]),
-    )
-    return ever.negated(yes, f"world.always_dependent({', '.join(codes)})"), ever
-
-
-def _pattern(relation: str, words: str, a: str, b: str) -> Premise:
-    code = f"world.{relation}({a}, {b})"
-    return Premise(words.format(a, b), code, frozenset((a, b)), (relation, a, b), True)
+    always = Premise(yes, f"world.always_dependent({one}, {other})")
+    return always, Premise(no, f"world.ever_independent({one}, {other})")
 
 
 def visible_parent(a: str, b: str) -> Premise:
-    return _pattern("visible_parent", "{} is a visible parent of {}", a, b)
+    return Premise(f"{a} is a visible parent of {b}", f"world.visible_parent({a}, {b})")
 
 
 def of_no_other(a: str, *but: str) -> Iterator[Premise]:
     """That no variable, but perhaps one, stands in some relation to `a`."""
-    named, k = frozenset((a, *but)), 0
     subject = f"no variable but {but[0]}" if but else "no other variable"
-    guards = " and ".join(f"k != {name}" for name in sorted(named))
-
-    def none(words: str, code: str, formula: Formula, needs_patterns: bool = False) -> Premise:
-        some = "exists", k, "k", ("and", ("not", ("member", k, listed(*named))), formula)
-        code = f"not world.exists(lambda k: {guards} and world.{code})"
-        return Premise(f"{subject} {words}", code, named, negation(some), needs_patterns)
-
-    yield none(f"is invisible with {a}", f"invisible(k, {a})", ("invisible", k, a), True)
-    for words, code, regressors in (_residual(a, NOTHING), _residual(a, EVERYTHING)):
-        yield none(
-            f"has a residual that always depends on {words}",
-            f"always_dependent({code}, h(k))",
-            ("not", ("ever_independent", a, regressors, k, ALL)),
+    guards = " and ".join(f"k != {name}" for name in sorted((a, *but)))
+    relations = {f"is invisible with {a}": f"invisible(k, {a})"} | {
+        f"has a residual that always depends on {words}": f"always_dependent({code}, h(k))"
+        for words, code in (_residual(a, NOTHING), _residual(a, EVERYTHING))
+    }
+    for words, code in relations.items():
+        yield Premise(
+            f"{subject} {words}", f"not world.exists(lambda k: {guards} and world.{code})"
         )
 
 
@@ -158,7 +164,7 @@ def residual_premises(nodes: int, of_pair: bool) -> Iterator[Premise]:
             yield from dependence(a, without, b, NOTHING)
     for a, b in (pair for pair in pairs if of_pair or pair != (X, Y)):
         yield from (visible_parent(a, b), visible_parent(b, a))
-        yield _pattern("visible_non_edge", "{} and {} are a visible non-edge", a, b)
+        yield Premise(f"{a} and {b} are a visible non-edge", f"world.visible_non_edge({a}, {b})")
     for a, b in pairs:
         for without in (EVERYTHING, *(k for k in names if k not in (a, b))):
             yield from dependence(a, without, b, without)
@@ -172,19 +178,17 @@ def separation_premises(nodes: int) -> Iterator[Premise]:
         for given in combinations([k for k in NAMES[:nodes] if k not in (a, b)], size):
             words = f"{a} and {b} are {{}} given {' and '.join(given)}"
             code = f"world.separated({a}, {b}, {{{', '.join(given)}}})"
-            formula = "separated", a, b, listed(*given)
-            apart = Premise(words.format("independent"), code, frozenset((a, b, *given)), formula)
-            yield from (apart, apart.negated(words.format("dependent"), f"not {code}"))
+            yield Premise(words.format("independent"), code)
+            yield Premise(words.format("dependent"), f"not {code}")
 
 
-def _residual(name: str, without: str) -> tuple[str, str, Members]:
-    """In words, as code, and by the regressors that it may have."""
+def _residual(name: str, without: str) -> tuple[str, str]:
+    """In words, and as code."""
     if without == NOTHING:
-        return f"the residual of {name}", f"h({name})", ALL
+        return f"the residual of {name}", f"h({name})"
     if without == EVERYTHING:
-        return f"{name} itself", f"h({name}, world.variables)", listed()
-    code = f"h({name}, {{{without}}})"
-    return f"the residual of {name} without {without}", code, ("-", ALL, listed(without))
+        return f"{name} itself", f"h({name}, world.variables)"
+    return f"the residual of {name} without {without}", f"h({name}, {{{without}}})"
 
 
 # The search sees none of the rules below.

@@ -54,6 +54,11 @@ def test_the_model_and_separations_change_what_is_settled():
     assert "a -> c is not identifiable" in identify(bow, "--model", "additive").stdout
 
 
+def test_a_copy_of_a_rule_in_a_file_gets_the_same_report():
+    output = identify(UNREACHABLE, "--file", own_models.__file__, "--model", "copy").stdout
+    assert output == identify(UNREACHABLE).stdout.replace("location-scale", "copy")
+
+
 def test_a_different_model_gets_none_of_the_papers_results():
     output = identify(
         "dag { a -> b -> c }", "--file", own_models.__file__, "--model", "deep"

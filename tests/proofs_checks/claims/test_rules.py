@@ -7,7 +7,7 @@ from lsnmuv import LatentDAG
 from oracle import MODELS
 from proofs_checks import World, prove, verify
 from proofs_checks.claims.subsets import invisible_without
-from proofs_checks.identification.exploration.form_arrays import FormArray
+from proofs_checks.logic.many import ManyForms
 
 
 @pytest.mark.parametrize(
@@ -33,8 +33,8 @@ def test_stage_3_leaves_out_the_rule_that_additive_noise_breaks():
 
 
 def test_invisible_without_is_the_projection_with_that_variable_hidden():
-    forms, outcomes = FormArray.random(4, 30, None, np.random.default_rng(0)), set()
-    for dag in (forms.form(row, "abcd").graph() for row in range(len(forms))):
+    forms, outcomes = ManyForms.random("abcd", 30, np.random.default_rng(0)), set()
+    for dag in (forms.form(row).graph() for row in range(len(forms))):
         world = World(dag, MODELS["additive"])
         for k in dag.observed:
             hidden = LatentDAG(dag.edges, {*dag.hidden, k}, dag.nodes).project()

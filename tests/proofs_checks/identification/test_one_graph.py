@@ -14,15 +14,17 @@ from lsnmuv import InputError, LatentDAG, search
 from lsnmuv.files import read_graph
 from lsnmuv.graph import Form
 from oracle import MODELS, NoiseModel, ResidualOracle
-from proofs_checks import World, h, identify
+from proofs_checks import World, h, identifiability, identify
 from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.identification import twin_solver
 from proofs_checks.identification.answers import STUDIED, Answers
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.identification.exploration.form_arrays import FormArray
 from proofs_checks.language.world import subsets
+from proofs_checks.logic import monotony
+from proofs_checks.logic.many import ManyForms
 from proofs_checks.logic.monotony import rule_of
-from tests.own_models import COPY, DIFFERENT, deep, exact, just_the_parents
+from tests import own_models
+from tests.own_models import DIFFERENT, deep, exact, just_the_parents
 
 KINDS = ["edge", "ancestor", "mediator", "hidden cause"]
 SETTINGS = [(model, more) for model in STUDIED.values() for more in (False, True)]
@@ -30,9 +32,9 @@ SETTINGS = [(model, more) for model in STUDIED.values() for more in (False, True
 
 @cache
 def brute_force(nodes, model, separations):
-    forms = FormArray.ordered(nodes, rule_of(model))
+    forms = ManyForms.ordered("abcd"[:nodes], rule_of(model))
     return forms, Classes.of(
-        forms, np.array([*map(forms.relation, twin_solver.RELATIONS.values())]), separations
+        forms, np.array([*map(forms.table, twin_solver.RELATIONS.values())]), separations
     )
 
 
@@ -76,8 +78,8 @@ def edges(found):
 @pytest.fixture(scope="module")
 def identified():
     rng = np.random.default_rng(0)
-    arrays = [FormArray.random(nodes, 60, None, rng) for nodes in (3, 4, 5)]
-    return [identify(forms.form(row, "cadbe").graph()) for forms in arrays for row in range(60)]
+    arrays = [ManyForms.random("cadbe"[:nodes], 60, rng) for nodes in (3, 4, 5)]
+    return [identify(forms.form(row).graph()) for forms in arrays for row in range(60)]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_it_decides_every_feature_as_brute_force_does(nodes, model, separations)
     every, classes = brute_force(nodes, model, separations)
     for forms in (sample(classes.smallest, 20 if separations else 120), sample(every, 10)):
         for row, place in enumerate(classes.places(forms)):
-            found = identify(forms.form(row, "abcd").graph(), model=model, separations=separations)
+            found = identify(forms.form(row).graph(), model=model, separations=separations)
             assert len(found.features) == 7 * nodes * (nodes - 1) // 2
             for each in found.features:
                 x, y = map("abcd".index, (each.cause, each.effect))
@@ -106,20 +108,40 @@ def test_the_number_of_classes():
     ("model", "separations"), [*((each, False) for each in DIFFERENT), (exact, True)]
 )
 def test_the_solver_alone_decides_a_different_rule_as_brute_force_does(model, separations):
-    """tests/benchmarks/identification.py does the same on every form of three variables."""
     _, classes = brute_force(3, model, separations)
     forms = sample(classes.smallest, 8)
     for row, place in enumerate(classes.places(forms)):
-        found = identify(forms.form(row, "abc").graph(), model=model, separations=separations)
+        found = identify(forms.form(row).graph(), model=model, separations=separations)
         assert {each.by for pair in found.pairs for each in pair.findings} <= {"solver"}
         for each in found.features:
             assert each.value == expected(classes, place, each.kind, *map("abc".index, each[1:3]))
             assert (each.by == "solver") != bool(each.twin)
 
 
-def test_a_copy_of_a_rule_is_identified_as_the_rule_is(simulation_figure):
-    found = identify(simulation_figure, model=COPY).to_dict()
-    assert found == {**identify(simulation_figure).to_dict(), "model": "copy"}
+@pytest.mark.parametrize(
+    ("keeps", "name"),
+    [
+        (own_models.same_as_ours, "location-scale"),
+        (own_models.ours_reworded, "location-scale"),
+        (own_models.additive_reworded, "additive"),
+    ],
+)
+def test_a_copy_of_a_rule_is_identified_as_the_rule_is(keeps, name, simulation_figure):
+    found = identify(simulation_figure, model=NoiseModel("copy", keeps)).to_dict()
+    assert found == {**identify(simulation_figure, model=name).to_dict(), "model": "copy"}
+
+
+def test_trials_alone_do_not_make_a_rule_a_copy(monkeypatch):
+    monkeypatch.setattr(monotony, "agrees", lambda kept, keeps: True)
+    assert not monotony.same_rule.__wrapped__(deep, MODELS["location-scale"])
+
+
+def test_a_rule_that_does_more_is_refused_and_the_mend_works():
+    model = NoiseModel("counts", own_models.counts_parents)
+    with pytest.raises(InputError, match="try `identifiability` with nodes"):
+        identify(LatentDAG(nodes=["a"]), model=model)
+    found = identifiability(lambda dag: dag.project().bidirected, model=model, nodes=3, jobs=1)
+    assert found.verdict == "holds"
 
 
 def test_a_model_goes_by_its_rule_and_not_by_its_name():
@@ -131,9 +153,9 @@ def test_a_model_goes_by_its_rule_and_not_by_its_name():
 
 @pytest.mark.parametrize(("model", "separations"), [*SETTINGS, (deep, False)])
 def test_a_twin_gives_every_answer_alike_and_differs_in_its_feature(model, separations):
-    forms = FormArray.random(5, 6, None, np.random.default_rng(1))
+    forms = ManyForms.random("abcde", 6, np.random.default_rng(1))
     seen = 0
-    for dag in (forms.form(row, "abcde").graph() for row in range(len(forms))):
+    for dag in (forms.form(row).graph() for row in range(len(forms))):
         found = identify(dag, model=model, separations=separations)
         answers = all_answers(dag, model, separations)
         assert all(all_answers(twin, model, separations) == answers for twin in found.twins[::4])
@@ -146,8 +168,8 @@ def test_a_twin_gives_every_answer_alike_and_differs_in_its_feature(model, separ
 
 @pytest.mark.parametrize(("model", "separations"), [*SETTINGS, (exact, False)])
 def test_the_short_comparison_of_answers_is_the_long_one(model, separations):
-    forms = sample(FormArray.ordered(3), 24)
-    graphs = [forms.form(row, "abc").graph() for row in range(len(forms))]
+    forms = sample(ManyForms.ordered("abc"), 24)
+    graphs = [forms.form(row).graph() for row in range(len(forms))]
     answers = {dag: all_answers(dag, model, separations) for dag in graphs}
     outcomes = {
         (answers[one] == answers[other], not any(Answers(one, model, separations).missed_by(other)))

@@ -1,6 +1,5 @@
 import json
 import runpy
-from itertools import permutations
 
 import numpy as np
 import pytest
@@ -8,13 +7,13 @@ from typer.testing import CliRunner
 
 from lsnmuv import InputError
 from lsnmuv.cli import app
-from oracle import MODELS
+from oracle import MODELS, NoiseModel
 from proofs_checks import World, check_graph, explore, h, identify, load_claims, prove, verify
 from proofs_checks.claims import CLAIMS
 from proofs_checks.identification.exploration import run, scope
-from proofs_checks.identification.exploration.form_arrays import FormArray
 from proofs_checks.identification.exploration.vocabulary import BUILT_IN_NAMES
 from proofs_checks.language.claim import PremiseFails
+from proofs_checks.logic.many import ManyForms
 from proofs_checks.logic.monotony import rule_of
 from tests import own_models
 
@@ -102,12 +101,12 @@ def test_a_rule_has_the_premise_of_the_claim_that_it_is_named_after(key, name):
         return True
 
     (claim,), model = [each for each in CLAIMS if each.name == name], MODELS["location-scale"]
-    forms = FormArray.random(3, 20, rule_of(model), np.random.default_rng(0))
-    forms = forms.reordered(permutations(range(3)))
-    fires = forms.truth(forms.logic.every(each.holds(forms) for each in key[0]))
+    forms = ManyForms.random("xyz", 20, np.random.default_rng(0), rule_of(model))
+    forms = forms.reordered()
+    fires = forms.truth(forms.every(each.holds(forms) for each in key[0]))
     outcomes = set()
     for row in range(len(forms)):
-        world = World(forms.form(row, "xyz").graph(), model)
+        world = World(forms.form(row).graph(), model)
         if name != "ancestor-leaves-trace" or not world.ever_independent(h("y", {*"xz"}), h("x")):
             outcomes.add((applies(world), fires[row]))
     assert outcomes == {(True, True), (False, False)}
@@ -120,7 +119,8 @@ def test_proofs_are_stored_under_the_words_of_the_first_release(found, folder):
 
 def test_a_copy_of_a_rule_gets_the_same_rules(found, folder):
     result = command("--file", own_models.__file__, "--model", "copy", "--out", folder, "--json")
-    assert json.loads(result.stdout) == {**found.to_dict(), "model": "copy"}
+    reworded = explore(model=NoiseModel("copy", own_models.ours_reworded), out=folder)
+    assert json.loads(result.stdout) == reworded.to_dict() == {**found.to_dict(), "model": "copy"}
 
 
 @pytest.mark.parametrize("name", ["deep", "exact"])
@@ -175,6 +175,7 @@ def test_a_feature_of_the_whole_graph(own, unproved):
         ({"observed": 5}, "reaches 4"),
         ({"observed": 2}, "at least 3"),
         ({"model": "regression"}, "location-scale, additive"),
+        ({"model": NoiseModel("counts", own_models.counts_parents)}, "more than set operations"),
         ({"premises": 9}, "at most 4"),
         ({"feature": "colour"}, "unknown feature"),
         ({"feature": lambda dag: ("a", "b") in dag.edges}, "what the nodes are called"),
