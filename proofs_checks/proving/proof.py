@@ -146,8 +146,9 @@ class Proof:
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}", *(indent(str(part), "  ") for part in self.parts)]
-        lines += [f"  {step.name}: {step.verdict}" for step in self.steps]
-        lines += [indent(str(step), "  ") for step in self.steps if not step][:1]
+        lines += [
+            indent(f"{step.name}: proved" if step else str(step), "  ") for step in self.steps
+        ]
         if self.counterexample:
             lines += [f"    {line}" for line in str(self.counterexample).splitlines()]
         return "\n".join(lines)

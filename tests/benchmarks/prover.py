@@ -9,37 +9,26 @@ import argparse
 import runpy
 import time
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 from proofs_checks import prove
-from proofs_checks.claims import CLAIMS
 
 TESTS = Path(__file__).parent.parent / "proofs_checks" / "proving"
-
-
-def timed(claim):
-    started = time.process_time()
-    (proof,) = prove(claim)
-    return proof.verdict, time.process_time() - started
+MODELS = ("location-scale", "additive", "axioms")
 
 
 def speed():
-    seconds, counts = Counter(), Counter()
-    for claim in CLAIMS:
-        verdict, taken = timed(claim)
-        seconds[verdict] += taken
-        counts[verdict] += 1
-    for verdict, count in counts.items():
-        print(f"{count} built-in claims {verdict} in {seconds[verdict]:.1f} s")
-    for claim in (
-        "proposition-1",
-        "theorem-2",
-        runpy.run_path(TESTS / "test_prover.py")["no_ring"],
-    ):
-        print("{}: {} in {:.1f} s".format(getattr(claim, "name", claim), *timed(claim)))
+    ring = runpy.run_path(TESTS / "test_prover.py")["no_ring"]
+    runs = [*product(["proposition-1", "theorem-2"], MODELS), (ring, MODELS[0]), (None, MODELS[0])]
+    for claims, model in runs:
+        started = time.process_time()
+        verdicts = Counter(proof.verdict for proof in prove(claims, model=model))
+        name = getattr(claims, "name", claims or "all")
+        print(f"{name} under {model}: {dict(verdicts)} in {time.process_time() - started:.1f} s")
 
 
 def agreement(count, observed):

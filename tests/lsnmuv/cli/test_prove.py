@@ -68,3 +68,19 @@ def test_bad_input_is_refused(conjectures):
         result = prove(*arguments)
         assert (result.exit_code, result.stdout) == (2, "")
         assert result.stderr.startswith("error: ")
+
+
+def test_verbose_prints_the_formula(conjectures):
+    formula = "for all distinct x, y: if parent(x, y), then ancestor(x, y)"
+    arguments = ["parents-are-ancestors", "--file", conjectures]
+    assert formula in prove(*arguments, "--verbose").stdout
+    assert formula not in prove(*arguments).stdout
+
+
+def test_an_axiom_can_be_left_out():
+    def verdict(*more):
+        result = prove("lemma-4", "--model", "axioms", "--json", *more)
+        return json.loads(result.stdout)["claims"][0]["verdict"]
+
+    assert (verdict(), verdict("--without", "true-functions")) == ("proved", "refuted")
+    assert prove("lemma-4", "--without", "true-functions").exit_code == 2
