@@ -1,6 +1,6 @@
 """Dagitty text, and DOT, of which it is a dialect. One parser reads both.
 
-    graph      = ("dag" | "pdag" | "digraph") [name] "{" statements "}"  |  statements
+    graph      = ("dag" | "pdag" | "pag" | "digraph") [name] "{" statements "}"  |  statements
     statement  = name "=" name  |  operand {arrow operand} ["[" attributes "]"]
     operand    = name  |  "{" statements "}"
 
@@ -12,7 +12,7 @@ from itertools import pairwise, product
 
 from lsnmuv.errors import InputError
 from lsnmuv.files import limits
-from lsnmuv.files.graphs.diagram import MEANINGS, NO_ARROW, AnyGraph, Diagram
+from lsnmuv.files.graphs.diagram import MEANINGS, AnyGraph, Diagram, Line
 from lsnmuv.files.graphs.marks import (
     DRAWN,
     LEANS,
@@ -24,15 +24,18 @@ from lsnmuv.files.graphs.marks import (
     stated_lean,
 )
 from lsnmuv.files.graphs.tokens import GraphSyntaxError, Token, error_at, quote, tokenize
+from lsnmuv.search.result import Finding
 
 _NAME = ("word", "quoted")
-_OTHER_KINDS = ("graph", "mag", "pag")
+_KINDS = ("dag", "pdag", "pag", "digraph")
+_OTHER_KINDS = ("graph", "mag")
+# FCI's marks for an undecided pair, as dagitty spells them and as Graphviz draws them.
+_DAGITTY_MARKS = {"edge or hidden path": "@->", "link": "@-@", "open": "--"}
 _DOT_LOOKS = {
-    "->": [],
-    "<->": ["dir=both", "constraint=false"],
-    NO_ARROW: ["dir=none", "constraint=false"],
+    "edge or hidden path": "dir=both, arrowtail=odot",
+    "link": "dir=both, arrowtail=odot, arrowhead=odot, color=gray40, constraint=false",
+    "open": "style=invis, constraint=false",
 }
-_DOT_DOUBT = 'style=dotted, color=gray40, arrowhead=empty, arrowtail=empty, label="?"'
 Defaults = dict[str, Attributes]  # for "node", "edge" and "graph"
 
 
@@ -52,15 +55,20 @@ def to_dagitty(graph: AnyGraph, separator: str = " ") -> str:
     # Dagitty has no comments, but passes over settings that it does not know.
     lines = _projection_settings(diagram)
     lines += [quote(node) + " [latent]" * hidden for node, hidden in diagram.nodes.items()]
-    for x, y, arrow, undecided in diagram.lines():
-        edge = f"-- {quote(y)} [{_lean(arrow)}]" if undecided else f"{arrow} {quote(y)}"
-        lines.append(f"{quote(x)} {edge}")
-    return separator.join(["pdag {" if diagram.undecided else "dag {", *lines, "}"])
+    for line in diagram.lines():
+        if found := line.undecided:
+            mark = _DAGITTY_MARKS[found.kind]
+            lines.append(f"{quote(found.x)} {mark} {quote(found.y)} [{_doubt(line, found)}]")
+        else:
+            lines.append(f"{quote(line.tail)} {line.arrow} {quote(line.head)}")
+    return separator.join(["pag {" if diagram.undecided else "dag {", *lines, "}"])
 
 
 def to_dot(graph: AnyGraph) -> str:
     diagram = Diagram.of(graph)
     lines = _projection_settings(diagram)
+    if diagram.open_pairs:
+        lines.append(f'label="open pairs, not drawn: {len(diagram.open_pairs):,}"')
     for node, hidden in diagram.nodes.items():
         marks = ["latent=true", "style=dashed"] if hidden else []
         # Graphviz expands escapes and entities in the label that it makes of a name, and takes a
@@ -69,24 +77,30 @@ def to_dot(graph: AnyGraph) -> str:
         if label != node or node.startswith("%"):
             marks.append('label="{}"'.format(label.replace('"', '\\"')))
         lines.append(quote(node) + (f" [{', '.join(marks)}]" if marks else ""))
-    for x, y, arrow, undecided in diagram.lines():
-        marks = list(_DOT_LOOKS[arrow])
-        if undecided:
-            marks += [_lean(arrow), _DOT_DOUBT]
-        elif arrow == "<->":
-            marks.insert(1, "style=dashed")
-        lines.append(f"{quote(x)} -> {quote(y)}" + (f" [{', '.join(marks)}]" if marks else ""))
+    for line in diagram.lines():
+        if found := line.undecided:
+            look = f"{_doubt(line, found)}, {_DOT_LOOKS[found.kind]}"
+            lines.append(f"{quote(found.x)} -> {quote(found.y)} [{look}]")
+        else:
+            look = " [dir=both, style=dashed, constraint=false]" * (line.arrow == "<->")
+            lines.append(f"{quote(line.tail)} -> {quote(line.head)}{look}")
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}"
 
 
-def _lean(arrow: str) -> str:
-    return f'undecided=true, lean="{LEANS[arrow]}"'
+def _doubt(line: Line, found: Finding) -> str:
+    """The attributes of an undecided pair that is written in the direction of its finding."""
+    lean = "<-" if line.arrow == "->" and line.tail != found.x else line.arrow
+    return f'undecided=true, lean="{LEANS[lean]}", finding="{found.kind}"'
 
 
 def _projection_settings(diagram: Diagram) -> list[str]:
     if not diagram.projection:
         return []
     return [f'projection="{diagram.projection}"', f'comment="{MEANINGS[diagram.projection]}"']
+
+
+def _no_dag(kind: str) -> InputError:
+    return InputError(f"a {kind!r} is not a DAG: write dag {{ ... }} with arrows")
 
 
 class _Parser:
@@ -106,15 +120,15 @@ class _Parser:
         if self._at_keyword("strict") and opening[1].kind == "word":
             self._take()
             del opening[0]
-        if self._at_keyword("dag", "pdag", "digraph", *_OTHER_KINDS) and opening[1].kind in (
-            *_NAME,
-            "{",
-        ):
+        if self._at_keyword(*_KINDS, *_OTHER_KINDS) and opening[1].kind in (*_NAME, "{"):
             self._kind = self._take().text.lower()
             if self._kind in _OTHER_KINDS:
-                raise InputError(f"a {self._kind!r} is not a DAG: write dag {{ ... }} with arrows")
+                raise _no_dag(self._kind)
             self._accept(*_NAME)
             self._group({}, depth=0)
+            # The arrows of a PAG mean ancestry, unless it is a result that `to_dagitty` wrote.
+            if self._kind == "pag" and not self._diagram.undecided:
+                raise _no_dag(self._kind)
         else:
             self._statements({}, depth=0)
         while self._accept(";"):
@@ -213,7 +227,7 @@ class _Parser:
                     check_bare_mark(key, on_edge)
                     attributes[key] = "true"
                 self._accept(",", ";")
-        meaningful = MEANINGFUL if self._kind in ("dag", "pdag") else MEANINGFUL | DRAWN
+        meaningful = MEANINGFUL | DRAWN if self._kind in ("", "digraph") else MEANINGFUL
         return {key: value for key, value in attributes.items() if key in meaningful}
 
     def _name(self) -> str:

@@ -10,6 +10,7 @@ from lsnmuv.files import limits
 from lsnmuv.files.text import warn
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import SearchResult
+from lsnmuv.search.result import Finding
 
 AnyGraph = LatentDAG | ADMG | SearchResult
 Edge = tuple[str, str]
@@ -22,19 +23,23 @@ NO_ARROW = ""  # an undecided pair may lean to no edge
 
 
 class Line(NamedTuple):
-    """An edge to write: "->", "<->" or NO_ARROW. Of an undecided pair it is only the lean."""
+    """An edge to write: "->", "<->" or NO_ARROW.
+
+    Of an undecided pair that is only the lean, and `undecided` says what is known of it.
+    """
 
     tail: str
     head: str
     arrow: str
-    undecided: bool
+    undecided: Finding | None
 
 
 @dataclass
 class Diagram:
     """Nodes in the order of first mention, each with whether it is hidden, and their edges.
 
-    The edges hold the lean of each `undecided` pair too. `lines` tells the two apart.
+    The edges hold the lean of each `undecided` pair too. `lines` tells the two apart, by the
+    `findings` of those pairs, which a diagram has if it was made of a result.
     """
 
     nodes: dict[str, bool] = field(default_factory=dict)
@@ -42,6 +47,7 @@ class Diagram:
     bidirected: list[Edge] = field(default_factory=list)
     projection: str | None = None
     undecided: list[Edge] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @classmethod
     def of(cls, graph: AnyGraph) -> Self:
@@ -56,7 +62,9 @@ class Diagram:
             nodes = dict.fromkeys(graph.variables, False)
             bows = (edge for edge, why in graph.bow_edges.items() if not why.tentative)
             directed = {*graph.directed, *bows}
-            return cls._sorted(nodes, directed, graph.invisible, "lsnm-uv", graph.undecided)
+            diagram = cls._sorted(nodes, directed, graph.invisible, "lsnm-uv", graph.undecided)
+            diagram.findings = [graph.finding(x, y) for x, y in diagram.undecided]
+            return diagram
         raise InputError(f"expected a LatentDAG, ADMG or SearchResult, not {type(graph).__name__}")
 
     @classmethod
@@ -80,14 +88,20 @@ class Diagram:
 
     def lines(self) -> Iterator[Line]:
         """What a writer or a picture must show."""
-        unsure = {*self.undecided, *((y, x) for x, y in self.undecided)}
+        unsure = {pair: found for found in self.findings for pair in (found[:2], found[1::-1])}
         leaning = set()
         for arrow, edges in (("->", self.directed), ("<->", self.bidirected)):
             for x, y in edges:
                 if (x, y) in unsure:
                     leaning |= {(x, y), (y, x)}
-                yield Line(x, y, arrow, (x, y) in unsure)
-        yield from (Line(*pair, NO_ARROW, True) for pair in self.undecided if pair not in leaning)
+                yield Line(x, y, arrow, unsure.get((x, y)))
+        for pair in self.undecided:
+            if pair not in leaning:
+                yield Line(*pair, NO_ARROW, unsure[pair])
+
+    @property
+    def open_pairs(self) -> list[Finding]:
+        return [found for found in self.findings if found.kind == "open"]
 
     @property
     def hidden(self) -> list[str]:

@@ -12,7 +12,7 @@ _HARMLESS = ("exposure", "e", "source", "outcome", "o", "target", "adjusted", "a
 MEANINGFUL = {*_HIDDEN, *_SELECTED, "observed", "undecided", "lean"}
 # DOT tells a graph by how it is drawn. To dagitty these mean nothing.
 DRAWN = {"label", "style", "shape", "dir", "arrowhead", "arrowtail"}
-LEANS = {"->": "->", "<->": "<->", NO_ARROW: "no edge"}
+LEANS = {"->": "->", "<-": "<-", "<->": "<->", NO_ARROW: "no edge"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _ARROW_WITH_HEADS = {(False, True): "->", (True, False): "<-", (True, True): "<->"}
 

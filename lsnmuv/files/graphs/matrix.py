@@ -49,7 +49,7 @@ def to_matrix(graph: AnyGraph) -> str:
     place = {node: at for at, node in enumerate(diagram.nodes)}
     rows = {effect: bytearray(len(place)) for effect in place}
     for x, y, arrow, undecided in diagram.lines():
-        both_ways = _BIDIRECTED * (arrow == "<->") | _UNDECIDED * undecided
+        both_ways = _BIDIRECTED * (arrow == "<->") | _UNDECIDED * bool(undecided)
         rows[y][place[x]] |= both_ways | _DIRECTED * (arrow == "->")
         rows[x][place[y]] |= both_ways
     corner = _KEY + " / plus 4 = undecided and leaning so" * bool(diagram.undecided)

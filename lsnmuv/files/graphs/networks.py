@@ -12,6 +12,7 @@ from lsnmuv.errors import InputError
 from lsnmuv.files import limits
 from lsnmuv.files.graphs.diagram import NO_ARROW, AnyGraph, Diagram
 from lsnmuv.files.graphs.marks import stated_hidden
+from lsnmuv.search.result import MARKS
 
 _KINDS = {"->": "directed", "<->": "bidirected", NO_ARROW: "none"}
 _ARROWS = {kind: arrow for arrow, kind in _KINDS.items()}
@@ -31,7 +32,8 @@ def to_networkx(graph: AnyGraph) -> nx.MultiDiGraph:
     """Nodes have "hidden", edges "kind" and the graph "projection" (None for a latent DAG).
 
     A bidirected edge runs both ways, so a bow is three edges. An undecided pair is of the kind
-    "undecided", and its "lean" is "directed" (along the edge), "bidirected" or "none".
+    "undecided". Its "lean" is "directed" (along the edge), "bidirected" or "none", and its "mark"
+    is FCI's along the edge: "o->", "<-o", "o-o", or "?" for an open pair.
     """
     return _network(Diagram.of(graph))
 
@@ -47,11 +49,14 @@ def _network(diagram: Diagram) -> nx.MultiDiGraph:
     result = nx.MultiDiGraph()
     result.graph = _Attributes({"projection": diagram.projection} if diagram.projection else {})
     result.add_nodes_from((node, {"hidden": hidden}) for node, hidden in diagram.nodes.items())
-    for x, y, arrow, undecided in diagram.lines():
-        marks = (
-            {"kind": "undecided", "lean": _KINDS[arrow]} if undecided else {"kind": _KINDS[arrow]}
-        )
-        result.add_edges_from([(x, y)] if arrow == "->" else [(x, y), (y, x)], **marks)
+    for x, y, arrow, found in diagram.lines():
+        for tail, head in [(x, y)] if arrow == "->" else [(x, y), (y, x)]:
+            if found:
+                mark = MARKS[found.kind]
+                mark = "<-o" if mark == "o->" and tail != found.x else mark
+                result.add_edge(tail, head, kind="undecided", lean=_KINDS[arrow], mark=mark)
+            else:
+                result.add_edge(tail, head, kind=_KINDS[arrow])
     return result
 
 

@@ -6,7 +6,7 @@
     Graph Edges:
     1. u --> a
 
-Both tools pass over later sections, so the projection and the leans stand in one.
+Both tools pass over later sections, so the projection, the leans and the open pairs stand in one.
 """
 
 import re
@@ -14,6 +14,7 @@ import re
 from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.diagram import MEANINGS, NO_ARROW, AnyGraph, Diagram
 from lsnmuv.files.text import listing, warn
+from lsnmuv.search.result import MARKS
 
 _NODES = re.compile(r"(?im)(?:^|\r)[ \t]*Graph\s+Nodes\s*:")
 _EDGES = re.compile(r"(?im)(?:^|\r)[ \t]*Graph\s+Edges\s*:")
@@ -95,18 +96,21 @@ def to_tetrad(graph: AnyGraph) -> str:
     diagram = Diagram.of(graph)
     name = _plain_names(diagram)
     nodes = (f"({name[node]})" if hidden else name[node] for node, hidden in diagram.nodes.items())
-    edges, attributes = {}, []
+    edges, attributes = [], []
     if diagram.projection:
         attributes.append(f"projection: {diagram.projection} ({MEANINGS[diagram.projection]})")
-    for x, y, arrow, undecided in diagram.lines():
+    for x, y, arrow, found in diagram.lines():
         edge = f"{name[x]} {_WRITTEN[arrow]} {name[y]}"
-        if undecided:
+        if found:
             attributes.append(f"{_LEAN} {edge}")
-        edges[frozenset((x, y)) if undecided else edge] = (
-            f"{name[x]} o-o {name[y]}" if undecided else edge
-        )
+            edge = f"{name[found.x]} {MARKS[found.kind]} {name[found.y]}"
+        if not (found and found.kind == "open"):
+            edges.append(edge)
+    attributes += [
+        f"open, so not an edge above: {name[x]} ? {name[y]}" for x, y, _ in diagram.open_pairs
+    ]
     lines = ["Graph Nodes:", ";".join(nodes), "", "Graph Edges:"]
-    lines += [f"{number}. {edge}" for number, edge in enumerate(edges.values(), start=1)]
+    lines += [f"{number}. {edge}" for number, edge in enumerate(dict.fromkeys(edges), start=1)]
     return "\n".join([*lines, *(["", "Graph Attributes:", *attributes] if attributes else [])])
 
 

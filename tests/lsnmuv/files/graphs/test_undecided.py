@@ -1,6 +1,7 @@
-"""No export shows an undecided pair as a plain edge, and each keeps its lean."""
+"""No export shows an undecided pair as a plain edge, and each keeps its finding and lean."""
 
 import csv
+import re
 from dataclasses import replace
 
 import pytest
@@ -18,6 +19,14 @@ SURE = SearchResult(
     invisible=frozenset({frozenset("cd"), frozenset("de")}),
 )
 UNSURE = replace(SURE, undecided=frozenset(map(frozenset, ["bc", "cd", "ae"])))
+# b o-o c, which leans to c -> b; d o-> c, which leans to a hidden path; and a ? e.
+MARKED = replace(
+    UNSURE,
+    support={
+        frozenset("bc"): {("c", "b"): 0.55, ("b", "c"): 0.45, "invisible": 0, "no edge": 0},
+        frozenset("cd"): {("d", "c"): 0.4, ("c", "d"): 0, "invisible": 0.6, "no edge": 0},
+    },
+)
 
 
 @pytest.mark.parametrize("format", WRITERS)
@@ -29,24 +38,42 @@ def test_each_lean_is_marked_in_each_format(format, pair):
 
 
 @pytest.mark.parametrize("format", sorted(WRITERS.keys() - {"tikz"}))
-def test_an_export_reads_back_as_it_leans_and_says_so(format):
+@pytest.mark.parametrize("found", [UNSURE, MARKED], ids=["open", "marked"])
+def test_an_export_reads_back_as_it_leans_and_says_so(format, found):
     with pytest.warns(DiscoveryWarning, match="as they lean: 3 in this graph"):
-        admg = read_graph(graph_text(UNSURE, format)).project_standard()
+        admg = read_graph(graph_text(found, format)).project_standard()
     assert (admg.directed, admg.bidirected) == (SURE.directed, SURE.invisible)
 
 
-def test_a_tool_that_knows_nothing_of_leans_sees_no_plain_edge():
-    dagitty, dot, tetrad = (graph_text(UNSURE, each) for each in ("dagitty", "dot", "tetrad"))
-    assert 'c -- b [undecided=true, lean="->"]' in dagitty
-    assert "c -> b" not in dagitty
-    assert dot.count("style=dotted") == dot.count('label="?"') == 3
-    edges = [line[3:] for line in tetrad.splitlines() if line[:1].isdigit()]
-    assert edges == ["a --> b", "c o-o b", "c o-o d", "d <-> e", "a o-o e"]
-    _, *rows = csv.reader(graph_text(UNSURE, "matrix").splitlines())
+def test_tetrad_gets_the_marks_of_fci():
+    lines = graph_text(MARKED, "tetrad").splitlines()
+    edges = [line[3:] for line in lines if line[:1].isdigit()]
+    assert edges == ["a --> b", "b o-o c", "d o-> c", "d <-> e"]
+    assert "open, so not an edge above: a ? e" in lines
+
+
+def test_dagitty_gets_the_marks_of_fci():
+    kind, *lines = graph_text(MARKED, "dagitty").splitlines()
+    edges = [line.split(" [")[0] for line in lines[7:-1]]
+    assert (kind, edges) == ("pag {", ["a -> b", "b @-@ c", "d @-> c", "d <-> e", "a -- e"])
+
+
+def test_drawings_have_a_circle_at_each_unknown_end_and_no_open_pair():
+    dot, tikz = graph_text(MARKED, "dot"), graph_text(MARKED, "tikz")
+    assert dot.count("odot") == tikz.count("node[undecided]") == 3
+    assert re.search(r"d -> c \[.*dir=both, arrowtail=odot\]", dot)
+    assert re.search(r"a -> e \[.*style=invis", dot)
+    assert tikz.count(r"\draw") == 4
+    assert all("open pairs, not drawn: 1" in text for text in (dot, tikz))
+
+
+def test_a_network_and_a_matrix_show_no_undecided_pair_as_a_plain_edge():
+    _, *rows = csv.reader(graph_text(MARKED, "matrix").splitlines())
     assert ["".join(row) for row in rows] == ["a00004", "b10500", "c04060", "d00602", "e40020"]
-    network = to_networkx(UNSURE)
-    assert network["c"]["b"][0] == {"kind": "undecided", "lean": "directed"}
+    network = to_networkx(MARKED)
+    assert network["c"]["b"][0] == {"kind": "undecided", "lean": "directed", "mark": "o-o"}
     assert not network.has_edge("b", "c")
+    assert [network[x][y][0]["mark"] for x, y in ("dc", "cd", "ae")] == ["o->", "<-o", "?"]
 
 
 @pytest.mark.parametrize("format", ["dagitty", "json"])
