@@ -9,6 +9,7 @@ import typer
 from lsnmuv.cli import common
 from lsnmuv.cli.common import given, note, refuse, say_json
 from lsnmuv.cli.exports import check_destinations
+from lsnmuv.cli.theory import File, Own
 from lsnmuv.errors import InputError
 
 
@@ -56,6 +57,16 @@ def calibrate(
             "those three and the paper's four",
         ),
     ] = None,
+    model: Annotated[
+        str | None,
+        _option(
+            "NAME",
+            "The oracle's model to try: location-scale, additive, regression, or a NoiseModel in "
+            "--file.",
+            "those three; for cancellations, the axioms",
+        ),
+    ] = None,
+    file: File = None,
     *,
     functions: common.Functions,
     shape: Annotated[common.Given, common.random_graphs(4, density=0.5, causes=1, mediators=1)],
@@ -76,6 +87,7 @@ def calibrate(
       lsnmuv calibrate --checks counter-models
       lsnmuv calibrate --checks scaled-recovery --only estimable --plot recovery.png
       lsnmuv calibrate 'dag { u [latent] a -> u -> b -> c }' --checks rows-needed
+      lsnmuv calibrate --checks cancellations --file mine.py --model mine
       lsnmuv verify sink-test --json | lsnmuv calibrate - --checks counterexample
     """
     from lsnmuv.cli.calibrate_text import say_calibration
@@ -96,6 +108,9 @@ def calibrate(
         refuse("to a given GRAPH", **shape)
     if "cancellations" not in (_words(checks) or ()):
         refuse("without --checks cancellations", families=families)
+    mine = Own(file, model)
+    if file and not mine.has_model:
+        raise InputError(f"name a NoiseModel of {file} with --model")
     subject = None if graph is None else read_subject(graph, claim)
 
     with common.progress_bar("Calibrating") as progress:
@@ -108,6 +123,7 @@ def calibrate(
             out=out,
             progress=progress,
             **given(sizes=_numbers(sizes), models=models, method=method),
+            **given(oracles=[mine.model] if model else None),
             **given(alpha=alpha, regressor=regressor, test=test, families=_words(families)),
         )
 

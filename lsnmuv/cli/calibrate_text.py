@@ -169,14 +169,18 @@ def _say_counter_models(counter_models: Sequence[Json]) -> None:
 def _say_cancellations(search: Json) -> None:
     say(f"\n{CHECKS['cancellations'].title}")
     say_wrapped(
-        f"{search['models']:,} models were tried. e_v is the noise of v, {NOISE}. No model can "
-        f"break {' or '.join(UNBREAKABLE)}. To find none for another axiom is no proof."
+        f"{search['models']:,} models were tried against: {', '.join(search['against'])}. To find "
+        f"none is no proof. e_v is the noise of v, {NOISE}."
     )
+    if search["against"] == ["axioms"]:
+        say_wrapped(f"No model can break {' or '.join(UNBREAKABLE)}.")
     for each in search["found"]:
         say(f"\n{each['statement']}: {each['graph']}")
         say_table(([line] for line in each["equations"]), indent="    ")
-        noises = " or of ".join(f"e_{node}" for node in each["cancelled"])
-        say(f"  Some residual {each['residual']} is free of {noises}.")
+        if noises := " or of ".join(f"e_{node}" for node in each["cancelled"]):
+            say(f"  Some residual {each['residual']} is free of {noises}.")
+        if each["kept"]:
+            say(f"  No residual {each['residual']} is free of {_noises(each['kept'])}.")
     if not search["found"]:
         say("\nNone was found.")
 

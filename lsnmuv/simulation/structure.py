@@ -99,8 +99,10 @@ class Structure:
             left_out = self.dag.observed_parents(node).difference(usable)
             return {**values, **{k: np.median(values[k], keepdims=True) for k in left_out}}
 
-        centred = values[node] - self.location(node, held(given))
-        return centred / self.scale(node, held(given if for_scale is None else for_scale))
+        scale = self.scale(node, held(given if for_scale is None else for_scale))
+        if not scale.all():
+            raise InputError(f"{node!r} has no residual where its scale g1 is 0: keep that from 0")
+        return (values[node] - self.location(node, held(given))) / scale
 
     def draw_noises(self, n: int, seed: int, purpose: Purpose = "new noises") -> Columns:
         rng = stream(seed, purpose)

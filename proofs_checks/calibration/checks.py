@@ -146,7 +146,7 @@ CHECKS = {
             Verdict.INCONSISTENT,
         ),
         Check("counter-models", "Counter-models: functions that cancel what the oracle keeps"),
-        Check("cancellations", "The simplest models found that break an axiom"),
+        Check("cancellations", "The simplest models found that break an axiom or a rule"),
         Check(
             "rows-needed",
             "Rows that the default test needs to see a link four times in five",

@@ -74,7 +74,8 @@ def calibrate(
             and 4,000, and on to 16,000 and 64,000 if "recovery" is the only check.
         models: how many independent models stand behind a rate.
         mechanisms: what their functions and noises are drawn from; by default the paper's.
-        oracles: the oracle models to compare with the tests, by name or your own.
+        oracles: the oracle models to compare with the tests, by name or your own. If you choose
+            them, "cancellations" tries their rules in place of the axioms.
         method: the search whose soundness and completeness are measured. Exact recovery is
             counted for it and for "guided".
         alpha, regressor, test: as in `DataTests`.
@@ -97,6 +98,8 @@ def calibrate(
     one_graph = graph if isinstance(graph, LatentDAG) else None
     choose = partial(_chosen, one_graph=one_graph is not None, has_answers=bool(answers))
     names = choose(checks)
+    if "cancellations" in names and isinstance(functions, Model):
+        raise InputError("the check 'cancellations' draws its own functions: give the model's dag")
     usual_sizes = RECOVERY_SIZES if names == ["recovery"] else SIZES
     sizes = _listed("sizes", usual_sizes if sizes is None else sizes)
     for n in sizes:
@@ -143,9 +146,14 @@ def calibrate(
     if "counter-models" in names:
         beneath["counter_models"] = [each.to_dict() for each in COUNTER_MODELS]
     if "cancellations" in names:
-        beneath["cancellations"] = find_cancellations(
-            families, graph=one_graph, seed=seed
-        ).to_dict()
+        rules = [None] if setup.oracles == tuple(MODELS.values()) else setup.oracles
+        search = partial(find_cancellations, _listed("families", families), graph=one_graph)
+        searches = [search(rule, seed=seed) for rule in rules]
+        beneath["cancellations"] = {
+            "against": [rule.name if rule else "axioms" for rule in rules],
+            "models": sum(each.models for each in searches),
+            "found": [found.to_dict() for each in searches for found in each.found.values()],
+        }
 
     folder = None
     if out is not None:

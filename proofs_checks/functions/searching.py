@@ -64,12 +64,6 @@ class CancellationSearch:
     found: dict[tuple[str, str], Cancellation] = field(default_factory=dict)
     models: int = 0
 
-    def to_dict(self) -> dict[str, object]:
-        return {
-            "models": self.models,
-            "found": [each.to_dict() for each in self.found.values()],
-        }
-
 
 def find_cancellations(
     families: Iterable[str | Family] = GRAMMAR,

@@ -27,7 +27,7 @@ def report():
 
 
 def test_the_table_shows_each_check_and_why_pairs_were_wrong():
-    result = run()
+    result = run("--sizes", 40)
     assert result.exit_code == 0, result.output
     left_out = {name for name, check in CHECKS.items() if check.title not in result.stdout}
     assert left_out == {"counterexample", "rows-needed", "scaled-recovery", "cancellations"}
@@ -61,8 +61,21 @@ def test_a_graph_is_searched_for_cancellations():
     assert "b = u**2 + u**2 * e_b\n  Some residual (b | a) is free of e_a." in text
 
 
+def test_a_rule_from_a_file_is_tried_against_functions_and_data(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from oracle import NoiseModel\n"
+        "mine = NoiseModel('mine', lambda dag, residual: {residual.variable})\n"
+    )
+    own = ["dag { a -> b }", "--file", tmp_path / "mine.py"]
+    checks = ["--checks", "cancellations,oracle-independent", "--families", "tanh"]
+    text = run(*own, "--model", "mine", *checks).stdout
+    assert "No residual b is free of e_a." in text
+    assert "  mine  estimable" in text
+    assert "with --model" in run(*own).stderr
+
+
 def test_a_graph_is_told_its_rows_by_default():
-    text = run(GRAPH).stdout
+    text = run(GRAPH, "--sizes", 40, "--models", 1).stdout
     assert CHECKS["rows-needed"].title in text
     assert "the graph is not estimable" in text
 

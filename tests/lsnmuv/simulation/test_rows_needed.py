@@ -121,3 +121,9 @@ def test_slopes_find_what_the_oracle_says_of_generic_functions(seed):
 def test_a_pair_among_ten_variables():
     dag = random_graph(0).dag
     assert 0 < SampledModel(dag).rows_needed(*min(dag.project().visible_edges)) < inf
+
+
+def test_a_scale_of_zero_is_refused():
+    model = Equations(EDGE, f1={"y": lambda x: x**3}, g1={"y": lambda: 0})
+    with pytest.raises(InputError, match="scale g1 is 0"):
+        model.rows_needed("x", "y")

@@ -198,6 +198,8 @@ def test_a_model_of_ones_own_is_calibrated():
     assert result.rows_needed["by_model"] == [None] * 3
     with pytest.raises(InputError, match="its own functions"):
         calibrate(mediator, mechanisms=Mechanisms())
+    with pytest.raises(InputError, match="give the model's dag"):
+        calibrate(mediator, checks=["cancellations"])
 
 
 def test_the_stand_ins_for_all_h():
