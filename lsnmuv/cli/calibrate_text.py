@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from lsnmuv.cli.common import say, say_table, say_wrapped
+from lsnmuv.simulation.power import RESOLVED
 from proofs_checks.calibration import Calibration, Rate
 from proofs_checks.calibration.checks import CHECKS
 from proofs_checks.calibration.needs import MULTIPLES, QUANTILES, Json
@@ -97,7 +98,7 @@ def _say_wrong_pairs(result: Calibration) -> None:
 
 def _say_rows_needed(needed: Json) -> None:
     def cells(rows: Json) -> list[str]:
-        return ["no number" if rows[key] is None else _roughly(rows[key]) for key in QUANTILES]
+        return [_roughly(rows[key]) for key in QUANTILES]
 
     say(f"\n{CHECKS['rows-needed'].title}")
     table = [["enough for this share of the models", *map("{:.0%}".format, QUANTILES.values())]]
@@ -111,8 +112,10 @@ def _say_rows_needed(needed: Json) -> None:
         )
 
 
-def _roughly(rows: int) -> str:
-    return f"{float(f'{rows:.2g}'):,.0f}"
+def _roughly(rows: int | None) -> str:
+    if rows is None:
+        return "no number"
+    return f"over {RESOLVED:,}" if rows > RESOLVED else f"{float(f'{rows:.2g}'):,.0f}"
 
 
 def _say_scaled_recovery(recovery: Json) -> None:

@@ -38,6 +38,7 @@ class Model(Structure):
 
         That is to see an edge with its direction, or to tell a hidden path from an edge and from
         no link. It is infinite where a regression cancels the link, and 0 where there is none.
+        Beyond 300,000, read it as a lower bound.
         """
         from lsnmuv.simulation.power import rows_needed  # it brings in the tests
 

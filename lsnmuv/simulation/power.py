@@ -31,6 +31,7 @@ ALPHA, POWER = 0.01, 0.8
 # gives the power above in tests/benchmarks/rows_needed.py, on seeds from 100,000.
 COST_OF_FITTING = 1.5
 COARSE, FINE = 2**14, 2**16  # points. Each resolves a link that needs several times as many rows
+RESOLVED = 300_000  # rows. Beyond them the integral's own error counts, so a link may need more
 DRAWS = 2**20  # that stand for a noise law, which comes without a quantile function
 QUANTILES = 0.15, 0.5, 0.85  # a location and a scale that exist for any tails
 

@@ -7,11 +7,13 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from lsnmuv.simulation.power import RESOLVED
 from proofs_checks.calibration.checks import CHECKS, Check
 from proofs_checks.calibration.needs import MOST_NEEDED, MULTIPLES, Json
 from proofs_checks.calibration.tabulation import Rate, by_check
@@ -72,17 +74,16 @@ def _draw_recovery(recovery: Json, axes: Axes) -> None:
 
 
 def _draw_needs(needs: Sequence[int | None], with_limit: bool, axes: Axes) -> None:
-    finite = sorted(max(rows, 1) for rows in needs if rows is not None)
-    powers = [int(math.log10(rows)) for rows in finite or [1000]]
-    ticks = [10**power for power in range(powers[0], powers[-1] + 2)]
-    shares = [count / len(needs) for count in (*range(len(finite) + 1), len(finite))]
-    axes.step([ticks[0], *finite, ticks[-1]], shares, where="post", color=COLOURS[0])
+    ticks = [30, 300, 3000, 30_000, RESOLVED]
+    rows = np.geomspace(ticks[0], ticks[-1], 500)
+    shares = np.mean([rows >= (math.inf if need is None else need) for need in needs], axis=0)
+    axes.plot(rows, shares, color=COLOURS[0])
     key: dict[str, Artist] = {f"all {len(needs):,} models": _sample(COLOURS[0], dashes="-")}
     if with_limit:
         key["searched up to here"] = axes.axvline(MOST_NEEDED, color="grey", linestyle=":")
     axes.set_xlabel("rows", fontsize=9)
     _label(axes, "Rows that the weakest link needs", "models that need no more", key)
-    _frame(axes, {rows: f"$10^{len(str(rows)) - 1}$" for rows in ticks})
+    _frame(axes, {tick: f"{tick:,}" for tick in ticks})
 
 
 def _draw_line(

@@ -80,6 +80,11 @@ def test_a_graph_is_told_its_rows_by_default():
     assert "the graph is not estimable" in text
 
 
+def test_rows_beyond_what_can_be_worked_out_are_a_bound(monkeypatch):
+    monkeypatch.setattr("lsnmuv.simulation.SampledModel.rows_needed", lambda *_: 4e6)
+    assert "over 300,000" in run("dag { a -> b }", "--checks", "rows-needed").stdout
+
+
 def test_scaled_recovery_is_tabled_and_drawn(tmp_path, monkeypatch):
     monkeypatch.setattr("lsnmuv.simulation.SampledModel.rows_needed", lambda *_: 5)
     pair = "dag { u [latent] a <- u -> b }"
