@@ -1,10 +1,11 @@
 """The model checker's speed and memory.
 
-    python tests/benchmarks/checker.py [--against COMMIT] [--seven] [--five-observed]
+    python tests/benchmarks/checker.py [--against COMMIT [--only NAME...]] [--seven] [--five-observed]
 
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
-`--against` compares CPU times with those of an earlier commit, on one core, and does nothing else.
+`--against` compares the CPU times of `verify` and `prove` with those of an earlier commit, on one
+core, and does nothing else. `--only` picks some of the commands.
 """
 
 import argparse
@@ -22,6 +23,14 @@ from proofs_checks.small_graphs.names import reordered
 
 SAMPLE = 10_000
 ROOT = Path(__file__).resolve().parents[2]
+WARM_UP = "verify --observed 2 --nodes 3 --examples 2 --jobs 1"
+COMPARED = {
+    "verify": "verify --jobs 1",
+    "forms": "verify proposition-1 theorem-2 --observed 4 --jobs 1",
+    "own": "verify --file {}/own.py --observed 4 --jobs 1",
+    "prove": "prove",
+    "proposition": "prove proposition-1",
+}
 OWN_CLAIMS = """
 from lsnmuv import Residual
 from proofs_checks import claim, premise
@@ -38,9 +47,9 @@ def finds(world):
 
 
 def command(*arguments, source=ROOT):
-    """Print what `lsnmuv verify` cost. Return its wall and CPU seconds, and its graphs."""
+    """Print what a command of lsnmuv cost. Return its wall and CPU seconds, and its claims."""
     started = time.perf_counter()
-    line = [sys.executable, "-m", "lsnmuv", "verify", "--json", *arguments]
+    line = [sys.executable, "-m", "lsnmuv", *arguments, "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     environment = os.environ | {"PYTHONPATH": str(source)}
     with subprocess.Popen(line, cwd=source, env=environment, **pipes) as process:
@@ -49,27 +58,26 @@ def command(*arguments, source=ROOT):
     wall, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
     if status:
         sys.exit(f"{' '.join(line)} failed")
+    claims = json.loads(output)["claims"]
     print(
-        f"verify {' '.join(arguments):52} {wall:7.1f} s wall, "
-        f"{cpu:7.1f} s CPU, "
-        f"{usage.ru_maxrss / 1024:5.0f} MiB in the largest process"
+        f"{' '.join(arguments):60} {len(claims):2} claims, {wall:7.1f} s wall, {cpu:7.1f} s CPU, "
+        f"{usage.ru_maxrss / 1024:5.0f} MiB in the largest process",
+        flush=True,
     )
-    return wall, cpu, json.loads(output)["claims"][0]["graphs"]
+    return wall, cpu, claims
 
 
-def against(commit):
+def against(commit, names):
     with tempfile.TemporaryDirectory() as then:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", then], input=archive, check=True)
-        own = Path(then, "own.py")
-        own.write_text(OWN_CLAIMS)
-        for source in (then, ROOT):  # fills numba's caches
-            command(
-                "--observed", "2", "--nodes", "3", "--examples", "2", "--jobs", "1", source=source
-            )
-        forms = "--observed", "4"
-        for arguments in ([], ["proposition-1", "theorem-2", *forms], ["--file", str(own), *forms]):
-            old, new = (command(*arguments, "--jobs", "1", source=each)[1] for each in (then, ROOT))
+        Path(then, "own.py").write_text(OWN_CLAIMS)
+        for source in (then, ROOT):  # fills numba's caches, and Python's
+            command(*WARM_UP.split(), source=source)
+            command("prove", "bow-parent", source=source)
+        for name in names:
+            line = [word.format(then) for word in COMPARED[name].split()]
+            old, new = (command(*line, source=each)[1] for each in (then, ROOT))
             print(f"    {new / old:.2f} times the CPU time of {commit}")
 
 
@@ -105,23 +113,24 @@ def main():
     parser.add_argument("--seven", action="store_true", help="also run seven nodes")
     parser.add_argument("--five-observed", action="store_true", help="also run their forms")
     parser.add_argument("--against", metavar="COMMIT", help="compare with this commit")
+    parser.add_argument("--only", nargs="+", choices=COMPARED, default=COMPARED)
     wanted = parser.parse_args()
     if wanted.against:
-        against(wanted.against)
+        against(wanted.against, wanted.only)
         return
 
     verify("theorem-2", nodes=3, observed=2, examples=0)  # fills numba's cache
-    command()
-    command("proposition-1", "theorem-2", "--observed", "4")
-    wall, _, graphs = command("theorem-2", "--nodes", "6", "--examples", "0")
+    command("verify")
+    command("verify", "proposition-1", "theorem-2", "--observed", "4")
+    wall, _, (claim,) = command("verify", "theorem-2", "--nodes", "6", "--examples", "0")
     fast, plain = fast_rate(), plain_rate()
     print(f"theorem-2 on six nodes, plain path: {plain:8,.0f} graphs a second")
-    for label, rate in (("one core", fast), ("the command", graphs / wall)):
+    for label, rate in (("one core", fast), ("the command", claim["graphs"] / wall)):
         print(f"{label:>34}: {rate:8,.0f} graphs a second, {rate / plain:.1f} times as many")
     if wanted.five_observed:
-        command("proposition-1", "theorem-2", "--observed", "5")
+        command("verify", "proposition-1", "theorem-2", "--observed", "5")
     if wanted.seven:
-        command("proposition-1", "theorem-2", "--nodes", "7")
+        command("verify", "proposition-1", "theorem-2", "--nodes", "7")
 
 
 if __name__ == "__main__":
