@@ -44,8 +44,13 @@ class Variable(Symbol):
         super().__init__(tracer)
         self._number, self._bound = number, bound
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """What `isinstance` and `match` go by."""
+        return str
+
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, str):
+        if issubclass(type(other), str):
             self._refuse()
         if isinstance(other, Variable) and other is not self and (self._bound or other._bound):
             return self._tracer.ask("same", *sorted((self._number, other._number), reverse=True))

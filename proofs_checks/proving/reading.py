@@ -1,7 +1,8 @@
 """From a claim's function to formulas: run it down every path, and write down what each needs."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice, product
 from typing import Any
@@ -33,6 +34,21 @@ from proofs_checks.proving.symbolic_world import (
 Parts = tuple[tuple[str, bool | None], ...]
 
 
+class Watched:
+    """A world that notes each line of code that uses it, and for what."""
+
+    def __init__(self, world: object, uses: set[object]) -> None:
+        self._world, self._uses = world, uses
+
+    def __getattr__(self, name: str) -> Any:
+        caller = sys._getframe(1)
+        self._uses.add((caller.f_code, caller.f_lineno, name))
+        return getattr(self._world, name)
+
+    def __repr__(self) -> str:
+        return repr(self._world)
+
+
 @dataclass(frozen=True)
 class Reading:
     """A claim as trees of questions: one for graphs of every size, or one an instance on `nodes`.
@@ -44,6 +60,7 @@ class Reading:
     trees: tuple[Tree, ...]
     range: Range | None = None
     symbols: tuple[str, ...] = ()
+    uses: set[object] = field(default_factory=set, compare=False)  # of the world, on any path
 
     @cached_property
     def parts(self) -> list[str]:
@@ -114,7 +131,8 @@ def read(claim: Claim, no_oracle: str | None) -> Reading:
     # A range may fill parameters that have a default, or *arguments, and so have no symbol.
     symbols = (*claim.symbols, *(f"_{at}" for at in range(len(claim.symbols), len(over.kinds))))
     with without_memory(claim.check), tracing(claim.check, also=[h]) as tracer:
-        world = SymbolicWorld(tracer, no_oracle, count)
+        uses: set[object] = set()
+        world = Watched(SymbolicWorld(tracer, no_oracle, count), uses)
 
         def others() -> Iterator[object]:
             for name, kind in zip(symbols, over.kinds, strict=False):
@@ -126,7 +144,7 @@ def read(claim: Claim, no_oracle: str | None) -> Reading:
         variables = [Variable(tracer, number) for number in range(count)]
         tree = tracer.tree(lambda: parts_of(claim, world, over.arranged(variables, others())))
     nodes = tuple(f"x{number}" for number in range(count))
-    return Reading(nodes, (tree,), over, symbols[: len(over.kinds)])
+    return Reading(nodes, (tree,), over, symbols[: len(over.kinds)], uses)
 
 
 def read_on(claim: Claim, no_oracle: str | None, nodes: Sequence[str]) -> Reading:

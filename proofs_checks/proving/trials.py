@@ -2,12 +2,13 @@
 
 Symbols cannot imitate all that Python can do, and no list of what they miss would be complete. So
 a proof counts only once its formulas agree with the function on every small form, under each
-naming, and on larger ones.
+naming, and on larger ones. Nor may the function ask the world anything that it did not ask on
+symbols. That shows a path which they missed, even if it first fails on a large graph.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, wraps
 from itertools import permutations, product
 from math import factorial
 from random import Random
@@ -25,7 +26,7 @@ from proofs_checks.logic.formulas import Formula, listed, substituted
 from proofs_checks.logic.many import ALL_FORMS_UP_TO, ManyForms, trial_forms
 from proofs_checks.logic.meaning import Rule
 from proofs_checks.logic.tracing import Opaque
-from proofs_checks.proving.reading import Reading
+from proofs_checks.proving.reading import Reading, Watched
 from proofs_checks.reports.verdict import Counterexample
 
 DIFFERS = "does not do on the plain oracle what its formula says"
@@ -100,7 +101,12 @@ class Instance(NamedTuple):
 def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None) -> None:
     """Raises `Refuted` if the function fails, and `Opaque` if it differs from its formulas."""
     formulas = {part: reading.ends_in((part, True)) for part in reading.parts}
-    random = Random(0)
+    random, uses = Random(0), set[object]()
+
+    @wraps(claim.check)
+    def check_watched(world: World, *values: object) -> Any:
+        return claim.check(Watched(world, uses), *values)
+
     for size, count, draws in _sizes(reading, model):
         forms = trial_forms(size, count)
         logic, names = ManyForms.of(forms, rule), namings(claim.check, size)
@@ -116,12 +122,16 @@ def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None
             # Each form is tried under one naming, and one form of each kind under all.
             orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
             places = [*range(at, len(forms), orders)[turn % shares :: shares]] * (at < orders)
-            places += unlike * (at % shares == turn % shares)
-            pinned = instance.pinned(claim, reading, named) if places else claim
-            for place in sorted({*places}):
-                held = parts_met(pinned, world_of(forms[place], naming, model))
+            typical = unlike * (at % shares == turn % shares)
+            pinned = instance.pinned(claim, reading, named) if places or typical else claim
+            watched = replace(pinned, check=check_watched)
+            for place in sorted({*places, *typical}):
+                tried = watched if place in typical else pinned
+                held = parts_met(tried, world_of(forms[place], naming, model))
                 if held != {part for part in met if met[part] >> place & 1}:
                     raise Opaque(DIFFERS)
+    if not uses <= reading.uses:
+        raise Opaque(DIFFERS)
 
 
 def _sizes(reading: Reading, model: NoiseModel) -> Iterator[tuple[int, int, int]]:

@@ -141,9 +141,26 @@ def test_an_endless_claim_is_cut_short():
 
 def test_a_wrong_translation_ends_the_proof():
     """A symbol is no string, so the formula is `true`. The function says nothing of strings."""
-    proof = settled(lambda world, i: premise(not isinstance(i, str)) or True)
+    proof = settled(lambda world, i: premise(type(i) is not str) or True)
     assert "does not do on the plain oracle" in proof.reason
-    assert settled(lambda world, i: not isinstance(i, str)).verdict == "refuted"
+    assert settled(lambda world, i: type(i) is not str).verdict == "refuted"
+
+
+def starts_a_path(world, i, length=7):
+    return not length or world.exists(
+        lambda k: world.parent(i, k) and starts_a_path(world, k, length - 1)
+    )
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda w, i: type(i) is not str or not starts_a_path(w, i),
+        lambda w, i, j: next(iter({i, j})) == i or not starts_a_path(w, i),
+    ],
+)
+def test_so_does_a_missed_path_that_fails_on_large_graphs_alone(function):
+    assert "does not do on the plain oracle" in settled(function).reason
 
 
 def test_a_claim_that_counts_is_unknown_until_sat_reaches_its_size():
@@ -177,6 +194,7 @@ EXACT = {
         and w.always_dependent(h(i), h(i)), "proved"),
     "names are in an order": (lambda w, i, j, k: implies(i < j < k, i < k) is not False, "proved"),
     "but not in causal order": (lambda w, i, j: not w.parent(i, j) or i < j, "refuted"),
+    "a variable is a string": (lambda w, i: isinstance(i, str), "proved"),
     "sorting": (lambda w, i, j: sorted({i, j})[0] == min(j, i), "proved"),
     "a message with names": (lambda w, i, j: no_cycle(w, i, j) or Failure(f"{i}!"), "proved"),
     "and one that is reached": (lambda w, i, j: w.parent(i, j) or Failure(f"{i}!"), "refuted"),
