@@ -9,12 +9,15 @@ import typer
 from lsnmuv.cli import common
 from lsnmuv.cli.common import given, note, refuse, say_json
 from lsnmuv.cli.exports import check_destinations
+from lsnmuv.cli.panels import panel
 from lsnmuv.cli.theory import File, Own
 from lsnmuv.errors import InputError
 
+ON_DATA = "The search and its tests"
 
-def _option(metavar: str, text: str, default: object) -> Any:
-    return typer.Option(metavar=metavar, help=f"{text}  [default: {default}]")
+
+def _option(metavar: str, text: str, default: object, heading: str = "Options") -> Any:
+    return panel(heading)(metavar, f"{text}  [default: {default}]")
 
 
 def calibrate(
@@ -42,13 +45,15 @@ def calibrate(
     models: Annotated[int | None, _option("N", "Independent random models.", 80)] = None,
     seed: common.Seed = 0,
     method: Annotated[
-        str | None, _option("NAME", "The search: paper, reference or guided.", "paper")
+        str | None, _option("NAME", "The search: paper, reference or guided.", "paper", ON_DATA)
     ] = None,
-    alpha: Annotated[float | None, _option("P", "The level of each test.", 0.01)] = None,
+    alpha: Annotated[float | None, _option("P", "The level of each test.", 0.01, ON_DATA)] = None,
     regressor: Annotated[
-        str | None, _option("NAME", "spline, additive or pygam.", "spline")
+        str | None, _option("NAME", "spline, additive or pygam.", "spline", ON_DATA)
     ] = None,
-    test: Annotated[str | None, _option("NAME", "fitted, hsic or gamma.", "fitted")] = None,
+    test: Annotated[
+        str | None, _option("NAME", "fitted, hsic or gamma.", "fitted", ON_DATA)
+    ] = None,
     families: Annotated[
         str | None,
         _option(
