@@ -1,9 +1,9 @@
 """Accuracy, speed and scale of the searches on data, beside lingam's CAM-UV, as Markdown tables.
 
-    python tests/benchmarks/discovery.py [SECTION ...] [--trials 40]
+    python tests/benchmarks/discovery.py [SECTION ...] [--trials 40] [--tuning]
 
-Times are CPU seconds on one thread. The method was tuned on seeds from 100,000 up, and the section
-`constants` repeats that on them.
+Times are CPU seconds on one thread. The method was tuned on seeds from 100,000 up. The section
+`constants` repeats that on them, and `--tuning` takes them for any section.
 """
 
 import argparse
@@ -22,13 +22,23 @@ from lsnmuv import LSNMUV, DiscoveryWarning, simulate
 from lsnmuv.experiment import score
 from lsnmuv.experiment.baselines import cam_uv
 from lsnmuv.experiment.metrics import as_graph
+from lsnmuv.files import read_graph
+from lsnmuv.search.result import MARKS
 from lsnmuv.simulation import Mechanisms, random_graph
-from lsnmuv.stats.proposal import comparison, mediators, parents
+from lsnmuv.stats.proposal import comparison, hidden_paths, mediators, parents
+from lsnmuv.stats.regression import location_scale
 
 FIRST_SEED, FIRST_TUNING_SEED = 50_000, 100_000
 FAST, SLOW = ("guided", "paper"), ("reference", "cam-uv")
-CONSTANTS = [(comparison, name) for name in ("DOUBT", "MARGIN", "MISFIT")]
-CONSTANTS += [(parents, "LINK_COST"), (mediators, "SCEPTICISM")]
+CONSTANTS = [(comparison, "DOUBT"), (comparison, "ASSUMED"), (parents, "LINK_COST")]
+CONSTANTS += [(hidden_paths, "MISFIT"), (hidden_paths, "MIMIC"), (mediators, "SCEPTICISM")]
+CONSTANTS += [(location_scale, "TOLERANCE")]
+LINKS = {
+    "an edge": "x -> y",
+    "a hidden cause": "u [latent] x <- u -> y",
+    "a hidden mediator": "u [latent] x -> u -> y",
+    "a bow": "u [latent] x <- u -> y x -> y",
+}
 MODELS = {
     "sine, log, tanh, rbf": Mechanisms("sine", "log", "tanh", "rbf"),
     "softplus, rbf, rbf, tanh": Mechanisms("softplus", "rbf", "rbf", "tanh"),
@@ -54,11 +64,11 @@ def trial(number, n, mechanisms=None, first=FIRST_SEED, **graph_options):
     return truth, simulate(truth.dag, n, first + number, mechanisms)
 
 
-def scores(method, count, n, mechanisms=None, record=lambda data: data):
+def scores(method, count, n, mechanisms=None, record=lambda data: data, first=FIRST_SEED):
     """For each trial: the three F1 scores and the time."""
     rows = []
     for number in range(count):
-        truth, data = trial(number, n, mechanisms)
+        truth, data = trial(number, n, mechanisms, first)
         graph, seconds = run(method, record(data))
         rows.append([*(kind.f1 for kind in score(graph, truth).values()), seconds])
     return np.array(rows)
@@ -80,7 +90,7 @@ def paper(options):
     trials = options.trials
     for n, count in (200, trials), (1000, trials), (10_000, trials // 2):
         for method in FAST if n <= 1000 else ["guided"]:
-            rows = scores(method, count, n)
+            rows = scores(method, count, n, first=options.first)
             f1 = [f"{column.mean():.2f} ± {pd.Series(column).sem():.2f}" for column in rows.T[:3]]
             line(f"{n:,}", method, count, *f1, rows[:, 3].mean())
 
@@ -112,8 +122,8 @@ def findings(count, mechanisms=None, first=FIRST_SEED):
 
 
 def reliability(options):
-    own = findings(options.trials)
-    others = pd.concat([findings(options.trials // 8, model) for model in MODELS.values()])
+    own = findings(options.trials, first=options.first)
+    others = pd.concat([findings(options.trials // 8, m, options.first) for m in MODELS.values()])
     bins = [0, 0.6, 0.8, 0.95, 1]
     head("models", "best estimate", "support", "pairs", "mean support", "right")
     for name, rows in ("the paper's", own), ("the others", others):
@@ -123,6 +133,32 @@ def reliability(options):
     sure = own[(own.kind == "edge") & (own.support >= LSNMUV().min_support)].right
     head("decided edges, the paper's models", "precision", "recall")
     line(len(sure), sure.mean(), sure.sum() / own["true edge"].sum())
+
+
+def pairs(options):
+    head("two variables, n = 1,000", "models", *MARKS, "x and y swapped")
+    for name, text in LINKS.items():
+        dag, seeds = read_graph(f"dag {{ {text} }}"), range(5 * options.trials)
+        tables = (simulate(dag, 1000, options.first + seed) for seed in seeds)
+        found = pd.DataFrame(run("guided", data)[0].finding("x", "y") for data in tables)
+        shares = ((found.kind == kind).mean() for kind in MARKS)
+        line(name, len(found), *shares, (found.x == "y").mean())
+
+
+def long(options):
+    head("four variables", "graphs", "false edges decided", "true ones", "estimable", "exact")
+    for n in 4_000, 64_000:
+        rows = []
+        for number in range(options.trials):
+            truth, data = trial(number, n, None, options.first, variables=4, causes=1, mediators=1)
+            found, admg = run("guided", data)[0], truth.dag.project()
+            visible = {edge for edge in admg.directed if frozenset(edge) not in admg.bidirected}
+            sure = {(x, y) for x, y, kind in found.findings if kind == "edge"}
+            exact = (found.directed, found.invisible) == (visible, admg.bidirected)
+            estimable = truth.dag.is_estimable()
+            rows.append([len(sure - visible), len(sure & visible), estimable, estimable and exact])
+        false, true, estimable, exact = np.sum(rows, axis=0)
+        line(f"n = {n:,}", len(rows), false, true, estimable, exact / estimable)
 
 
 def constants(options):
@@ -192,13 +228,15 @@ def scale(options):
 
 
 def main():
-    sections = {
-        f.__name__: f for f in (paper, speed, reliability, models, invariance, scale, constants)
-    }
+    every = paper, speed, reliability, pairs, long, models, invariance, scale, constants
+    sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")
     parser.add_argument("--trials", type=int, default=40)
     parser.add_argument("--slow-trials", type=int, default=3, help="for reference and cam-uv")
+    parser.add_argument(
+        "--tuning", dest="first", action="store_const", const=FIRST_TUNING_SEED, default=FIRST_SEED
+    )
     options = parser.parse_args()
     chosen = options.sections or list(sections)
     if unknown := set(chosen) - set(sections):

@@ -8,24 +8,28 @@ docs/accuracy.md says what the folder holds. A slow method gets fewer tables.
 import argparse
 import random
 import sys
+import time
 import warnings
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from discovery import FIRST_SEED, head, line
+from discovery import FIRST_SEED, head, line, run, trial
 from threadpoolctl import threadpool_limits
 
 from lsnmuv import LSNMUV, SearchResult
 from lsnmuv.experiment.baselines import cam_uv
 from lsnmuv.experiment.metrics import as_graph, score_edges
+from lsnmuv.search.result import MARKS
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests import ordinary
 
 SENSORS = [f"{kind}_{place}" for kind in ("ir", "vis") for place in (1, 2, 3)]
 COLOURS = ["red", "green", "blue"]
+TABLES = {"airfoil": None, "auto-mpg": None, "galton": "family"}  # each with its column of groups
+TABLES |= {"wine-red": None, "sachs-pooled": None}
 WIDE = 11  # columns, past which CAM-UV takes minutes a table and the other peers are slow
 
 
@@ -66,6 +70,13 @@ def decided(found):
     return {edge for edge in found.directed if frozenset(edge) not in found.undecided}
 
 
+def leans(found, cause, effect):
+    shares = found.support.get(frozenset((cause, effect)))
+    if not shares:
+        return (cause, effect) in found.directed
+    return shares[cause, effect] > shares[effect, cause]
+
+
 def on_each(method, tables, measure, for_cam_uv):
     """The number of tables that the method is given, and the mean of each measure on them."""
     wide = tables[0][0].shape[1] > WIDE
@@ -93,9 +104,7 @@ def ordinary_cases(options):
 def pairs(options):
     def measure(found, edges):
         (edge,) = edges
-        shares = found.support.get(frozenset(edge))
-        leans = shares[edge] > shares[edge[::-1]] if shares else edge in found.directed
-        return leans, edge in decided(found), edge[::-1] in decided(found)
+        return leans(found, *edge), edge in decided(found), edge[::-1] in decided(found)
 
     head("set", "method", "pairs", "leans right", "decided, right", "decided, reversed")
     rng = np.random.default_rng(FIRST_SEED)
@@ -154,8 +163,47 @@ def real(options):
             line(hidden, method, len(sensor_pairs & (found.invisible | found.undecided)), len(sure))
 
 
+def directions(found):
+    """Those that the findings give, with or without a hidden path left open."""
+    return {(x, y) for x, y, kind in found.findings if kind.startswith("edge")}
+
+
+def tuebingen(options):
+    stored = dict(np.load(options.data / "outside" / "tuebingen.npz"))
+    weights = {int(number): weight for number, weight in stored.pop("weights")}
+    head("Tübingen pairs, by weight", "leans right", "given, right", "given, reversed")
+    for method in options.methods:
+        rows = []
+        for values in stored.values():
+            found = METHODS[method](pd.DataFrame(values[:, ::-1], columns=["y", "x"], dtype=float))
+            given = directions(found)
+            rows.append([leans(found, "x", "y"), ("x", "y") in given, ("y", "x") in given])
+        line(method, *np.average(rows, axis=0, weights=[weights[int(key)] for key in stored]))
+
+
+def tables(options):
+    """A direction agrees if it is known to be true, or if only its reverse is forbidden."""
+    usual = np.mean([run("guided", trial(number, 1000)[1])[1] for number in range(10)])
+    kinds = [kind for kind in MARKS if kind != "no link"]
+    head("table", *kinds, "directions that agree", "that do not", "time over the simulation's")
+    for name, groups in TABLES.items():
+        known = pd.read_csv(options.data / "real" / f"{name}.known.csv", dtype=str)
+        true, forbidden = (
+            set(zip(own.cause, own.effect, strict=True))
+            for own in (known[known.status == status] for status in ("true", "forbidden"))
+        )
+        wrong = forbidden | {edge[::-1] for edge in true}
+        right = {edge[::-1] for edge in wrong} - wrong
+        data, start = pd.read_csv(options.data / "real" / f"{name}.csv"), time.process_time()
+        found = LSNMUV().fit(data, groups=groups).result_
+        seconds, given = time.process_time() - start, directions(found)
+        counts = (sum(own.kind == kind for own in found.findings) for kind in kinds)
+        line(name, *counts, len(given & right), len(given & wrong), round(seconds / usual))
+
+
 def main():
-    sections = {"ordinary": ordinary_cases, "pairs": pairs, "networks": networks, "real": real}
+    sections = {"ordinary": ordinary_cases}
+    sections |= {f.__name__: f for f in (pairs, tuebingen, networks, real, tables)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")
     parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
