@@ -1,6 +1,7 @@
 """The model checker's speed and memory.
 
-    python tests/benchmarks/checker.py [--against COMMIT [--only NAME...]] [--seven] [--five-observed]
+    python tests/benchmarks/checker.py [--seven] [--five-observed]
+    python tests/benchmarks/checker.py --against COMMIT [--only NAME...]
 
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
