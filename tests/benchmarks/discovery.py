@@ -25,14 +25,14 @@ from lsnmuv.experiment.metrics import as_graph
 from lsnmuv.files import read_graph
 from lsnmuv.search.result import MARKS
 from lsnmuv.simulation import Mechanisms, random_graph
-from lsnmuv.stats.proposal import comparison, hidden_paths, mediators, parents
+from lsnmuv.stats.proposal import comparison, directions, hidden_paths, mediators, parents
 from lsnmuv.stats.regression import location_scale
 
 FIRST_SEED, FIRST_TUNING_SEED = 50_000, 100_000
 FAST, SLOW = ("guided", "paper"), ("reference", "cam-uv")
 CONSTANTS = [(comparison, "DOUBT"), (comparison, "ASSUMED"), (parents, "LINK_COST")]
 CONSTANTS += [(hidden_paths, "MISFIT"), (hidden_paths, "MIMIC"), (mediators, "SCEPTICISM")]
-CONSTANTS += [(location_scale, "TOLERANCE")]
+CONSTANTS += [(directions, "COLLIDER"), (location_scale, "TOLERANCE")]
 LINKS = {
     "an edge": "x -> y",
     "a hidden cause": "u [latent] x <- u -> y",

@@ -9,7 +9,7 @@ whole.
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import inf, log
+from math import exp, inf, log
 
 from lsnmuv.search import Residual
 from lsnmuv.search.guided import TESTED, Weighed
@@ -40,6 +40,7 @@ class Accounts:
         self._graph, self._before = climb.graph, climb.before
         self._p_value, self._alpha = p_value, alpha
         self._turn, self._paths = climb.directions.turn, climb.paths
+        self._with_colliders = climb.directions.with_colliders
         pairs = len(self._graph) * (len(self._graph) - 1) / 2
         links = link_count(self._graph)
         # The fewer pairs are linked, the less one small p-value says: an empirical Bayes prior.
@@ -74,7 +75,7 @@ class Accounts:
             rival, _, ahead = turn
             if start is not graph:
                 score, error = comparison.lead(rival, graph)
-                ahead = Lead(score, max(error, ahead.error))
+                ahead = self._with_colliders(Lead(score, max(error, ahead.error)), rival, graph)
             else:  # even if the turned edge then proved needless
                 self._note(*edge, (edge[1], edge[0]), ahead)
             if frozenset(rival.values()) not in seen:
@@ -114,12 +115,10 @@ class Accounts:
         gain = comparison.gain(graph[effect], cause)
         reason = f"{cause} raises the log-likelihood of {effect} by {gain:,.0f}"
         dependent = f"their residuals are dependent (p = {p_value:.2g})"
+        unseen = self._paths.unseen(graph, cause, effect, self._turn(graph, cause, effect))
         hidden = [
             Ground.of(self._paths.instead(graph[cause], graph[effect])[1], prior=-SCEPTICISM),
-            Ground(
-                self._paths.unseen(graph, cause, effect, self._turn(graph, cause, effect)),
-                "could pass for this edge unseen",
-            ),
+            Ground(unseen, f"that would pass for this edge has odds of 1 to {exp(-unseen):,.0f}"),
         ]
         if factor := self._paths.behind_clique(graph, cause, effect):
             hidden.append(Ground.of(factor, "behind a whole clique"))

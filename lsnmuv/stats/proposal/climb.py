@@ -64,6 +64,10 @@ class Climb:
         free = graph[name].parents - knowledge.required_parents(name)
         causes = [cause for cause in graph if cause in free]
 
+        for cause in causes:
+            if self._only_through_a_collider(cause, name):
+                return self._weed(cause, name, replaced(graph, graph[name].without(cause)))
+
         paths = {cause: self.paths.instead(graph[cause], graph[name]) for cause in causes}
         if tied := [c for c in causes if paths[c][1].score > 0 or not knowledge.allows(c, name)]:
             cause = max(tied, key=lambda c: paths[c][1].score)
@@ -80,6 +84,18 @@ class Climb:
             cause = max(causes, key=leads.__getitem__)
             return self._weed(cause, name, simpler[cause])
         return False
+
+    def _only_through_a_collider(self, cause: str, effect: str) -> bool:
+        """Whether the cause tells nothing of the effect, once an invisible partner is left out.
+
+        Hidden paths from both may meet in that partner, and a regression on it then links them.
+        """
+        graph, rest = self.graph, self.graph[effect].without(cause)
+        return any(
+            self._search.models.gains(rest.without(other))[cause] < self._search.link_cost
+            for other in sorted(rest.linked)
+            if other in graph[cause].tied or cause in graph[other].tied
+        )
 
     def _weeded(self, name: str) -> set[str]:
         return {cause for _, (cause, effect) in self.before.values() if effect == name}

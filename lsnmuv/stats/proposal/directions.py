@@ -1,21 +1,27 @@
 """Which way an edge points: the graph against the rival that has it turned round."""
 
-from math import hypot, sqrt
+from collections.abc import Iterator
+from math import copysign, hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from lsnmuv.search import Residual
+from lsnmuv.search.knowledge import Edge
 from lsnmuv.stats.independence.hsic import hsic_test
 from lsnmuv.stats.proposal.comparison import ASSUMED, BEYOND_DOUBT, Comparison, Lead
-from lsnmuv.stats.proposal.graphs import Graph, changed, link_count, reversal
+from lsnmuv.stats.proposal.graphs import Graph, changed, link_count, reversal, upstream
 from lsnmuv.stats.proposal.order import NEGLIGIBLE
 from lsnmuv.stats.regression.models import Inputs
 from lsnmuv.stats.regression.responses import Intervals
 
+# Calibrated with the constants of comparison.py.
+COLLIDER = 2.0  # in errors: what it counts for that two independent causes meet in one effect
+PLAINLY_INDEPENDENT = 0.1  # a p-value. At 0.01, paths that nearly cancel pass for a collider
+
 
 class Turn(NamedTuple):
-    """`fit` is the rival's lead in likelihood alone. `lead` also counts changes of shape."""
+    """`fit` is the rival's lead in likelihood alone. `lead` also counts shapes and colliders."""
 
     rival: Graph
     fit: Lead
@@ -44,6 +50,21 @@ class Directions:
             lead += self._coincidence(graph, turn.rival)
         return lead > NEGLIGIBLE
 
+    def with_colliders(self, lead: Lead, rival: Graph, graph: Graph) -> Lead:
+        """Against the graph that needs an edge between two unrelated, independent variables.
+
+        That evidence rests on no fit, so it is counted in errors: misfit must not dilute it.
+        """
+        more, columns = link_count(rival) - link_count(graph), self._comparison.models.columns
+        if not more or abs(lead.z) > BEYOND_DOUBT + COLLIDER:
+            return lead
+        dense, sparse = (rival, graph) if more > 0 else (graph, rival)
+        for x, y in _further_edges(dense, sparse):
+            unrelated = upstream(sparse, x).isdisjoint(upstream(sparse, y))
+            if unrelated and hsic_test(columns[x].values, columns[y].values) > PLAINLY_INDEPENDENT:
+                return Lead(lead.score - copysign(COLLIDER * lead.error, more), lead.error)
+        return lead
+
     def _hopeless(self, graph: Graph, cause: str, effect: str) -> Turn | None:
         """A rival that the sketch puts far behind needs no better fit."""
         rival = reversal(self._sketch.search, graph, cause, effect)
@@ -65,7 +86,7 @@ class Directions:
         if effect in rival[cause].parents and abs(fit.z) < BEYOND_DOUBT:
             score += max(comparison.shape_gain(graph[effect], Residual(cause)), 0)
             score -= max(comparison.shape_gain(rival[cause], Residual(effect)), 0)
-        return Turn(rival, fit, Lead(score, error))
+        return Turn(rival, fit, self.with_colliders(Lead(score, error), rival, graph))
 
     def _coincidence(self, dense: Graph, sparse: Graph) -> float:
         """What a graph gains by edges between variables that are independent in a sparser one.
@@ -74,13 +95,20 @@ class Directions:
         makes up for a regression on a collider, so it earns nothing.
         """
         comparison, total = self._comparison, 0.0
-        for effect in changed(dense, sparse):
-            for cause in sorted(dense[effect].parents - sparse[effect].linked):
-                ends = (comparison.models.left(sparse[name]).residual for name in (cause, effect))
-                if effect not in sparse[cause].linked and hsic_test(*ends) > self._alpha:
-                    gain = comparison.gain(dense[effect], cause)
-                    total += max(0.0, gain - comparison.search.link_cost)
+        for cause, effect in _further_edges(dense, sparse):
+            ends = (comparison.models.left(sparse[name]).residual for name in (cause, effect))
+            if hsic_test(*ends) > self._alpha:
+                gain = comparison.gain(dense[effect], cause)
+                total += max(0.0, gain - comparison.search.link_cost)
         return total
+
+
+def _further_edges(dense: Graph, sparse: Graph) -> Iterator[Edge]:
+    """Those between variables that the sparse graph does not link."""
+    for effect in changed(dense, sparse):
+        for cause in sorted(dense[effect].parents - sparse[effect].linked):
+            if effect not in sparse[cause].linked:
+                yield cause, effect
 
 
 def _fit(

@@ -11,7 +11,7 @@ from lsnmuv.search import Residual
 from lsnmuv.stats.proposal.cliques import Cliques
 from lsnmuv.stats.proposal.comparison import ASSUMED, CHANCE, Comparison, Lead
 from lsnmuv.stats.proposal.directions import Turn
-from lsnmuv.stats.proposal.graphs import Graph
+from lsnmuv.stats.proposal.graphs import Graph, link_count
 from lsnmuv.stats.regression.models import Inputs
 
 # Calibrated with the constants of comparison.py.
@@ -42,8 +42,10 @@ class HiddenPaths:
         It goes unseen the more easily, the closer two fits come: the path's own, and that of the
         other direction. Their distances, in errors, grow as the root of the rows.
         """
-        if turn:
-            backwards = turn.fit
+        if turn:  # a hidden path makes a collider too, so the links that it saves say nothing
+            saved = max(0, link_count(turn.rival) - link_count(graph))
+            refund = saved * self._comparison.search.link_cost
+            backwards = Lead(turn.fit.score + refund, turn.fit.error)
         else:  # knowledge rules it out, but a hidden cause would still let it fit
             turned = {**graph, effect: graph[effect].without(cause)}
             if not self._models.columns[cause].factor:

@@ -33,13 +33,17 @@ class Inputs(NamedTuple):
     ties: frozenset[Residual] = frozenset()
 
     @property
+    def tied(self) -> frozenset[str]:
+        return frozenset(tie.variable for tie in self.ties)
+
+    @property
     def linked(self) -> frozenset[str]:
-        return self.parents | {tie.variable for tie in self.ties}
+        return self.parents | self.tied if self.ties else self.parents
 
     @property
     def needs(self) -> frozenset[str]:
         """The variables that must come before this one."""
-        return self.linked.union(*(tie.given for tie in self.ties))
+        return self.linked.union(*(tie.given for tie in self.ties)) if self.ties else self.parents
 
     def without(self, name: str) -> "Inputs":
         ties = frozenset(tie for tie in self.ties if tie.variable != name)
