@@ -16,9 +16,9 @@ def report_misfit(queries: Queries, findings: Findings) -> None:
     for residual, groups in checks.items():
         worst = min((queries.ask(residual, *group) for group in groups), key=lambda a: a.score)
         if worst.score < queries.alpha / count:
-            parents = " and ".join(other.variable for other in worst.others)
+            causes = " and ".join(other.variable for other in worst.others)
             findings.caveats.append(
                 f"the model fits {residual.variable} badly: its residual still depends on "
-                f"{parents} (p = {worst.score:.2g}). A hidden path or another functional form is "
+                f"{causes} (p = {worst.score:.2g}). A hidden path or another functional form is "
                 "at work, so treat its pairs with care"
             )

@@ -159,7 +159,7 @@ class Accounts:
         grounds: dict[Account, Ground] = {}
         if self._search.knowledge.allows(cause, effect):
             grounds[cause, effect] = Ground.of(forward)
-        if turn := self._turn(graph, cause, effect):
+        if turn := self._turn(graph, cause, effect, rough=self._search.spent):
             back = Ground.of(turn.lead, "against that")
             odds = min(forward.log_odds, 0) + min(back.log_odds, 0)
             grounds[effect, cause] = back._replace(log_odds=odds)

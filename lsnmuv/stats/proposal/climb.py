@@ -1,5 +1,7 @@
 """From a first graph to one that no single change improves."""
 
+from collections import Counter
+
 from lsnmuv.search.knowledge import Edge
 from lsnmuv.search.result import Pair
 from lsnmuv.stats.proposal.comparison import Comparison
@@ -23,19 +25,20 @@ class Climb:
         self.before = before
         # The shape test is no part of the score, so the climb could circle if it might go back.
         self._seen: set[frozenset[Inputs]] = set()
+        self._tried: Counter[Edge] = Counter()
 
     def run(self, to_the_end: bool = False) -> bool:
-        """False if the budget ran out. With `to_the_end`, that only stops the turning of edges."""
+        """False if the work grew too great. That stops the weeding, unless `to_the_end`."""
         # An edge that points the wrong way looks like a hidden path, so the order comes first.
         for weeding in False, True:
             self._settle(weeding, to_the_end)
             while self._turn_one():
                 self._settle(weeding, to_the_end)
-        return not self._search.spent
+        return not self._search.exhausted
 
     def _settle(self, weeding: bool, to_the_end: bool) -> None:
         for name in list(self.graph):
-            while to_the_end or not self._search.spent:
+            while to_the_end or not self._search.exhausted:
                 self._choose_parents(name)
                 if not (weeding and self._weed_one(name)):
                     break
@@ -46,9 +49,10 @@ class Climb:
 
     def _turn_one(self) -> bool:
         self._seen.add(frozenset(self.graph.values()))
-        for edge in edges(self.graph):
+        for edge in sorted(edges(self.graph), key=self._tried.__getitem__):  # the least tried first
             if self._search.spent:
                 break
+            self._tried[edge] += 1
             turn = self.directions.turn(self.graph, *edge)
             if not turn or frozenset(turn.rival.values()) in self._seen:
                 continue

@@ -33,13 +33,12 @@ class Directions:
         self._comparison, self._sketch, self._alpha = comparison, sketch, alpha
         self._turns: dict[tuple[frozenset[Inputs], str, str], Turn | None] = {}
 
-    def turn(self, graph: Graph, cause: str, effect: str) -> Turn | None:
-        """None if the knowledge forbids it."""
+    def turn(self, graph: Graph, cause: str, effect: str, rough: bool = False) -> Turn | None:
+        """None if the knowledge forbids it. With `rough`, the sketch's fits will do."""
         key = frozenset(graph.values()), cause, effect
         if key not in self._turns:
-            self._turns[key] = self._hopeless(graph, cause, effect) or self._weighed(
-                graph, cause, effect
-            )
+            sketched = self._sketched(graph, cause, effect, rough)
+            self._turns[key] = sketched or self._weighed(graph, cause, effect)
         return self._turns[key]
 
     def improves(self, graph: Graph, turn: Turn) -> bool:
@@ -65,13 +64,13 @@ class Directions:
                 return Lead(lead.score - copysign(COLLIDER * lead.error, more), lead.error)
         return lead
 
-    def _hopeless(self, graph: Graph, cause: str, effect: str) -> Turn | None:
-        """A rival that the sketch puts far behind needs no better fit."""
+    def _sketched(self, graph: Graph, cause: str, effect: str, rough: bool) -> Turn | None:
+        """None if the rival needs a better fit. One that is far behind does not."""
         rival = reversal(self._sketch.search, graph, cause, effect)
-        if rival is None or link_count(rival) < link_count(graph):
+        if rival is None or (link_count(rival) < link_count(graph) and not rough):
             return None
         score, error = _fit(self._sketch, rival, graph, cause, effect, rough=True)
-        if score > -1.5 * BEYOND_DOUBT * error:
+        if score > -1.5 * BEYOND_DOUBT * error and not rough:
             return None
         longer = self._comparison.models.rows / self._sketch.models.rows
         lead = Lead(score * longer, error * sqrt(longer))

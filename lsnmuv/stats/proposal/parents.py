@@ -11,7 +11,8 @@ LINK_COST = 4.0  # in log-likelihood, at 1,000 rows; calibrated with the constan
 RUNNER_UP = 0.7  # of the leader's screened gain
 PLAINLY_NEEDED = 5.0  # in link costs
 # The work of one stage of the search, for each variable. The paper's simulation takes a twentieth.
-BUDGET = 1_000
+BUDGET = 1_000  # then it stops turning edges
+MOST_WORK = 3_000  # then coarser models take over
 
 
 class ParentSearch:
@@ -23,11 +24,15 @@ class ParentSearch:
         self.link_cost = log(len(models.columns)) + LINK_COST * sqrt(max(1, models.rows / 1000))
         self._best: dict[tuple[str, int], Inputs] = {}
         self._bits = {name: 1 << at for at, name in enumerate(models.columns)}
-        self._limit = models.work + BUDGET * len(models.columns)
+        self._start = models.work
 
     @property
     def spent(self) -> bool:
-        return self.models.work > self._limit
+        return self.models.work - self._start > BUDGET * len(self.models.columns)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.models.work - self._start > MOST_WORK * len(self.models.columns)
 
     def score(self, inputs: Inputs) -> float:
         links = len(inputs.parents) + len(inputs.ties)

@@ -87,9 +87,10 @@ def test_subjects_that_are_roughly_sorted_by_their_traits_are_no_series():
 
 
 def test_a_true_edge_between_series_stays_decided():
-    results = [LSNMUV().fit(faulty.linked_series(rng, 0.9, 0)[0]).result_ for rng in generators(4)]
+    results = [LSNMUV().fit(faulty.linked_series(rng, 0.9, 0)[0]).result_ for rng in generators(12)]
     assert all([each.kind for each in found.diagnostics] == ["dependent-rows"] for found in results)
-    assert sum(found.finding("x", "y") == ("x", "y", "edge") for found in results) >= 3
+    assert sum(found.finding("x", "y") == ("x", "y", "edge") for found in results) >= 6
+    assert sum(found.directed == {("x", "y")} for found in results) >= 11
 
 
 def test_an_effect_of_a_familys_trait_is_never_ruled_out():

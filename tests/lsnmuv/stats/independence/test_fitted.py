@@ -80,11 +80,12 @@ def test_a_hidden_cause_is_mostly_rejected_in_both_directions():
 
 
 def test_without_a_fit_it_is_hsic():
-    rng = np.random.default_rng(0)
-    x, y = rng.normal(size=300), rng.normal(size=(300, 2))
-    x += 0.15 * y[:, 0]
-    for other in (y[:, 0], y):
-        assert fitted_test(x, other).p_value == pytest.approx(hsic_test(x, other), rel=0.2)
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(9):
+        x, y = rng.normal(size=300), rng.normal(size=(300, 2))
+        x += 0.15 * y[:, 0]
+        ratios.append([fitted_test(x, each).p_value / hsic_test(x, each) for each in (y[:, 0], y)])
+    assert np.median(ratios, axis=0) == pytest.approx([1, 1], rel=0.2)
 
 
 def test_a_shape_that_follows_two_variables_jointly():
@@ -147,12 +148,14 @@ def test_a_regression_without_a_scale_leaves_a_changing_scale_as_dependence():
 @pytest.mark.parametrize("test", ["fitted", "hsic"])
 def test_the_labels_of_a_factor_have_no_order(test):
     rng = np.random.default_rng(0)
-    codes, (other, noise) = rng.integers(0, 12, 600), rng.normal(size=(2, 600))
+    codes, (noise, *others) = rng.integers(0, 12, 600), rng.normal(size=(6, 600))
 
     def p_values(labels):
-        table = pd.DataFrame({"f": labels[codes], "y": codes % 2 + noise, "z": other})
-        tests, (f, y, z) = DataTests(table, test=test), map(Residual, "fyz")
-        return tests.p_value(f, y), tests.p_value(z, f)
+        table = {"f": labels[codes], "y": codes % 2 + noise} | dict(
+            zip("abcde", others, strict=True)
+        )
+        tests, (f, y, *rest) = DataTests(pd.DataFrame(table), test=test), map(Residual, table)
+        return tests.p_value(f, y), np.median([tests.p_value(z, f) for z in rest])
 
     labels = np.array(list("abcdefghijkl"))
     linked, unrelated = p_values(labels)

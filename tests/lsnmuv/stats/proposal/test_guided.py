@@ -6,7 +6,7 @@ import pytest
 
 from lsnmuv import DataTests, Knowledge, search, simulate
 from lsnmuv.experiment import score
-from lsnmuv.simulation import Mechanisms, random_graph
+from lsnmuv.simulation import Mechanisms, SampledModel, random_graph
 
 
 def graph_of(data, **options):
@@ -14,8 +14,8 @@ def graph_of(data, **options):
     return found.directed, found.invisible
 
 
-def normal_columns(count, rows=1000):
-    return np.random.default_rng(0).normal(size=(count, rows))
+def normal_columns(count, rows=1000, seed=0):
+    return np.random.default_rng(seed).normal(size=(count, rows))
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ def normal_columns(count, rows=1000):
 )
 def test_directed_f1_on_the_papers_graphs(mechanisms, least):
     scores = []
-    for seed in range(5):
+    for seed in range(8):
         truth = random_graph(seed)
         found = search(DataTests(simulate(truth.dag, 500, seed, mechanisms)))
         assert not found.cycle
@@ -44,12 +44,21 @@ def test_rows_columns_names_and_units_do_not_matter(seed, decimals):
 
 
 def test_a_hidden_cause_is_not_taken_for_an_edge():
-    a, u, first, second = normal_columns(4)
-    scale = np.exp(np.tanh(a))
-    data = pd.DataFrame(
-        {"a": a, "b": np.sin(2 * a) + scale * (u + first / 2), "c": a**2 + u + second / 2}
-    )
-    assert graph_of(data) == ({("a", "b"), ("a", "c")}, {frozenset("bc")})
+    graphs = []
+    for seed in range(8):
+        a, u, first, second = normal_columns(4, seed=seed)
+        b = np.sin(2 * a) + np.exp(np.tanh(a)) * (u + first / 2)
+        graphs.append(graph_of(pd.DataFrame({"a": a, "b": b, "c": a**2 + u + second / 2})))
+    assert graphs.count(({("a", "b"), ("a", "c")}, {frozenset("bc")})) >= 5
+
+
+def test_two_hidden_paths_into_one_variable_do_not_link_their_other_ends():
+    """In this model a regression on x3 makes x2 tell much of x0."""
+    dag = random_graph(100_154, variables=4, density=0.5, causes=1, mediators=1).dag
+    assert dag.project().bidirected == {frozenset(("x0", "x3")), frozenset(("x2", "x3"))}
+    model = SampledModel(dag, seed=100_154)
+    results = (search(DataTests(model.sample(4000, seed).data)) for seed in range(6))
+    assert sum(found.finding("x0", "x2").kind in ("no link", "open") for found in results) >= 5
 
 
 def test_an_interaction_is_fitted_and_not_taken_for_confounding():

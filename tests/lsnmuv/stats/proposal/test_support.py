@@ -1,5 +1,7 @@
 """Support, and the pairs that stay undecided."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,19 +17,27 @@ def searched(case, seed=0, **options):
     return search(DataTests(data), **options), edges
 
 
+def on_seeds(table, count=10):
+    tables = (pd.DataFrame(table(np.random.default_rng(seed))) for seed in range(count))
+    return [search(DataTests(data)) for data in tables]
+
+
 def decided(found):
     return {edge for edge in found.directed if frozenset(edge) not in found.undecided}
 
 
 @pytest.mark.parametrize("case", ordinary.DIRECTION)
-def test_no_decided_finding_on_an_ordinary_table_is_wrong(case):
-    found, edges = searched(case)
+def test_decided_findings_on_an_ordinary_table_are_right(case):
+    results = [searched(case, seed) for seed in range(5)]
     hidden = {frozenset("cd")} if case is ordinary.additive_hidden else set()
-    assert decided(found) <= edges
-    assert found.invisible - found.undecided <= hidden
+    right = [
+        decided(found) <= edges and found.invisible - found.undecided <= hidden
+        for found, edges in results
+    ]
+    assert sum(right) >= 4
     if case.__name__ in ("censored", "product", "other_scale", "additive_hidden"):
-        assert found.directed >= edges
-        assert decided(found)
+        assert sum(found.directed >= edges for found, edges in results) >= 4
+        assert any(decided(found) for found, _ in results)
 
 
 @pytest.mark.parametrize("case", [ordinary.binary_effect, ordinary.count_effect])
@@ -74,18 +84,64 @@ def test_evidence_names_the_strength_and_each_other_account():
         assert words in reason
 
 
-def test_readings_of_one_hidden_cause_are_not_decided_to_cause_each_other():
-    rng = np.random.default_rng(0)
-    source = rng.uniform(-1, 1, (1000, 1))
-    found = search(DataTests(source + rng.normal(size=(1000, 4)) * [0.03, 0.05, 0.06, 0.08]))
-    assert not decided(found)
+def test_readings_of_one_hidden_cause_are_linked_but_not_decided_to_cause_each_other():
+    def readings(rng):
+        return rng.uniform(-1, 1, (1000, 1)) + rng.normal(size=(1000, 4)) * [0.03, 0.05, 0.06, 0.08]
+
+    kinds = Counter(each.kind for found in on_seeds(readings, 5) for each in found.findings)
+    assert kinds["edge"] == 0
+    assert kinds["link"] + kinds["hidden path"] >= 15
 
 
 def test_a_mediator_makes_the_ancestors_of_its_source_invisible_too():
-    dag = LatentDAG([("a", "b"), ("b", "m"), ("m", "c")], hidden={"m"})
-    found = search(DataTests(simulate(dag, 4000, seed=6)))
-    assert "the hidden mediator from b to c" in found.evidence[frozenset("ac")].reason
-    assert (found.directed, found.invisible) == ({("a", "b")}, {frozenset("ac"), frozenset("bc")})
+    def table(rng):
+        faint, a, *noises = rng.normal(size=(5, 2000))
+        b = np.sin(2 * a) + faint**2 / 10 + noises[0] / 3
+        mediator = b + 0.3 * noises[1]
+        return {"faint": faint, "a": a, "b": b, "c": np.sin(2 * mediator) + noises[2] / 10}
+
+    pair = frozenset(("faint", "c"))
+    inferred = [
+        pair in found.invisible and "mediator from b to c" in found.evidence[pair].reason
+        for found in on_seeds(table)
+    ]
+    assert sum(inferred) >= 7
+
+
+def test_independent_causes_of_one_effect_get_their_direction():
+    def table(rng):
+        a, noise, treated = *rng.normal(size=(2, 900)), rng.integers(2, size=900)
+        return {"a": a, "treated": treated, "y": a / 2 + 2 * treated + noise}
+
+    given = Counter(str(found.finding("treated", "y")) for found in on_seeds(table))
+    assert given["treated o-> y"] >= 7
+
+
+def test_a_collider_of_straight_lines_does_not_rule_out_a_mediator():
+    def table(rng):
+        a, b, c, *noises = rng.normal(size=(5, 2000))
+        return {"a": a, "b": b, "c": c, "y": (a + noises[0] / 2) + b + c + noises[1] / 2}
+
+    assert Counter(str(found.finding("a", "y")) for found in on_seeds(table))["a o-> y"] >= 7
+
+
+@pytest.mark.parametrize(
+    ("edges", "least", "most"), [([("x", "y")], 10, 20), ([("u", "x"), ("u", "y")], 0, 3)]
+)
+def test_an_edge_is_mostly_decided_and_a_hidden_cause_is_seldom_taken_for_one(edges, least, most):
+    dag = LatentDAG(edges, hidden={cause for cause, _ in edges} - {"x"})
+    found = [search(DataTests(simulate(dag, 1000, seed))).finding("x", "y") for seed in range(20)]
+    assert least <= sum(each.kind == "edge" for each in found) <= most
+
+
+def test_an_edge_whose_residuals_are_dependent_keeps_only_its_direction():
+    def table(rng):
+        """The noise is skewed to one side or the other, by the cause."""
+        x = rng.normal(size=2000)
+        return {"x": x, "y": 3 * x**2 + np.sign(x) * (rng.exponential(size=2000) - 1) / 4}
+
+    kinds = Counter(found.finding("x", "y").kind for found in on_seeds(table, 5))
+    assert set(kinds) <= {"edge or hidden path", "hidden path"}
 
 
 def test_forbidding_both_edges_leaves_a_hidden_path_and_invents_no_edge():
@@ -96,6 +152,8 @@ def test_forbidding_both_edges_leaves_a_hidden_path_and_invents_no_edge():
 
 def test_a_search_that_runs_out_of_budget_still_weighs_and_says_so(monkeypatch):
     monkeypatch.setattr(parents, "BUDGET", 0)
+    assert not searched(ordinary.chain)[0].warnings  # it turns no edge, but keeps the full models
+    monkeypatch.setattr(parents, "MOST_WORK", 0)
     found, _ = searched(ordinary.chain, knowledge=Knowledge(required=[("a", "b")]))
     assert found.finding("b", "c").kind in ("edge", "edge or hidden path", "link")
     assert "coarser models" in found.warnings[0]

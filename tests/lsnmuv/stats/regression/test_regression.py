@@ -19,8 +19,12 @@ def known_model(noise, seed=0):
     return {"a": a, "b": b, "idle": idle, "y": np.sin(2 * a) + b**2 + scale * noise}, scale
 
 
-def normal_columns(count, rows=1000):
-    return np.random.default_rng(0).normal(size=(count, rows))
+def normal_columns(count, rows=1000, seed=0):
+    return np.random.default_rng(seed).normal(size=(count, rows))
+
+
+def typical(measure, seeds=5):
+    return np.median([measure(seed) for seed in range(seeds)], axis=0)
 
 
 def correlation(x, y):
@@ -54,29 +58,40 @@ def test_it_agrees_with_pygam():
 
 
 def test_a_constant_costs_less_than_a_line_and_a_line_less_than_a_curve():
-    a, noise = normal_columns(2)
-    constant, line, curve = (
-        model_of({"a": a, "y": curve + noise / 2}, ON_A).fit.cost
-        for curve in (0 * a, a, np.sin(3 * a))
-    )
+    def costs(seed):
+        a, noise = normal_columns(2, seed=seed)
+        curves = 0 * a, a, np.sin(3 * a)
+        return [model_of({"a": a, "y": curve + noise / 2}, ON_A).fit.cost for curve in curves]
+
+    constant, line, curve = typical(costs, seeds=51)
     assert constant + 2 < line < curve / 2
 
 
 @pytest.mark.parametrize("weight", [0, 1])
 def test_parents_interact_only_where_the_data_ask_for_it(weight):
-    a, b, noise = normal_columns(3)
-    columns = {"a": a, "b": b, "y": np.sin(a) + b + weight * np.tanh(a) * np.tanh(b) + noise / 4}
-    assert sum(isinstance(t, Surface) for t in model_of(columns, ON_BOTH).fit.f.terms) == weight
-    assert correlation(SplineFits(columns)(ON_BOTH), noise) > 0.98
+    def surfaces_and_closeness(seed):
+        a, b, noise = normal_columns(3, seed=seed)
+        y = np.sin(a) + b + weight * np.tanh(a) * np.tanh(b) + noise / 4
+        fits = SplineFits({"a": a, "b": b, "y": y})
+        terms = fits.models.best(Inputs(*ON_BOTH)).fit.f.terms
+        return sum(isinstance(term, Surface) for term in terms), correlation(fits(ON_BOTH), noise)
+
+    surfaces, closeness = typical(surfaces_and_closeness)
+    assert surfaces == weight
+    assert closeness > 0.98
 
 
 def test_a_variable_recorded_on_another_scale_is_transformed_back():
-    a, b, noise = normal_columns(3)
-    y = np.tanh(2 * a) + b / 2 + noise / 2
-    assert model_of({"a": a, "b": b, "y": y}, ON_BOTH).response.name == "identity"
-    columns = {"a": a, "b": b, "y": np.exp(y)}
-    assert model_of(columns, ON_BOTH).response.name != "identity"
-    assert correlation(SplineFits(columns)(ON_BOTH), noise) > 0.98
+    def transformed_and_closeness(seed):
+        a, b, noise = normal_columns(3, seed=seed)
+        y = np.tanh(2 * a) + b / 2 + noise / 2
+        tables = [{"a": a, "b": b, "y": recorded} for recorded in (y, np.exp(y))]
+        transformed = (model_of(table, ON_BOTH).response.name != "identity" for table in tables)
+        return *transformed, correlation(SplineFits(tables[1])(ON_BOTH), noise)
+
+    as_it_is, exponentiated, closeness = typical(transformed_and_closeness)
+    assert (as_it_is, exponentiated) == (False, True)
+    assert closeness > 0.98
 
 
 @pytest.mark.parametrize(
@@ -112,10 +127,13 @@ def test_an_additive_fit_leaves_the_scale_in():
 
 @pytest.mark.parametrize("column", ["a", "y"])
 def test_outliers_leave_the_other_rows_alone(column):
-    noise = stats.norm.rvs(size=1000, random_state=1)
-    columns, _ = known_model(noise)
-    columns[column][:3] = 1e4, -300, 50
-    assert correlation(SplineFits(columns)(ON_BOTH)[3:], noise[3:]) > 0.95
+    def closeness(seed):
+        (noise,) = normal_columns(1, seed=seed + 5)
+        columns, _ = known_model(noise, seed)
+        columns[column][:3] = 1e4, -300, 50
+        return correlation(SplineFits(columns)(ON_BOTH)[3:], noise[3:])
+
+    assert typical(closeness) > 0.95
 
 
 @pytest.mark.parametrize(
@@ -180,14 +198,25 @@ def test_the_noise_law_matches_the_true_one(law):
 
 
 def test_a_curve_is_in_the_tables_own_units():
-    a, b, noise = normal_columns(3, 2000)
-    y = 100 - 10 * (a**2 + np.tanh(b)) + 5 * np.exp(a / 3) * noise
-    curve = SplineFits({"a": 50 - 2 * a, "b": b, "y": y}).curve(ON_BOTH, "a")
-    at = (50 - curve.cause) / 2
-    np.testing.assert_allclose(curve.location, 100 - 10 * at**2, atol=2)
-    np.testing.assert_allclose(curve.scale, 5 * np.exp(at / 3), rtol=0.15)
-    for values, (low, high) in (curve[2:4], curve[4:]):
-        assert ((values - 2 < low) & (low < values) & (values < high)).all()
+    def errors_and_bands(seed):
+        a, b, noise = normal_columns(3, 2000, seed)
+        y = 100 - 10 * (a**2 + np.tanh(b)) + 5 * np.exp(a / 3) * noise
+        curve = SplineFits({"a": 50 - 2 * a, "b": b, "y": y}).curve(ON_BOTH, "a")
+        at, found = (50 - curve.cause) / 2, []
+        for (values, (low, high)), true in zip(
+            (curve[2:4], curve[4:]), (100 - 10 * at**2, 5 * np.exp(at / 3)), strict=True
+        ):
+            assert ((low < values) & (values < high)).all()
+            covered = (low < true) & (true < high)
+            found += [np.median(values - low), covered.mean()]
+        errors = curve.location - 100 + 10 * at**2, curve.scale / (5 * np.exp(at / 3)) - 1
+        return *abs(np.array(errors)).max(axis=1), *found
+
+    in_location, in_scale, *bands = typical(errors_and_bands)
+    assert in_location < 2
+    assert in_scale < 0.15
+    assert all(0.1 < width < 1 for width in bands[::2])
+    assert min(bands[1::2]) >= 0.8
 
 
 def test_the_curve_of_a_binary_effect_is_its_probability():
