@@ -39,10 +39,10 @@ def test_the_design_effect_of_a_panel_is_moultons():
 
 
 def test_dependence_that_a_cause_explains_costs_nothing():
-    frame = faulty.linked_series(np.random.default_rng(0), 0.9, 0)[0]
-    effect = DesignEffect(checked_table(frame), True, None)
-    assert effect(Residual("y", {"x"}), Residual("z")) < 1.6
-    assert effect(Residual("y"), Residual("z")) > 3
+    tables = (checked_table(faulty.linked_series(rng, 0.9, 0)[0]) for rng in generators(5))
+    effects = [DesignEffect(table, True, None) for table in tables]
+    assert np.median([effect(Residual("y", {"x"}), Residual("z")) for effect in effects]) < 1.6
+    assert np.median([effect(Residual("y"), Residual("z")) for effect in effects]) > 3
 
 
 @pytest.mark.parametrize("test", ["fitted", "hsic", "gamma"])

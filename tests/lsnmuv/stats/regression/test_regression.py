@@ -162,10 +162,13 @@ def test_values_that_an_outlier_crowds_together_give_a_finite_fit():
 
 
 def test_an_exact_function_gives_a_finite_fit():
-    a, b = normal_columns(2, 200)
-    columns = {"a": a, "b": b, "y": a + b}
-    assert np.isfinite(SplineFits(columns)(ON_BOTH)).all()
-    assert model_of(columns, ON_A).score + 500 < model_of(columns, ON_BOTH).score < np.inf
+    def gain(seed):
+        a, b = normal_columns(2, 200, seed)
+        columns = {"a": a, "b": b, "y": a + b}
+        assert np.isfinite(SplineFits(columns)(ON_BOTH)).all()
+        return model_of(columns, ON_BOTH).score - model_of(columns, ON_A).score
+
+    assert 500 < typical(gain) < np.inf
 
 
 def test_a_fit_does_not_depend_on_what_was_fitted_before():
