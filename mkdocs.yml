@@ -15,6 +15,7 @@ nav:
       - Overview: index.md
       - tutorial.md
       - method.md
+      - glossary.md
   - How to:
       - tables.md
       - falsify.md
@@ -32,7 +33,6 @@ nav:
       - commands.md
       - options.md
       - files.md
-      - pictures.md
       - model.md
       - independence.md
       - paper-map.md

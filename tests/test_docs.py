@@ -1,31 +1,35 @@
-"""The Python in the manual runs, and its links lead somewhere."""
+"""The examples in the manual run and print what is shown, and its links lead somewhere."""
 
 import re
-import sys
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 
+from tests import transcripts
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def python_blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+WITH_EXAMPLES = [page for page in PAGES if transcripts.BLOCK.search(page.read_text("utf-8"))]
 
 
 @pytest.mark.filterwarnings("ignore::lsnmuv.DiscoveryWarning")
-@pytest.mark.parametrize("page", list(filter(python_blocks, PAGES)), ids=lambda page: page.name)
-def test_the_code_runs(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    module = ModuleType("manual_page")
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    for number, block in enumerate(python_blocks(page), start=1):
-        exec(compile(block, f"{page.name}, block {number}", "exec"), vars(module))
-    for name, function in vars(module).items():
-        if name.startswith("test_"):
-            function()
+    transcripts.check(page)
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        "```python\nprint(1)\nprint(2)\n```\n\n```text\n...\n1\n```\n",
+        "```console\n$ lsnmuv --version\nlsnmuv 0\n```\n",
+    ],
+)
+def test_an_output_that_differs_is_noticed(example, tmp_path):
+    (page := tmp_path / "page.md").write_text(example)
+    with pytest.raises(AssertionError, match="but prints"):
+        transcripts.check(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

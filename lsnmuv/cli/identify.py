@@ -92,7 +92,7 @@ def _say_facts(
     numbers: dict[LatentDAG, int],
     with_fits: bool,
 ) -> None:
-    rows = [["pair", "finding", "by", "a regression reaches it"]]
+    rows = [["pair", "finding", "by", "a consistent fit finds it"]]
     for report, facts in pairs:
         for at, fact in enumerate(facts):
             rows.append(["" if at else ", ".join(report.pair), *_cells(fact, numbers)])

@@ -26,7 +26,7 @@ class Feature(NamedTuple):
     """An "edge", "ancestor", "mediator" or "hidden cause", and what the answers say of it.
 
     If they settle it, it has a `value`, the rule it comes `by` (or "solver"), the variable that the
-    rule reads it `through`, and whether a `regression` reaches it. If they do not, it has a `twin`.
+    rule reads it `through`, and whether a `regression` finds it. If they do not, it has a `twin`.
     It has neither only where the report has a caveat.
     """
 

@@ -146,7 +146,7 @@ def pairs(options):
 
 
 def long(options):
-    head("four variables", "graphs", "false edges decided", "true ones", "estimable", "exact")
+    head("four variables", "graphs", "decided edges", "in a bow", "false", "estimable", "exact")
     for n in 4_000, 64_000:
         rows = []
         for number in range(options.trials):
@@ -156,9 +156,10 @@ def long(options):
             sure = {(x, y) for x, y, kind in found.findings if kind == "edge"}
             exact = (found.directed, found.invisible) == (visible, admg.bidirected)
             estimable = truth.dag.is_estimable()
-            rows.append([len(sure - visible), len(sure & visible), estimable, estimable and exact])
-        false, true, estimable, exact = np.sum(rows, axis=0)
-        line(f"n = {n:,}", len(rows), false, true, estimable, exact / estimable)
+            counts = map(len, (sure, sure & admg.directed - visible, sure - admg.directed))
+            rows.append([*counts, estimable, estimable and exact])
+        *counts, estimable, exact = np.sum(rows, axis=0)
+        line(f"n = {n:,}", len(rows), *counts, estimable, exact / estimable)
 
 
 def constants(options):

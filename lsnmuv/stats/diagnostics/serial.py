@@ -15,7 +15,7 @@ _MOST_LAGS = 24
 
 
 class Autocorrelation:
-    """P-values of "no row tells of a later one", beyond what the table's design explains.
+    """P-values of no autocorrelation, beyond what the table's design explains.
 
     `clock` is the sort key, if it moves in nearly every row as time does.
     """
