@@ -24,6 +24,9 @@ Account = Edge | Literal["invisible", "no edge"]
 INVISIBLE: Final = "invisible"
 NO_EDGE: Final = "no edge"
 MIN_SUPPORT = 0.9
+# With less support, even the better of two edges fits too badly to give a direction. Calibrated by
+# the section `given` of tests/benchmarks/discovery.py.
+LEAST_EDGE = 0.2
 
 # What is known of a pair, and its mark: those of FCI's partial ancestral graphs.
 MARKS: Final = {
@@ -161,20 +164,19 @@ class SearchResult(ShownAsPicture):
         """Of a decided pair its best estimate, and of another the most that has enough support."""
         if x == y or not {x, y} <= self._names:
             raise InputError(f"a finding is of two different variables, not {x!r} and {y!r}")
-        lean = self.lean(x, y)
         if frozenset((x, y)) not in self.undecided:
+            lean = self.lean(x, y)
             if isinstance(lean, str):
                 return Finding(x, y, "hidden path" if lean == INVISIBLE else "no link")
             return Finding(*lean, "edge")
         if frozenset((x, y)) not in self.support:
             return Finding(x, y, "open")
-        # A hidden path may run either way. So it cannot make up for a direction that is in doubt,
-        # and where it fits best, the better of two edges that both fit worse says little.
-        if not isinstance(lean, str):
-            ahead, behind, hidden, _ = self._shares(*lean).values()
-            if ahead + hidden >= self.min_support and ahead > self.min_support * (ahead + behind):
-                return Finding(*lean, "edge or hidden path")
         forward, backward, hidden, _ = self._shares(x, y).values()
+        ahead = max(forward, backward)
+        # A hidden path may run either way, so it cannot make up for a direction that is in doubt.
+        is_clear = ahead >= LEAST_EDGE and ahead > self.min_support * (forward + backward)
+        if is_clear and ahead + hidden >= self.min_support:
+            return Finding(*((x, y) if forward > backward else (y, x)), "edge or hidden path")
         return Finding(x, y, "link" if forward + backward + hidden >= self.min_support else "open")
 
     @property

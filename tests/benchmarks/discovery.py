@@ -135,6 +135,20 @@ def reliability(options):
     line(len(sure), sure.mean(), sure.sum() / own["true edge"].sum())
 
 
+def given(options):
+    """`edge or hidden path`, by the edge's own support, and with no least one."""
+    rows = []
+    with patch("lsnmuv.search.result.LEAST_EDGE", 0):
+        for number in range(3 * options.trials):
+            truth, data = trial(number, 1000, None, options.first)
+            frame = run("guided", data)[0].to_frame().query("finding == 'edge or hidden path'")
+            rows += [(e.forward, e.y in truth.dag.ancestors(e.x)) for e in frame.itertuples()]
+    head("the edge's support", "pairs", "the second is an ancestor")
+    support, wrong = map(pd.Series, zip(*rows, strict=True))
+    for span, group in wrong.groupby(pd.cut(support, [0, 0.2, 0.5, 0.9]), observed=True):
+        line(span, len(group), group.mean())
+
+
 def pairs(options):
     head("two variables, n = 1,000", "models", *MARKS, "x and y swapped")
     for name, text in LINKS.items():
@@ -229,7 +243,7 @@ def scale(options):
 
 
 def main():
-    every = paper, speed, reliability, pairs, long, models, invariance, scale, constants
+    every = paper, speed, reliability, given, pairs, long, models, invariance, scale, constants
     sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}; all by default")

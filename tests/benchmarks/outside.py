@@ -70,6 +70,11 @@ def decided(found):
     return {edge for edge in found.directed if frozenset(edge) not in found.undecided}
 
 
+def directions(found):
+    """Those that the findings give, with or without a hidden path left open."""
+    return {(x, y) for x, y, kind in found.findings if kind.startswith("edge")}
+
+
 def leans(found, cause, effect):
     shares = found.support.get(frozenset((cause, effect)))
     if not shares:
@@ -92,9 +97,12 @@ def ordinary_cases(options):
     def measure(found, edges):
         hidden = {frozenset("cd")} if case is ordinary.additive_hidden else set()
         wrong = len(decided(found) - edges) + len(found.invisible - found.undecided - hidden)
-        return wrong, len(decided(found) & edges), len(found.directed & edges), len(edges)
+        given = directions(found)
+        counts = decided(found) & edges, given & edges, given - edges, found.directed & edges, edges
+        return wrong, *map(len, counts)
 
-    head("case", "method", "tables", "decided, wrong", "decided, right", "right", "true edges")
+    columns = "decided, wrong", "decided, right", "given, right", "given, wrong", "right", "edges"
+    head("case", "method", "tables", *columns)
     for case in ordinary.DIRECTION:
         tables = [case(np.random.default_rng(FIRST_SEED + seed)) for seed in range(20)]
         for method in options.methods:
@@ -104,9 +112,10 @@ def ordinary_cases(options):
 def pairs(options):
     def measure(found, edges):
         (edge,) = edges
-        return leans(found, *edge), edge in decided(found), edge[::-1] in decided(found)
+        given = directions(found)
+        return leans(found, *edge), edge in given, edge[::-1] in given, edge in decided(found)
 
-    head("set", "method", "pairs", "leans right", "decided, right", "decided, reversed")
+    head("set", "method", "pairs", "leans right", "given, right", "given, reversed", "decided")
     rng = np.random.default_rng(FIRST_SEED)
     for name, values in np.load(options.data / "outside" / "pairs.npz").items():
         tables = [pd.DataFrame(pair, columns=["x", "y"], dtype=float) for pair in values]
@@ -161,11 +170,6 @@ def real(options):
             found = METHODS[method](tunnel[0][SENSORS + COLOURS].drop(columns=hidden))
             sure = sensor_pairs & set(map(frozenset, decided(found)))
             line(hidden, method, len(sensor_pairs & (found.invisible | found.undecided)), len(sure))
-
-
-def directions(found):
-    """Those that the findings give, with or without a hidden path left open."""
-    return {(x, y) for x, y, kind in found.findings if kind.startswith("edge")}
 
 
 def tuebingen(options):

@@ -90,16 +90,16 @@ class Climb:
         return False
 
     def _only_through_a_collider(self, cause: str, effect: str) -> bool:
-        """Whether the cause tells nothing of the effect, once an invisible partner is left out.
+        """Whether the cause tells nothing of the effect, once a third variable is left out.
 
-        Hidden paths from both may meet in that partner, and a regression on it then links them.
+        A hidden path may end in that one, so that a regression on it links the two.
         """
         graph, rest = self.graph, self.graph[effect].without(cause)
-        return any(
-            self._search.models.gains(rest.without(other))[cause] < self._search.link_cost
-            for other in sorted(rest.linked)
-            if other in graph[cause].tied or cause in graph[other].tied
-        )
+        colliders = {name for name in rest.linked if cause in graph[name].tied}
+        colliders |= rest.linked & graph[cause].tied
+        colliders |= {name for name in rest.tied if cause in graph[name].parents}
+        gains = (self._search.models.gains(rest.without(name)) for name in sorted(colliders))
+        return any(gain[cause] < self._search.link_cost for gain in gains)
 
     def _weeded(self, name: str) -> set[str]:
         return {cause for _, (cause, effect) in self.before.values() if effect == name}

@@ -26,8 +26,8 @@ def weighed(*shares, min_support=0.9):
     [
         ((0.95, 0.01, 0.04, 0), "edge", "b -> a"),
         ((0.6, 0.01, 0.39, 0), "edge or hidden path", "b o-> a"),
-        ((0.01, 0.5, 0.49, 0), "edge or hidden path", "a o-> b"),
-        ((0.01, 0.3, 0.69, 0), "link", "a o-o b"),
+        ((0.01, 0.3, 0.69, 0), "edge or hidden path", "a o-> b"),
+        ((0, 0.15, 0.85, 0), "link", "a o-o b"),
         ((0.02, 0.02, 0.96, 0), "hidden path", "a <-> b"),
         ((0.5, 0.4, 0.1, 0), "link", "a o-o b"),
         ((0.08, 0.07, 0.85, 0), "link", "a o-o b"),
