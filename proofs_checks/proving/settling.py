@@ -133,7 +133,8 @@ def _on_odd_oracles(claim: Statement, theory: Theory) -> Refuted | None:
 
 def _on_plain_graphs(claim: Statement, theory: Theory, proof: Proof) -> Proof:
     # One node more takes seconds, which a counterexample that is on record is worth.
-    nodes = PLAIN_NODES + (proof.expected == "refuted" and claim.needs_nodes > PLAIN_NODES)
+    on_record = "refuted" in (proof.expected, claim.expected_under("location-scale"))
+    nodes = PLAIN_NODES + (on_record and claim.needs_nodes > PLAIN_NODES)
     found = verify(claim, nodes=nodes, model=theory.model, examples=0)[claim.name].counterexample
     if found:
         return _refuted(replace(proof, reason=None), Refuted(found, theory.model), theory)

@@ -9,6 +9,7 @@ import pytest
 from lsnmuv.errors import InputError
 from lsnmuv.files import read_graph
 from proofs_checks import check_graph, claim, premise, prove
+from tests import own_models
 from tests.solvers import unconfirmed
 
 PROVED = [
@@ -121,3 +122,7 @@ def test_an_interrupt_is_never_taken_for_a_verdict():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         prove("bow-parent", **options)
+
+
+def test_a_counterexample_on_record_is_sought_under_a_users_model_too():
+    assert prove("sink-test", model=own_models.COPY)["sink-test"].verdict == "refuted"
