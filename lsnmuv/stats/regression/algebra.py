@@ -49,23 +49,27 @@ def invert(
 
     A ridge is a share of its group's information. A singular system leaves NaN.
     """
-    root = information.copy()
+    matrix = information.copy()
     for group in range(1, len(ridges)):
         total = 0.0
         for at in range(groups[group], groups[group + 1]):
             total += information[at, at]
         for at in range(groups[group], groups[group + 1]):
             penalty[at] = ridges[group] * total
-            root[at, at] += penalty[at]
-    _factor_rows(root, range(len(root)))
-    sums = np.zeros(len(root))
-    for i in range(len(root)):
+            matrix[at, at] += penalty[at]
+    for i in range(len(matrix)):  # by bordering, which needs no factor and so one division a row
+        row, given, pivot = inverse[i], matrix[i], matrix[i, i]
+        row[:] = 0
         for k in range(i):
+            above, weight = inverse[k], 0.0
             for j in range(k + 1):
-                sums[j] -= root[i, k] * inverse[k, j]
-        sums[i] = 1
+                weight += above[j] * given[j]
+            pivot -= weight * weight
+            for j in range(k + 1):
+                row[j] -= weight * above[j]
+        row[i], scale = 1, 1 / sqrt(pivot)
         for j in range(i + 1):
-            inverse[i, j], sums[j] = sums[j] / root[i, i], 0
+            row[j] *= scale
 
 
 @compiled
