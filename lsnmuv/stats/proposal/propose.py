@@ -15,10 +15,12 @@ from lsnmuv.stats.proposal.order import find_order
 from lsnmuv.stats.proposal.parents import ParentSearch
 from lsnmuv.stats.regression.models import Models
 
-COARSE = (
-    "the columns are so densely linked that the pairs were weighed with coarser models, in which "
-    "causes do not interact: if several columns measure one thing, keep one of them, or their mean"
+TOO_DENSE = (
+    "the columns are so densely linked that {}: if several of them measure one thing, keep one, or "
+    "their mean"
 )
+CUT_SHORT = TOO_DENSE.format("the search stopped turning edges early, so directions are less sure")
+COARSE = TOO_DENSE.format("the pairs were weighed with coarser models, without interactions")
 
 
 def propose(
@@ -38,9 +40,12 @@ def propose(
         return Climb(comparison, directions, graph, before)
 
     climb = climbing(models, first, {})
-    if too_dense := not climb.run():
+    finished = climb.run()
+    caveats = (CUT_SHORT,) * climb.comparison.search.spent
+    if not finished:
+        caveats = (COARSE,)
         climb = climbing(models.coarse(), climb.graph, climb.before)
         climb.run(to_the_end=True)
     parents = {name: inputs.parents for name, inputs in climb.graph.items()}
     weighed = Accounts(climb, p_value, alpha).weigh()
-    return Proposal(tuple(parents), parents, weighed=weighed, caveats=(COARSE,) * too_dense)
+    return Proposal(tuple(parents), parents, weighed=weighed, caveats=caveats)

@@ -152,7 +152,7 @@ def test_forbidding_both_edges_leaves_a_hidden_path_and_invents_no_edge():
 
 def test_a_search_that_runs_out_of_budget_still_weighs_and_says_so(monkeypatch):
     monkeypatch.setattr(parents, "BUDGET", 0)
-    assert not searched(ordinary.chain)[0].warnings  # it turns no edge, but keeps the full models
+    assert "stopped turning edges" in searched(ordinary.chain)[0].warnings[0]
     monkeypatch.setattr(parents, "MOST_WORK", 0)
     found, _ = searched(ordinary.chain, knowledge=Knowledge(required=[("a", "b")]))
     assert found.finding("b", "c").kind in ("edge", "edge or hidden path", "link")
