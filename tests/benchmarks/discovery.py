@@ -111,14 +111,16 @@ def findings(count, mechanisms=None, first=FIRST_SEED):
     for number in range(count):
         truth, data = trial(number, 1000, mechanisms, first)
         found, admg = run("guided", data)[0], truth.dag.project()
-        for pair, shares in found.support.items():
+        for pair, shares in sorted(found.support.items(), key=lambda item: sorted(item[0])):
             # As in the study's scores, both the edge and the hidden path of a bow are true.
             edges = [edge for edge in admg.directed if pair == set(edge)]
             true = [*edges, *["invisible"] * (pair in admg.bidirected)] or ["no edge"]
             lean = found.lean(*pair)
             kind = lean if isinstance(lean, str) else "edge"
-            rows.append([kind, shares[lean], lean in true, sum(map(shares.get, true)), bool(edges)])
-    return pd.DataFrame(rows, columns=["kind", "support", "right", "of truth", "true edge"])
+            of_truth, finding = sum(map(shares.get, true)), str(found.finding(*sorted(pair)))
+            rows.append([kind, shares[lean], lean in true, of_truth, bool(edges), finding])
+    columns = "kind", "support", "right", "of truth", "true edge", "finding"
+    return pd.DataFrame(rows, columns=columns)
 
 
 def reliability(options):
@@ -179,20 +181,22 @@ def long(options):
 def constants(options):
     """Each constant halved and doubled. The loss is minus the log of the truth's support."""
 
-    def row(name, value):
+    def row(name, value, usual=None):
         models = None, MODELS["interacting parents"], MODELS["additive"]
         rows = pd.concat([findings(options.trials // 10, m, FIRST_TUNING_SEED) for m in models])
         edges, true = rows.kind == "edge", rows["true edge"]
         loss = -np.log(rows["of truth"].clip(1e-3))[edges | true].mean()
         f1 = 2 * (edges & rows.right).sum() / (edges.sum() + true.sum())
-        line(name, value, f"{loss:.3f}", f"{f1:.3f}")
+        changed = 0 if usual is None else (rows.finding != usual).sum()
+        line(name, value, f"{loss:.3f}", f"{f1:.3f}", f"{changed} of {len(rows):,}")
+        return rows.finding
 
-    head("constant", "value", "loss on true or found edges", "directed F1")
-    row("as they are", "")
+    head("constant", "value", "loss on true or found edges", "directed F1", "findings changed")
+    usual = row("as they are", "")
     for module, name in CONSTANTS:
         for value in np.array([0.5, 2]) * getattr(module, name):
             with patch.object(module, name, float(value)):
-                row(name, value)
+                row(name, value, usual)
 
 
 def models(options):

@@ -97,7 +97,7 @@ def ordinary_cases(options):
     def measure(found, edges):
         hidden = {frozenset("cd")} if case is ordinary.additive_hidden else set()
         wrong = len(decided(found) - edges) + len(found.invisible - found.undecided - hidden)
-        given = directions(found)
+        given = {edge for edge in directions(found) if frozenset(edge) not in hidden}
         counts = decided(found) & edges, given & edges, given - edges, found.directed & edges, edges
         return wrong, *map(len, counts)
 
