@@ -1,6 +1,7 @@
 """The tie between the specification, which is proved, and the real search."""
 
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 from lsnmuv.search import Knowledge, SearchResult, search
@@ -20,44 +21,48 @@ class _Tests:
         self.variables, self.independent = world.variables, world.independent
         self.shared_memory, self.knowledge = Memory(), Knowledge()
 
+    def found(self, d: int, **options: Any) -> SearchResult:
+        options |= {"knowledge": self.knowledge, "budget": 4 ** len(self.variables)}
+        return search(self, "paper", max_set_size=d, **options)
+
 
 @claim(
     "For d = 2, 3 and 4, each sink that the real search takes is a step of the specification, and "
     "after each later loop the two are in the same state.",
     source="The tie between the proof of Theorem 2 and the code",
-    over=lambda world: [(d,) for d in range(2, max(2, min(4, len(world.variables))) + 1)],
     random_nodes=6,
 )
-def search_takes_the_steps(world: World, d: int) -> Conclusion:
-    tests = _Tests(world)
-
-    def found(**options: Any) -> SearchResult:
-        return search(
-            tests,
-            "paper",
-            max_set_size=d,
-            knowledge=tests.knowledge,
-            budget=4 ** len(world.variables),
-            **options,
-        )
-
-    first = found(stages=1)
-    phase_1, phase_2, phase_3, stage_2 = specification.PAPER
-    candidates = _take_sinks(world, phase_1, tests)
-    if candidates is None:
-        return {"Phase 1": Failure("The search takes a sink that the specification does not.")}
-    pruned = phase_2.run(world, candidates)
-    marked = phase_3.run(world, pruned)
-    examined = stage_2.run(world, marked)
-    rechecked = specification.MENDED[-1].run(world, examined)
-    edges = _pairs(candidates, "M")
-    return {
-        "Phase 1": True if edges else None,
-        "Phase 2": _alike(edges != _pairs(pruned, "M"), marked, first),
-        "Phase 3": _alike(_pairs(marked, "nan"), marked, first),
-        "checkVisible": _alike(_pairs(marked, "nan") - _pairs(examined, "nan"), examined, found()),
-        "recheck": _alike(_pairs(examined, "M"), rechecked, found(recheck_edges=True)),
-    }
+def search_takes_the_steps(world: World) -> Conclusion:
+    later_states: dict[frozenset[tuple[str, str]], list[State]] = {}  # mostly the same for each d
+    parts: dict[str, Outcome] = {}
+    for d in range(2, max(2, min(4, len(world.variables))) + 1):
+        tests = _Tests(world)
+        first = tests.found(d, stages=1)
+        candidates = _take_sinks(world, specification.PAPER[0], tests)
+        if candidates is None:
+            failure = Failure(
+                f"With d = {d}, the search takes a sink that the specification does not."
+            )
+            return {"Phase 1": failure}
+        if (edges := _pairs(candidates, "M")) not in later_states:
+            loops = *specification.PAPER[1:], specification.MENDED[-1]
+            states = accumulate(
+                loops, lambda state, loop: loop.run(world, state), initial=candidates
+            )
+            later_states[edges] = list(states)
+        _, pruned, marked, examined, rechecked = later_states[edges]
+        cleared = _pairs(marked, "nan") - _pairs(examined, "nan")
+        outcomes = {
+            "Phase 1": True if edges else None,
+            "Phase 2": _alike(edges != _pairs(pruned, "M"), marked, first),
+            "Phase 3": _alike(_pairs(marked, "nan"), marked, first),
+            "checkVisible": _alike(cleared, examined, tests.found(d)),
+            "recheck": _alike(_pairs(examined, "M"), rechecked, tests.found(d, recheck_edges=True)),
+        }
+        if any(isinstance(outcome, Failure) for outcome in outcomes.values()):
+            return outcomes
+        parts = {part: outcome or parts.get(part) for part, outcome in outcomes.items()}
+    return parts
 
 
 def _take_sinks(world: World, loop: Loop, tests: _Tests) -> State | None:

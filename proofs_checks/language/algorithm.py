@@ -69,7 +69,8 @@ class Loop:
     def begin(self, world: World, state: State) -> State:
         """A copy of the state, with this loop's new relations."""
         known = {name: relation.copy() for name, relation in vars(state).items()}
-        return State({name: world._relation() for name in (self.grows, *self.uses)} | known)
+        new = (name for name in (self.grows, *self.uses) if name not in known)
+        return State(known | {name: world._relation() for name in new})
 
     def after(self, world: World, state: State, *values: object) -> State | None:
         """The state after a step, or None if its guard fails."""

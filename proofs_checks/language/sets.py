@@ -24,7 +24,9 @@ class Relation:
         self.rows[i] = frozenset(members) - {i}
 
     def copy(self) -> "Relation":
-        return Relation(self.rows.items())
+        copied = Relation()
+        copied.rows = self.rows.copy()
+        return copied
 
 
 class State:

@@ -26,11 +26,12 @@ _TRIALS = {1: 0, 2: 0, 3: 0, 4: 12, 6: 4, 12: 3}
 
 def read_rule(model: NoiseModel) -> Members | None:
     """The blocks that the residual of `NODE` on `GIVEN` keeps. None if the rule does more."""
-    return _read(model.keeps)
+    # A notebook that reloads a function keeps the function, and gives it new code.
+    return _read(model.keeps, getattr(model.keeps, "__code__", None))
 
 
 @lru_cache(maxsize=64)
-def _read(keeps: Callable[..., Any]) -> Members | None:
+def _read(keeps: Callable[..., Any], code: object) -> Members | None:
     try:
         with tracing(keeps) as tracer:
             tree = tracer.tree(lambda: _Graph(tracer)._kept_by(keeps))
