@@ -6,6 +6,7 @@ import z3
 # Left to itself, cvc5 moves quantifiers about, and then misses the instances that it needs.
 CVC5_OPTIONS = {
     "enum-inst": "true",
+    "mbqi": "true",
     "prenex-quant": "none",
     "miniscope-quant": "off",
     "rlimit-per": "3000000",
