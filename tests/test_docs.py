@@ -16,7 +16,8 @@ WITH_EXAMPLES = [page for page in PAGES if transcripts.BLOCK.search(page.read_te
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    transcripts.check(page)
+    # The README's commands take half a minute, and `.ci/check-wheel` compares them.
+    transcripts.check(page, with_commands=page.name != "README.md")
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from pathlib import Path
 from types import ModuleType
 
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.S | re.M)
+COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.M)
 
 
 def matches(shown, real):
@@ -25,7 +26,7 @@ def matches(shown, real):
     return bool(re.fullmatch(pattern, real))
 
 
-def outputs(page):
+def outputs(page, with_commands):
     """Each example that shows its output: its source, that output, and the real one."""
     module = sys.modules["manual_page"] = ModuleType("manual_page")
     for language, source, shown in BLOCK.findall(page.read_text("utf-8")):
@@ -35,14 +36,14 @@ def outputs(page):
             if shown:
                 yield source, shown, printed.getvalue()
             continue
-        for command, output in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", source, re.M):
+        for command, output in COMMAND.findall(source) if with_commands else ():
             line = [sys.executable, "-m", *shlex.split(command)]
             real = subprocess.run(line, stdout=subprocess.PIPE, encoding="utf-8", check=True)
             yield command, output, real.stdout
 
 
-def check(page):
-    for source, shown, real in outputs(page):
+def check(page, with_commands=True):
+    for source, shown, real in outputs(page, with_commands):
         assert matches(shown, real), f"{source}\nis shown to print\n{shown}\nbut prints\n{real}"
 
 
