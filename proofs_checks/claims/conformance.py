@@ -54,10 +54,12 @@ def search_takes_the_steps(world: World) -> Conclusion:
         cleared = _pairs(marked, "nan") - _pairs(examined, "nan")
         outcomes = {
             "Phase 1": True if edges else None,
-            "Phase 2": _alike(edges != _pairs(pruned, "M"), marked, first),
-            "Phase 3": _alike(_pairs(marked, "nan"), marked, first),
-            "checkVisible": _alike(cleared, examined, tests.found(d)),
-            "recheck": _alike(_pairs(examined, "M"), rechecked, tests.found(d, recheck_edges=True)),
+            "Phase 2": _alike(d, edges != _pairs(pruned, "M"), marked, first),
+            "Phase 3": _alike(d, _pairs(marked, "nan"), marked, first),
+            "checkVisible": _alike(d, cleared, examined, tests.found(d)),
+            "recheck": _alike(
+                d, _pairs(examined, "M"), rechecked, tests.found(d, recheck_edges=True)
+            ),
         }
         if any(isinstance(outcome, Failure) for outcome in outcomes.values()):
             return outcomes
@@ -79,9 +81,9 @@ def _pairs(state: State, name: str) -> frozenset[tuple[str, str]]:
     return frozenset((j, i) for i, row in vars(state)[name].rows.items() for j in row)
 
 
-def _alike(acted: bool | Iterable[object], state: State, found: SearchResult) -> Outcome:
+def _alike(d: int, acted: bool | Iterable[object], state: State, found: SearchResult) -> Outcome:
     """A graph meets the premise of a part if that loop has something to do on it."""
     marks = frozenset(map(frozenset, _pairs(state, "nan")))
     if (_pairs(state, "M"), marks) != (found.directed, found.invisible):
-        return Failure(f"The search differs from the specification, which is in the state {state}.")
+        return Failure(f"With d = {d}, the search differs from the specification's state {state}.")
     return True if acted else None

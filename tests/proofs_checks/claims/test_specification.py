@@ -100,7 +100,9 @@ def test_a_search_that_strays_is_noticed(monkeypatch, module, name, mutant, grap
     dag = read_graph(f"dag {{ {graph} }}")
     assert check_graph("search-takes-the-steps", dag) is None
     monkeypatch.setattr(module, name, mutant)
-    assert check_graph("search-takes-the-steps", dag).explanation.startswith(part)
+    explanation = check_graph("search-takes-the-steps", dag).explanation
+    assert explanation.startswith(part)
+    assert "With d = 2" in explanation
 
 
 def test_so_is_a_sink_that_the_specification_does_not_allow(monkeypatch):
