@@ -1,6 +1,6 @@
 """All of an oracle's answers about a graph, as one table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import chain, combinations, groupby, permutations, product
 
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
 from oracle import NoiseModel, Relation, w_ri
-from proofs_checks.language.world import subsets
+from proofs_checks.language.claim import IdentifiabilityClaim
+from proofs_checks.small_graphs.questions import residuals
 
 Table = NDArray[np.uint8]
 Labelling = tuple[int, ...]
@@ -40,10 +41,21 @@ def answer_table(dag: LatentDAG, model: NoiseModel | None, separations: bool = F
         rows = [[x != y and _RELATIONS[w_ri(dag, x, y)] for y in names] for x in names]
         return np.array(rows, np.uint8)
     bits = {node: 1 << at for at, node in enumerate(dag.nodes)}
-    noises = [frozenset(model.keeps(dag, residual)) for residual in _residuals(names)]
+    noises = [frozenset(model.keeps(dag, residual)) for residual in residuals(names)]
     masks = {kept: sum(bits.setdefault(n, 1 << len(bits)) for n in kept) for kept in set(noises)}
     column = np.array([masks[kept] for kept in noises], np.int64)
     return np.asarray(column[:, np.newaxis] & column == 0, np.uint8)
+
+
+def answers_of(claim: IdentifiabilityClaim, model: NoiseModel, dag: LatentDAG) -> Table:
+    return answer_table(dag, None if claim.pairs_only else model, claim.separations)
+
+
+def same(one: object, other: object) -> bool:
+    """Equality of tables, and of features, which may be arrays too."""
+    if isinstance(one, np.ndarray):
+        return np.array_equal(one, np.asarray(other), equal_nan=one.dtype.kind == "f")
+    return bool(one == other)
 
 
 def canonical_answers(table: Table, variables: int) -> tuple[bytes, list[Labelling]]:
@@ -66,13 +78,8 @@ def _sorting_labellings(table: Table, variables: int) -> Iterator[Labelling]:
 
 
 @cache
-def _residuals(names: tuple[str, ...]) -> Sequence[Residual]:
-    return [Residual(name, given) for name in names for given in subsets(set(names) - {name})]
-
-
-@cache
 def _separation_entries(names: tuple[str, ...]) -> list[tuple[int, int, str, str, frozenset[str]]]:
-    pairs = combinations(enumerate(_residuals(names)), 2)
+    pairs = combinations(enumerate(residuals(names)), 2)
     return [(row, at, x, y, given) for (row, (x, given)), (at, (y, own)) in pairs if given == own]
 
 
@@ -82,8 +89,6 @@ def _rows(labelling: Labelling, per_set: bool) -> NDArray[np.intp]:
     if not per_set:
         return np.array(labelling)
     old = {str(new): str(node) for new, node in enumerate(labelling)}
-    residuals = _residuals(tuple(old))
-    row = {residual: at for at, residual in enumerate(residuals)}
-    return np.array(
-        [row[Residual(old[name], map(old.__getitem__, given))] for name, given in residuals]
-    )
+    asked = residuals(tuple(old))
+    row = {residual: at for at, residual in enumerate(asked)}
+    return np.array([row[Residual(old[x], map(old.__getitem__, given))] for x, given in asked])

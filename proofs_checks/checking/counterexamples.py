@@ -10,9 +10,8 @@ from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import ADMG, LatentDAG
 from lsnmuv.search import Answer
 from oracle import NoiseModel, ResidualOracle
-from proofs_checks.checking.examiner import named
+from proofs_checks.checking.answer_tables import answers_of, same
 from proofs_checks.checking.tally import Witness, instance_outcomes
-from proofs_checks.checking.twin_stage import answers_of, same
 from proofs_checks.language.claim import (
     Claim,
     ClaimError,
@@ -23,7 +22,7 @@ from proofs_checks.language.claim import (
 from proofs_checks.language.namings import namings
 from proofs_checks.language.narrated import NarratedWorld
 from proofs_checks.reports.verdict import Counterexample, OracleAnswer
-from proofs_checks.small_graphs.names import causal_names, node_names, renamed, reordered
+from proofs_checks.small_graphs.names import causal_names, named, node_names, renamed, reordered
 
 
 def confirm(claim: Statement, model: NoiseModel, part: str, witness: Witness) -> Counterexample:

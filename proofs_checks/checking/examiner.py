@@ -23,7 +23,7 @@ from proofs_checks.language.namings import EVERY_ORDER_UP_TO as NAMINGS_UP_TO
 from proofs_checks.language.namings import Naming, namings
 from proofs_checks.language.world import World
 from proofs_checks.small_graphs import MaskDAG
-from proofs_checks.small_graphs.names import node_names, renamed
+from proofs_checks.small_graphs.names import making_way, named, node_names
 
 _OURS = ("lsnmuv.", "oracle.", "proofs_checks.")
 
@@ -77,18 +77,6 @@ class _WatchedVariables(tuple[str, ...]):
     index = _noted(tuple.index)
 
 
-def named(dag: LatentDAG, naming: Naming) -> LatentDAG:
-    """The graph with these names for its observed nodes. Hidden nodes make way."""
-    names = dict(zip(dag.observed, naming, strict=True))
-    for node in sorted(dag.hidden):
-        names[node] = node
-        while names[node] in naming or names[node] in dag.hidden - {node}:
-            names[node] += "_"
-    if isinstance(dag, MaskDAG):
-        return MaskDAG(dag.masks, len(naming), tuple(map(names.__getitem__, dag.nodes)))
-    return renamed(dag, names)
-
-
 class Worlds(dict[Naming, World]):
     """The worlds of one graph by its naming, so that claims share their answers and searches."""
 
@@ -96,7 +84,11 @@ class Worlds(dict[Naming, World]):
         self.observed, self._dag, self._options = dag.observed, dag, (model, fast)
 
     def __missing__(self, naming: Naming) -> World:
-        dag = self._dag if naming == self.observed else named(self._dag, naming)
+        dag = self._dag
+        if naming != self.observed and isinstance(dag, MaskDAG):
+            dag = MaskDAG(dag.masks, len(naming), tuple(making_way(dag, naming).values()))
+        elif naming != self.observed:
+            dag = named(dag, naming)
         self[naming] = World(dag, *self._options)
         return self[naming]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from lsnmuv.graph import Form, LatentDAG
 from oracle import MODELS, NoiseModel
-from proofs_checks.checking.answer_tables import Labelling, Table, answer_table, canonical_answers
+from proofs_checks.checking.answer_tables import Labelling, answers_of, canonical_answers, same
 from proofs_checks.checking.exhaustive_stage import beyond_forms, lookalikes
 from proofs_checks.checking.form_view import FormView, ReadsMore, Watch
 from proofs_checks.checking.tally import WHOLE, Tally, Witness, blaming
@@ -157,14 +157,3 @@ class _Twins:
             if not same(value, value):
                 raise TypeError(f"the feature {value!r} does not equal itself")
             return value
-
-
-def answers_of(claim: IdentifiabilityClaim, model: NoiseModel, dag: LatentDAG) -> Table:
-    return answer_table(dag, None if claim.pairs_only else model, claim.separations)
-
-
-def same(one: object, other: object) -> bool:
-    """Equality of features, which may be arrays."""
-    if isinstance(one, np.ndarray):
-        return np.array_equal(one, np.asarray(other), equal_nan=one.dtype.kind == "f")
-    return bool(one == other)

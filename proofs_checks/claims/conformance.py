@@ -18,7 +18,7 @@ class _Tests:
     """The world's oracle in one order. It does not say that it is monotone: all sets are tried."""
 
     def __init__(self, world: World) -> None:
-        self.variables, self.independent = world.variables, world.independent
+        self.variables, self.independent = world.variables, world.oracle.independent
         self.shared_memory, self.knowledge = Memory(), Knowledge()
 
     def found(self, d: int, **options: Any) -> SearchResult:

@@ -1,13 +1,12 @@
 """That forms lose nothing: what every check of forms, and every proof, rests on."""
 
 from functools import lru_cache
-from itertools import combinations
 
 from lsnmuv.graph import Form, LatentDAG
-from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
 from proofs_checks.language.claim import Conclusion, claim, premise
-from proofs_checks.language.world import World, subsets
+from proofs_checks.language.world import World
+from proofs_checks.small_graphs.questions import residuals, separations
 
 
 @claim(
@@ -25,13 +24,13 @@ def forms_agree(world: World) -> Conclusion:
 
 def _shown(dag: LatentDAG, model: NoiseModel) -> dict[str, object]:
     """All that the observed nodes show of a graph."""
-    residuals, separations = _questions(tuple(sorted(dag.observed)))
-    kept = [frozenset(model.keeps(dag, residual)) for residual in residuals]
+    names = tuple(sorted(dag.observed))
+    kept = [frozenset(model.keeps(dag, residual)) for residual in residuals(names)]
     meets = {one: [one.isdisjoint(other) for other in kept] for one in set(kept)}
     return {
         "projection": dag.project(),
         "ancestry": {name: dag.ancestors(name) - dag.hidden for name in dag.observed},
-        "d-separations": [dag.d_separated(*question) for question in separations],
+        "d-separations": [dag.d_separated(*question) for question in separations(names)],
         "answers": [meets[one] for one in kept],
     }
 
@@ -42,13 +41,3 @@ def _shown_by_form(form: Form, model: NoiseModel) -> dict[str, object]:
 
     graph = form.graph()
     return _shown(MaskDAG.of(graph) if len(graph.nodes) <= MaskDAG.MOST_NODES else graph, model)
-
-
-@lru_cache(maxsize=16)
-def _questions(
-    names: tuple[str, ...],
-) -> tuple[list[Residual], list[tuple[str, str, frozenset[str]]]]:
-    return (
-        [Residual(name, given) for name in names for given in subsets({*names} - {name})],
-        [(x, y, given) for x, y in combinations(names, 2) for given in subsets({*names} - {x, y})],
-    )

@@ -6,7 +6,8 @@ from lsnmuv.search import Answer, Residual
 from proofs_checks.claims.exactness import exact, sound_and_complete, sound_for_visible
 from proofs_checks.claims.patterns import UNLESS_FITTED
 from proofs_checks.language.claim import Conclusion, Failure, claim, premise
-from proofs_checks.language.world import Found, World, subsets
+from proofs_checks.language.world import Found, World
+from proofs_checks.small_graphs.questions import subsets
 
 
 @claim(

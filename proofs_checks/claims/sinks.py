@@ -4,7 +4,8 @@ from collections.abc import Iterator, Set
 
 from lsnmuv.search import Answer, Residual
 from proofs_checks.language.claim import Conclusion, Failure, claim, premise
-from proofs_checks.language.world import World, h, subsets
+from proofs_checks.language.world import World, h
+from proofs_checks.small_graphs.questions import subsets
 
 
 def members(world: World) -> Iterator[tuple[frozenset[str], str]]:

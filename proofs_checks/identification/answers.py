@@ -10,10 +10,10 @@ from lsnmuv.graph import LatentDAG
 from lsnmuv.graph.masks import union
 from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
-from proofs_checks.language.families import subsets
 from proofs_checks.logic.formulas import Formula, listed
 from proofs_checks.logic.monotony import same_rule
 from proofs_checks.logic.rule import read_rule
+from proofs_checks.small_graphs.questions import subsets
 
 # The models under which Proposition 1 and the named rules are proved.
 STUDIED = {name: MODELS[name] for name in ("location-scale", "additive")}

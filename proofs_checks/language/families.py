@@ -1,12 +1,12 @@
 """The paper's h(i, S): families of residuals."""
 
-from collections.abc import Collection, Iterable, Iterator, Set
+from collections.abc import Iterable, Set
 from functools import lru_cache
-from itertools import chain, combinations
 from typing import NamedTuple
 
 from lsnmuv.errors import InputError
 from lsnmuv.search import Residual
+from proofs_checks.small_graphs.questions import subsets
 
 
 class H(NamedTuple):
@@ -25,13 +25,6 @@ def h(variable: str, excluded: Iterable[str] = ()) -> H:
     if isinstance(excluded, str):
         raise InputError(f"h takes a collection of names to leave out: write {{{excluded!r}}}")
     return tuple.__new__(H, (variable, frozenset(excluded)))
-
-
-def subsets(names: Collection[str], least: int = 0) -> Iterator[frozenset[str]]:
-    """Every subset of at least this size, the smaller ones first."""
-    ordered = sorted(names)
-    sizes = range(least, len(ordered) + 1)
-    return map(frozenset, chain.from_iterable(combinations(ordered, size) for size in sizes))
 
 
 @lru_cache(maxsize=4096)

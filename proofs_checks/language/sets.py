@@ -6,7 +6,7 @@ from itertools import permutations, product
 from typing import Any, Literal
 
 from lsnmuv.search import Residual
-from proofs_checks.language.families import subsets
+from proofs_checks.small_graphs.questions import subsets
 
 Kind = Literal["variable", "set"] | tuple[str, ...]  # a state goes by the names of its relations
 

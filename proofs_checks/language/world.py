@@ -19,7 +19,6 @@ from oracle import NoiseModel, ResidualOracle
 from proofs_checks.language.families import H as H
 from proofs_checks.language.families import h as h
 from proofs_checks.language.families import members
-from proofs_checks.language.families import subsets as subsets
 from proofs_checks.language.fast_oracle import FastOracle
 from proofs_checks.language.quantifiers import arity, confirms, denies
 from proofs_checks.language.sets import Relation

@@ -1,6 +1,6 @@
 """Every form of some given observed nodes, as a problem for a SAT solver."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, permutations
 
 import z3
@@ -49,14 +49,14 @@ class FiniteForms(SolverLogic):
             solution = _with_fewest(solver, solution, group)
         return solution
 
-    def form(self, solution: z3.ModelRef) -> Form:
-        edges, pairs = list(permutations(self.variables, 2)), combinations(self.variables, 2)
-        return Form(
-            self.variables,
-            [edge for edge in edges if holds(solution, self.direct(*edge))],
-            [edge for edge in edges if holds(solution, self.mediated(*edge))],
-            [pair for pair in pairs if holds(solution, self.confounded(*pair))],
+    def form(self, solution: z3.ModelRef, names: Mapping[str, str] | None = None) -> Form:
+        names = names or {x: x for x in self.variables}
+        edges = list(permutations(self.variables, 2))
+        links = (
+            [(names[x], names[y]) for x, y in edges if holds(solution, link(x, y))]
+            for link in (self.direct, self.mediated, self.confounded)
         )
+        return Form(names.values(), *links)
 
     @remembered
     def relation(self, name: str, *nodes: str) -> Term:

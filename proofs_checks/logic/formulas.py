@@ -71,7 +71,10 @@ def substituted(formula: Any, values: Mapping[Any, Any]) -> Any:
         _, variable, name, body = formula
         free = {key: value for key, value in values.items() if key != variable}
         return "exists", variable, name, substituted(body, free)
-    return formula[0], *[substituted(part, values) for part in formula[1:]]
+    return formula[0], *[
+        substituted(part, values) if type(part) is tuple else values.get(part, part)
+        for part in formula[1:]
+    ]
 
 
 def pieces(formula: Any) -> Iterator[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
-from itertools import permutations, product
+from itertools import compress, permutations, product
 from math import comb
 from operator import and_, or_
 from typing import Self
@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from lsnmuv.graph import Form
+from lsnmuv.graph import Form, LatentDAG
 from proofs_checks.logic.meaning import Logic, Rule
 
 Truth = NDArray[np.bool_]
@@ -33,18 +33,6 @@ class ManyForms(Logic):
         for via, k, i in product(self.variables, repeat=3):
             paths[k, i] |= paths[k, via] & paths[via, i]
         self._bits |= {("ancestor", k, i): forms for (k, i), forms in paths.items()}
-
-    @classmethod
-    def of(cls, forms: Sequence[Form], rule: Rule | None) -> Self:
-        """The forms have the same observed nodes."""
-        place = {name: at for at, name in enumerate(forms[0].observed)}
-        links = np.zeros((3, len(place), len(place), len(forms)), bool)
-        for row, form in enumerate(forms):
-            both_ways = [edge for pair in form.confounded for edge in permutations(pair)]
-            for kind, edges in enumerate((form.direct, form.mediated, both_ways)):
-                for x, y in edges:
-                    links[kind, place[x], place[y], row] = True
-        return cls(place, links, rule)
 
     @classmethod
     def ordered(cls, nodes: Sequence[str], rule: Rule | None = None) -> Self:
@@ -87,8 +75,8 @@ class ManyForms(Logic):
 
     def form(self, row: int, names: Sequence[str] = ()) -> Form:
         names = names[: self.nodes] or self.variables
-        links = map(np.argwhere, self.links[..., row])
-        return Form(names, *([(names[x], names[y]) for x, y in kind] for kind in links))
+        pairs, kinds = list(product(names, names)), self.links[..., row].reshape(3, -1).tolist()
+        return Form(names, *(compress(pairs, kind) for kind in kinds))
 
     def sizes(self) -> NDArray[np.intp]:
         """Orders the forms by their links, then by their hidden links, then by the nodes in use."""
@@ -142,12 +130,18 @@ def reordered(relations: Truth, every: Iterable[Order] | None = None) -> Truth:
     return np.concatenate([relations[:, order][:, :, order] for order in orders], axis=-1)
 
 
-@cache
-def trial_forms(size: int, count: int) -> tuple[Form, ...]:
+def trial_forms(size: int, count: int, rule: Rule | None = None) -> ManyForms:
     """On the nodes "0", "1", ...: every small form up to its labels, or so many seeded ones."""
     nodes, rng = [str(at) for at in range(size)], np.random.default_rng(size)
     if size <= ALL_FORMS_UP_TO:
-        forms = ManyForms.ordered(nodes)
+        forms = ManyForms.ordered(nodes, rule)
     else:
-        forms = ManyForms.random(nodes, count, rng, most=(1.2, 1 / size, 2 / size))
-    return tuple(map(forms.form, np.argsort(forms.sizes(), kind="stable")))
+        forms = ManyForms.random(nodes, count, rng, rule, most=(1.2, 1 / size, 2 / size))
+    return forms[np.argsort(forms.sizes(), kind="stable")]
+
+
+@cache
+def trial_graphs(size: int, count: int) -> list[LatentDAG]:
+    """A graph of each of the trial forms. Its hidden nodes have no hidden parents."""
+    forms = trial_forms(size, count)
+    return [forms.form(row).graph() for row in range(len(forms))]

@@ -1,23 +1,23 @@
 """Whether more regressors never add a noise, as a model's `monotone` flag promises."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import combinations
 
 from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
-from lsnmuv.graph import Form, LatentDAG
+from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
 from oracle import NoiseModel
 from proofs_checks.logic.finite import FiniteForms, OutOfSteps
 from proofs_checks.logic.formulas import Formula, Members, listed
-from proofs_checks.logic.many import ALL_FORMS_UP_TO, trial_forms
+from proofs_checks.logic.many import ALL_FORMS_UP_TO, trial_graphs
 from proofs_checks.logic.meaning import Logic, Rule
 from proofs_checks.logic.rule import agrees, read_rule
 from proofs_checks.logic.solver import interruptible
 from proofs_checks.logic.unbounded import QUICK, THOROUGH, AllForms, obligation, rules_out
 from proofs_checks.small_graphs.names import causal_names, renamed
+from proofs_checks.small_graphs.questions import residuals
 
 _STEPS = 200_000
 _MOST_SEARCHED = 6  # observed nodes
@@ -81,28 +81,24 @@ def _is_proved(kept: Members, fault: Callable[[Logic, str], Formula]) -> bool:
 def _fault(model: NoiseModel, kept: Members | None) -> str | None:
     """By SAT where the rule can be read, and otherwise on small forms and some larger ones."""
     sizes = range(2, ALL_FORMS_UP_TO + 3)
-    forms: Iterable[Form] = (form for size in sizes for form in trial_forms(size, 12))
-    for form in _suspects(kept) if kept else forms:
-        dag = form.graph()
+    graphs = (dag for size in sizes for dag in trial_graphs(size, 12))
+    for dag in _suspects(kept) if kept else graphs:
         if fault := next(_faults(model, renamed(dag, causal_names(dag))), None):
             return fault
     return None
 
 
-def _suspects(kept: Members) -> Iterator[Form]:
+def _suspects(kept: Members) -> Iterator[LatentDAG]:
     with suppress(OutOfSteps):
         for size in range(2, _MOST_SEARCHED + 1):
             logic = FiniteForms(map(str, range(size)), Rule(kept, False))
             if solution := logic.sparsest([logic.term(_grows(logic, "0"))], _STEPS):
-                yield logic.form(solution)
+                yield logic.form(solution).graph()
 
 
 def _faults(model: NoiseModel, dag: LatentDAG) -> Iterator[str]:
-    for node in dag.observed:
-        rest = [other for other in dag.observed if other != node]
-        for given in (each for size in range(len(rest)) for each in combinations(rest, size + 1)):
-            more = Residual(node, given)
-            for fewer in (Residual(node, more.given - {other}) for other in given):
-                if added := set(model.keeps(dag, more)).difference(model.keeps(dag, fewer)):
-                    fault = f"{more} keeps the noise of {min(added)}, and {fewer} does not"
-                    yield f"in {to_dagitty(dag)}, {fault}"
+    for more in residuals(dag.observed):
+        for fewer in (Residual(more.variable, more.given - {x}) for x in sorted(more.given)):
+            if added := set(model.keeps(dag, more)).difference(model.keeps(dag, fewer)):
+                fault = f"{more} keeps the noise of {min(added)}, and {fewer} does not"
+                yield f"in {to_dagitty(dag)}, {fault}"

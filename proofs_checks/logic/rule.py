@@ -11,11 +11,10 @@ from itertools import combinations
 from random import Random
 from typing import Any
 
-from lsnmuv.graph import Form, LatentDAG
 from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
 from proofs_checks.logic.formulas import ALL, Members, listed
-from proofs_checks.logic.many import ManyForms, trial_forms
+from proofs_checks.logic.many import trial_forms, trial_graphs
 from proofs_checks.logic.meaning import GIVEN, NODE, Rule
 from proofs_checks.logic.symbols import AnySet, Symbol, Variable, inhabited, members_of, tracing
 from proofs_checks.logic.tracing import Fork, Opaque, Tracer, Tree, obstacles
@@ -57,32 +56,18 @@ def agrees(kept: Members, keeps: Callable[..., Any]) -> bool:
 
 
 def _agrees(kept: Members, keeps: Callable[..., Any], size: int, count: int) -> bool:
-    forms, random = trial_forms(size, count), Random(size)
-    logic, graphs = ManyForms.of(forms, Rule(kept, False)), list(map(graph_of, forms))
+    logic, random = trial_forms(size, count, Rule(kept, False)), Random(size)
     for node in logic.variables:
         rest = [other for other in logic.variables if other != node]
         for length in range(size):
             for given in combinations(rest, length) if size < 5 else [random.sample(rest, length)]:
                 members = logic.kept(node, listed(*given))
                 truth = {k: logic.member(k, members) for k in logic.variables}
-                for at, (dag, blocks) in enumerate(graphs):
-                    expected = {noise for k in truth if truth[k] >> at & 1 for noise in blocks[k]}
-                    if set(keeps(dag, Residual(node, given))) != expected:
+                for at, dag in enumerate(trial_graphs(size, count)):
+                    blocks = ({k, *dag.hidden_parents(k)} for k in truth if truth[k] >> at & 1)
+                    if set(keeps(dag, Residual(node, given))) != set().union(*blocks):
                         return False
     return True
-
-
-@lru_cache(maxsize=1024)
-def graph_of(form: Form) -> tuple[LatentDAG, dict[str, set[str]]]:
-    """A graph with a hidden node for each link of the form, and the block of each observed node."""
-    edges = [*form.direct]
-    for x, y in form.mediated:
-        edges += [(x, f"{x}>{y}"), (f"{x}>{y}", y)]
-    for x, y in map(sorted, form.confounded):
-        edges += [(f"{x}~{y}", x), (f"{x}~{y}", y)]
-    hidden = {node for edge in edges for node in edge}.difference(form.observed)
-    dag = LatentDAG(sorted(edges), hidden, form.observed)
-    return dag, {node: {node, *dag.hidden_parents(node)} for node in form.observed}
 
 
 class _Each(Symbol):

@@ -72,11 +72,9 @@ class AllForms(SolverLogic):
     def applied(self, name: str, result: Any, *arguments: Any) -> Term:
         """An unknown function, of names in scope and of the solver's own terms."""
         terms = [self._constants[each] if type(each) is str else each for each in arguments]
-        key = name, *(term.sort().name() for term in terms)
-        if key not in self.terms:
-            self.terms[key] = z3.Function(
-                name.replace(" ", "_"), *map(z3.ExprRef.sort, terms), result
-            )
+        if (key := (name, len(terms))) not in self.terms:
+            sorts = [term.sort() for term in terms]
+            self.terms[key] = z3.Function(name.replace(" ", "_"), *sorts, result)
         return self.terms[key](*terms)
 
     @remembered

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import z3
 
-from lsnmuv.graph import LatentDAG
+from lsnmuv.graph import Form, LatentDAG
 from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
 from proofs_checks.claims.odd_oracles import table
@@ -19,11 +19,11 @@ from proofs_checks.logic.finite import FiniteForms
 from proofs_checks.logic.formulas import Formula, listed
 from proofs_checks.logic.meaning import Term
 from proofs_checks.logic.monotony import rule_of
-from proofs_checks.logic.rule import graph_of
 from proofs_checks.logic.solver import holds
 from proofs_checks.proving.reading import Reading
-from proofs_checks.proving.trials import Instance, world_of
+from proofs_checks.proving.trials import Instance
 from proofs_checks.small_graphs.names import causal_names, renamed, reordered
+from proofs_checks.small_graphs.questions import residuals
 
 _USUAL = MODELS["location-scale"]
 
@@ -42,9 +42,9 @@ class Example(NamedTuple):
         """The graph on the plain oracle, under the tidiest names first."""
         form = self.logic.form(self.solution)
         if isinstance(self.logic, FiniteOracles):
-            dag, blocks = graph_of(form)
+            dag = _with_a_node_for_each_link(form)
             names = causal_names(dag)
-            oracle = _oracle(self.logic, self.solution, blocks, names)
+            oracle = _oracle(self.logic, self.solution, dag, names)
             tidy = renamed(dag, names)
             yield self._pinned(claim, names), World(reordered(tidy, sorted(tidy.observed)), oracle)
             return
@@ -54,7 +54,8 @@ class Example(NamedTuple):
             order.sort(key=lambda y: sum(self._holds(self.logic.before(x, y)) for x in nodes))
         for naming in namings(claim.check, len(nodes)):
             names = dict(zip(order if self.reading.range else nodes, naming, strict=True))
-            yield self._pinned(claim, names), world_of(form, tuple(map(names.get, nodes)), model)
+            dag = self.logic.form(self.solution, names).graph()
+            yield self._pinned(claim, names), World(reordered(dag, sorted(naming)), model)
 
     def _pinned(self, claim: Claim, names: Mapping[str, str]) -> Claim:
         """Where the instances are too many to try, the one that SAT found."""
@@ -103,13 +104,21 @@ def _unusual(logic: FiniteOracles) -> list[Term]:
     return found
 
 
+def _with_a_node_for_each_link(form: Form) -> LatentDAG:
+    edges = [*form.direct]
+    for x, y in form.mediated:
+        edges += [(x, f"{x}>{y}"), (f"{x}>{y}", y)]
+    for x, y in map(sorted, form.confounded):
+        edges += [(f"{x}~{y}", x), (f"{x}~{y}", y)]
+    hidden = {node for edge in edges for node in edge}.difference(form.observed)
+    return LatentDAG(sorted(edges), hidden, form.observed)
+
+
 def _oracle(
-    logic: FiniteOracles,
-    solution: z3.ModelRef,
-    blocks: Mapping[str, set[str]],
-    names: Mapping[str, str],
+    logic: FiniteOracles, solution: z3.ModelRef, dag: LatentDAG, names: Mapping[str, str]
 ) -> NoiseModel:
     """That of a solution, for its own graph under the given names."""
+    blocks = {node: {node, *dag.hidden_parents(node)} for node in dag.observed}
 
     def nodes_of(noise: tuple[str, ...]) -> set[str]:
         shared = set.intersection(*(blocks[node] for node in noise))
@@ -126,11 +135,5 @@ def _oracle(
 
 def unlike_usual(dag: LatentDAG, oracle: NoiseModel) -> dict[str, list[str]]:
     """What the residuals keep that keep other noises than under location-scale."""
-    residuals = [
-        Residual(node, given)
-        for node in dag.observed
-        for size in range(len(dag.observed))
-        for given in combinations(sorted({*dag.observed} - {node}), size)
-    ]
-    kept = {each: oracle.keeps(dag, each) for each in residuals}
+    kept = {each: oracle.keeps(dag, each) for each in residuals(dag.observed)}
     return {str(each): sorted(kept[each]) for each in kept if kept[each] != _USUAL.keeps(dag, each)}

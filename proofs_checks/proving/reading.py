@@ -42,7 +42,7 @@ class Watched:
 
     def __getattr__(self, name: str) -> Any:
         caller = sys._getframe(1)
-        self._uses.add((caller.f_code, caller.f_lineno, name))
+        self._uses.add((id(caller.f_code), caller.f_lineno, name))
         return getattr(self._world, name)
 
     def __repr__(self) -> str:

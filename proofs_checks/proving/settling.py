@@ -7,7 +7,6 @@ from typing import Any
 
 from oracle.axioms import AXIOMS, broken_axioms
 from proofs_checks.checking.counterexamples import refute
-from proofs_checks.checking.runner import verify
 from proofs_checks.claims import STEPS, STEPS_OF
 from proofs_checks.claims.odd_oracles import ODD_ORACLES, TABLE
 from proofs_checks.language.algorithm import Algorithm
@@ -132,6 +131,8 @@ def _on_odd_oracles(claim: Statement, theory: Theory) -> Refuted | None:
 
 
 def _on_plain_graphs(claim: Statement, theory: Theory, proof: Proof) -> Proof:
+    from proofs_checks.checking.runner import verify  # numba and Hypothesis are slow to load
+
     # One node more takes seconds, which a counterexample that is on record is worth.
     on_record = "refuted" in (proof.expected, claim.expected_under("location-scale"))
     nodes = PLAIN_NODES + (on_record and claim.needs_nodes > PLAIN_NODES)

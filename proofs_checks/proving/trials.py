@@ -9,12 +9,11 @@ symbols. That shows a path which they missed, even if it first fails on a large 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, wraps
-from itertools import permutations, product
+from itertools import permutations
 from math import factorial
 from random import Random
 from typing import Any, NamedTuple
 
-from lsnmuv.graph import Form, LatentDAG
 from oracle import NoiseModel
 from proofs_checks.checking.counterexamples import refute
 from proofs_checks.checking.tally import instance_outcomes
@@ -23,11 +22,12 @@ from proofs_checks.language.namings import Naming, namings
 from proofs_checks.language.sets import Relation, State
 from proofs_checks.language.world import World
 from proofs_checks.logic.formulas import Formula, listed, substituted
-from proofs_checks.logic.many import ALL_FORMS_UP_TO, ManyForms, trial_forms
+from proofs_checks.logic.many import ALL_FORMS_UP_TO, ManyForms, trial_forms, trial_graphs
 from proofs_checks.logic.meaning import Rule
 from proofs_checks.logic.tracing import Opaque
 from proofs_checks.proving.reading import Reading, Watched
 from proofs_checks.reports.verdict import Counterexample
+from proofs_checks.small_graphs.names import named
 
 DIFFERS = "does not do on the plain oracle what its formula says"
 
@@ -108,28 +108,27 @@ def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None
         return claim.check(Watched(world, uses), *values)
 
     for size, count, draws in _sizes(reading, model):
-        forms = trial_forms(size, count)
-        logic, names = ManyForms.of(forms, rule), namings(claim.check, size)
+        logic = trial_forms(size, count, rule)
         instances = list(_instances(reading, logic.variables, draws, random))
         # Where the instances are only a sample, they share the work.
         shares = len(instances) if count or len(reading.symbols) > len(reading.nodes) else 1
-        for (turn, instance), (at, naming) in product(enumerate(instances), enumerate(names)):
-            named = dict(zip(logic.variables, naming, strict=True))
+        orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
+        for at, naming in enumerate(namings(claim.check, size)):
+            names = dict(zip(logic.variables, naming, strict=True))
             if not at or "before" in reading.asks:
-                logic.sort_by(named)
-                met = {part: logic.term(instance.filled(f)) for part, f in formulas.items()}
-                unlike = _one_of_each_kind(logic)
-            # Each form is tried under one naming, and one form of each kind under all.
-            orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
-            places = [*range(at, len(forms), orders)[turn % shares :: shares]] * (at < orders)
-            typical = unlike * (at % shares == turn % shares)
-            pinned = instance.pinned(claim, reading, named) if places or typical else claim
-            watched = replace(pinned, check=check_watched)
-            for place in sorted({*places, *typical}):
-                tried = watched if place in typical else pinned
-                held = parts_met(tried, world_of(forms[place], naming, model))
-                if held != {part for part in met if met[part] >> place & 1}:
-                    raise Opaque(DIFFERS)
+                values = [_values(logic, names, each, formulas) for each in instances]
+            # The orders of the usual names come first, and serve every claim.
+            worlds = (_shared_worlds if at < orders else _Worlds)(size, count, naming, model)
+            for turn, (instance, (met, unlike)) in enumerate(zip(instances, values, strict=True)):
+                # Each form is tried under one naming, and one form of each kind under all.
+                places = [*range(at, len(logic), orders)[turn % shares :: shares]] * (at < orders)
+                typical = unlike * (at % shares == turn % shares)
+                pinned = instance.pinned(claim, reading, names) if places or typical else claim
+                watched = replace(pinned, check=check_watched)
+                for place in sorted({*places, *typical}):
+                    held = parts_met(watched if place in typical else pinned, worlds[place])
+                    if held != {part for part in met if met[part] >> place & 1}:
+                        raise Opaque(DIFFERS)
     if not uses <= reading.uses:
         raise Opaque(DIFFERS)
 
@@ -156,12 +155,16 @@ def _instances(
         yield Instance.chosen(reading, variables, nodes, lambda *_, p=share: random.random() < p)
 
 
-def _one_of_each_kind(logic: ManyForms) -> list[int]:
-    """Forms are of a kind if each formula so far has the same value on them."""
+def _values(
+    logic: ManyForms, names: Mapping[str, str], instance: Instance, formulas: Mapping[str, Formula]
+) -> tuple[dict[str, int], list[int]]:
+    """Those of the formulas, and one form of each kind, on which all inside them agree too."""
+    logic.sort_by(names)
+    values = {part: logic.term(instance.filled(formula)) for part, formula in formulas.items()}
     kinds = [logic.true]
     for value in logic.values():
         kinds = [part for kind in kinds for part in (kind & value, kind & ~value) if part]
-    return [(kind & -kind).bit_length() - 1 for kind in kinds]
+    return values, [(kind & -kind).bit_length() - 1 for kind in kinds]
 
 
 def parts_met(claim: Claim, world: World) -> set[str]:
@@ -178,17 +181,15 @@ def parts_met(claim: Claim, world: World) -> set[str]:
     return met
 
 
-@lru_cache(maxsize=4096)
-def world_of(form: Form, naming: Naming, model: NoiseModel) -> World:
-    return World(_graph(form, naming), model)
+class _Worlds(dict[int, World]):
+    """Those of the trial forms under one naming, by their place."""
+
+    def __init__(self, size: int, count: int, naming: Naming, model: NoiseModel) -> None:
+        self._graphs, self._naming, self._model = trial_graphs(size, count), naming, model
+
+    def __missing__(self, place: int) -> World:
+        self[place] = World(named(self._graphs[place], self._naming), self._model)
+        return self[place]
 
 
-@lru_cache(maxsize=4096)
-def _graph(form: Form, naming: Naming) -> LatentDAG:
-    """The nodes take the names in their sorted order."""
-    names = dict(
-        zip(sorted(form.observed, key=lambda node: (len(node), node)), naming, strict=True)
-    )
-    relations: Any = (form.direct, form.mediated, form.confounded)
-    links: Any = ([[names[node] for node in pair] for pair in each] for each in relations)
-    return Form(sorted(naming), *links).graph()
+_shared_worlds = lru_cache(maxsize=32)(_Worlds)

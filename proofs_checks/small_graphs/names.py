@@ -31,6 +31,21 @@ def causal_names(dag: LatentDAG) -> dict[str, str]:
     return dict(zip(by_kind, node_names(len(dag.observed), len(dag.hidden)), strict=True))
 
 
+def named(dag: LatentDAG, naming: Sequence[str]) -> LatentDAG:
+    """The graph with these names for its observed nodes."""
+    return renamed(dag, making_way(dag, naming))
+
+
+def making_way(dag: LatentDAG, naming: Sequence[str]) -> dict[str, str]:
+    """These names for the observed nodes, and then others for the hidden ones that had them."""
+    names = dict(zip(dag.observed, naming, strict=True))
+    for node in filter(dag.hidden.__contains__, dag.nodes):
+        names[node] = node
+        while names[node] in naming or names[node] in dag.hidden - {node}:
+            names[node] += "_"
+    return names
+
+
 def renamed(dag: LatentDAG, names: dict[str, str]) -> LatentDAG:
     """Nodes that `names` leaves out keep their own."""
 

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, permutations
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from proofs_checks.language.families import subsets
 from proofs_checks.logic.formulas import listed
 from proofs_checks.logic.many import ManyForms, Truth, reordered
+from proofs_checks.small_graphs import questions
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,10 @@ class Classes:
 
 def _keys(forms: ManyForms, separations: bool) -> NDArray[np.void]:
     """Every answer, as bytes."""
-    names = {*forms.variables}
-    residuals = [(x, listed(*given)) for x in forms.variables for given in subsets(names - {x})]
-    answers = [forms.independent(*a, *b) for a, b in combinations_with_replacement(residuals, 2)]
-    for x, y in combinations(forms.variables, 2) if separations else ():
-        answers += [forms.separated(x, y, listed(*given)) for given in subsets(names - {x, y})]
+    sides = [(x, listed(*given)) for x, given in questions.residuals(forms.variables)]
+    answers = [forms.independent(*a, *b) for a, b in combinations_with_replacement(sides, 2)]
+    for x, y, given in questions.separations(forms.variables) if separations else ():
+        answers.append(forms.separated(x, y, listed(*given)))
     packed = np.zeros((len(answers) // 8 + 1, len(forms)), np.uint8)
     for at, answer in enumerate(answers):
         packed[at // 8] |= forms.truth(answer) * np.uint8(1 << at % 8)

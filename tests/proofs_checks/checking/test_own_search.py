@@ -12,7 +12,7 @@ from proofs_checks import ClaimError, all_latent_dags, check_algorithm, identifi
 from proofs_checks.checking.answer_tables import answer_table, canonical_answers
 from proofs_checks.claims.patterns import bow_free, projection
 from proofs_checks.examples.camuv import cam_uv
-from proofs_checks.language.world import subsets
+from proofs_checks.small_graphs.questions import subsets
 
 
 def statuses(verdict):

@@ -19,10 +19,10 @@ from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.identification import twin_solver
 from proofs_checks.identification.answers import STUDIED, Answers
 from proofs_checks.identification.exploration.classes import Classes
-from proofs_checks.language.world import subsets
 from proofs_checks.logic import monotony
 from proofs_checks.logic.many import ManyForms
 from proofs_checks.logic.monotony import rule_of
+from proofs_checks.small_graphs.questions import subsets
 from tests import own_models
 from tests.own_models import DIFFERENT, deep, exact, just_the_parents
 

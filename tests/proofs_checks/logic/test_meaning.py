@@ -10,15 +10,15 @@ import z3
 from lsnmuv import Residual
 from oracle import MODELS
 from proofs_checks import World, h
-from proofs_checks.language.world import subsets
 from proofs_checks.logic import facts
 from proofs_checks.logic.finite import FiniteForms
 from proofs_checks.logic.formulas import ALL, at_most, listed
-from proofs_checks.logic.many import ManyForms, trial_forms
+from proofs_checks.logic.many import trial_forms
 from proofs_checks.logic.meaning import Logic
 from proofs_checks.logic.monotony import rule_of
+from proofs_checks.small_graphs.questions import subsets
 
-FORMS = trial_forms(4, 40)
+FORMS = list(map(trial_forms(4, 40).form, range(40)))
 RULES = {name: rule_of(MODELS[name]) for name in ("location-scale", "additive")}
 
 
@@ -43,7 +43,7 @@ def questions(names):
 
 
 def agrees(model, rule):
-    logic = ManyForms.of(FORMS, rule)
+    logic = trial_forms(4, 40, rule)
     worlds = [World(form.graph(), MODELS[model]) for form in FORMS]
     return all(
         logic.term(formula) == sum(ask(world) << at for at, world in enumerate(worlds))
@@ -112,13 +112,12 @@ FACTS += ["directed_walks", "treks", "first_link", "first_difference"]
 
 @pytest.mark.parametrize("fact", FACTS)
 def test_a_fact_is_true_of_small_forms(fact):
-    for forms in [trial_forms(3, 0), trial_forms(4, 300)][: 1 if fact == "first_difference" else 2]:
-        logic = ManyForms.of(forms, None)
+    for logic in [trial_forms(3, 0), trial_forms(4, 300)][: 1 if fact == "first_difference" else 2]:
         assert logic.every(getattr(facts, fact)(logic)) == logic.true
 
 
 def test_so_is_the_fact_about_three_sets():
-    logic = ManyForms.of(trial_forms(3, 0), None)
+    logic = trial_forms(3, 0)
     assert logic.every(partial(facts.first_difference, sets=2)(logic)) == logic.true
 
 

@@ -12,9 +12,9 @@ from proofs_checks import all_latent_dags, latent_dags
 from proofs_checks.checking.answer_tables import answer_table
 from proofs_checks.checking.exhaustive_stage import lookalikes, variable_orders
 from proofs_checks.checking.model_reads import model_reads
-from proofs_checks.language.world import subsets
 from proofs_checks.small_graphs import MaskDAG, completions, observed_dags
 from proofs_checks.small_graphs.names import reordered
+from proofs_checks.small_graphs.questions import subsets
 from proofs_checks.small_graphs.sizes import check_reach, labelled_dags, shards
 
 
