@@ -106,11 +106,12 @@ class AllOracles(_Axiomatic, AllForms):
         def of_pair(x: str, y: str) -> Term:
             apart = self.for_noises(lambda n: self.no(self.every([in_block(n, x), in_block(n, y)])))
             meet = self.some([self.same(x, y), self.confounded(x, y)])
-            return self.every([in_block(self.own(x), y) == self.same(x, y), meet != apart])
+            own = self.iff(in_block(self.own(x), y), self.same(x, y))
+            return self.every([own, self.no(self.iff(meet, apart))])
 
         def of_noise(noise: Noise, i: str) -> Term:
             inside = self.among(("noise_sets", listed(i)), lambda k: in_block(noise, k))
-            return self.in_effective_noise(noise, i) == inside
+            return self.iff(self.in_effective_noise(noise, i), inside)
 
         return [
             self.for_pairs(of_pair),
@@ -121,7 +122,7 @@ class AllOracles(_Axiomatic, AllForms):
         return self.relation("keeps", i, self.regressors(i, given), noise)
 
     def own(self, k: str) -> Noise:
-        return self.applied("own noise", self.sort("Noise"), k)
+        return self.applied("own noise", "Noise", k)
 
     def in_effective_noise(self, noise: Noise, i: str) -> Term:
         return self.relation("in noise set", noise, i)

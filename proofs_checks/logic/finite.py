@@ -7,8 +7,8 @@ import z3
 
 from lsnmuv.graph import Form
 from proofs_checks.logic import facts
-from proofs_checks.logic.meaning import Rule, Term, remembered
-from proofs_checks.logic.solver import SolverLogic, check, holds
+from proofs_checks.logic.meaning import Logic, Rule, Term, remembered
+from proofs_checks.logic.solver import check, holds
 
 _IRREFLEXIVE = ("direct", "mediated", "confounded", "ancestor", "before")
 
@@ -17,12 +17,15 @@ class OutOfSteps(Exception):
     """SAT did not settle the problem."""
 
 
-class FiniteForms(SolverLogic):
+class FiniteForms(Logic):
     """The solutions of `solver()` are the labelled forms on `variables`, each of them once."""
 
     def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
         super().__init__(variables, rule)
         self._places = {name: place for place, name in enumerate(self.variables)}
+        # In a context of its own, the solver's steps do not depend on what it was asked before.
+        self.context = z3.Context()
+        self.true, self.false = z3.BoolVal(True, self.context), z3.BoolVal(False, self.context)
 
     def solver(self) -> z3.Solver:
         solver = z3.SolverFor("QF_FD", ctx=self.context)
@@ -57,6 +60,14 @@ class FiniteForms(SolverLogic):
             for link in (self.direct, self.mediated, self.confounded)
         )
         return Form(names.values(), *links)
+
+    def operation(self, name: str, terms: Sequence[Term]) -> Term:
+        """Without the checks that make z3.And ten times slower."""
+        context, asts = self.context.ref(), (z3.Ast * len(terms))(*(term.ast for term in terms))
+        if name == "not":
+            return z3.BoolRef(z3.Z3_mk_not(context, asts[0]), self.context)
+        join = z3.Z3_mk_and if name == "and" else z3.Z3_mk_or
+        return z3.BoolRef(join(context, len(terms), asts), self.context)
 
     @remembered
     def relation(self, name: str, *nodes: str) -> Term:

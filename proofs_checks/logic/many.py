@@ -17,6 +17,7 @@ Truth = NDArray[np.bool_]
 Order = Sequence[int]
 
 ALL_FORMS_UP_TO = 3  # observed nodes
+_JOINS = {"and": and_, "or": or_}
 _KINDS = ("direct", "mediated", "confounded")
 
 
@@ -110,14 +111,8 @@ class ManyForms(Logic):
         x, y = nodes
         return self._bits.get((name, x, y), 0)
 
-    def no(self, term: int) -> int:
-        return int(self.true ^ term)
-
-    def every(self, terms: Iterable[int]) -> int:
-        return int(reduce(and_, terms, self.true))
-
-    def some(self, terms: Iterable[int]) -> int:
-        return reduce(or_, terms, 0)
+    def operation(self, name: str, terms: Sequence[int]) -> int:
+        return self.true ^ terms[0] if name == "not" else reduce(_JOINS[name], terms)
 
 
 def as_bits(truth: Truth) -> int:

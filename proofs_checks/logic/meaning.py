@@ -6,14 +6,14 @@ blocks meet just when their nodes are the same or confounded.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import wraps
 from itertools import combinations, product
 from typing import Any, NamedTuple, TypeVar, cast
 
 from proofs_checks.logic.formulas import ALL, Formula, Members, at_most, listed, pieces, substituted
 
-Term = Any  # a truth value: a term of the solver, or a bit for each of many forms
+Term = Any  # a truth value: a term of z3, its text, or a bit for each of many forms
 Condition = Callable[[str], Term]
 End = tuple[str, bool]  # where a walk ends, and whether with the head of an arrow
 Choice = tuple[Members, Members]  # the regressors of two residuals
@@ -69,13 +69,28 @@ class Logic(ABC):
         """One of the form's relations, "ancestor", "before", or an unknown set or relation."""
 
     @abstractmethod
-    def no(self, term: Term) -> Term: ...
+    def operation(self, name: str, terms: Sequence[Term]) -> Term:
+        """The "not", "and" or "or" of terms, of which none is `true` or `false` itself."""
 
-    @abstractmethod
-    def every(self, terms: Iterable[Term]) -> Term: ...
+    def no(self, term: Term) -> Term:
+        if term is self.true or term is self.false:
+            return self.false if term is self.true else self.true
+        return self.operation("not", [term])
 
-    @abstractmethod
-    def some(self, terms: Iterable[Term]) -> Term: ...
+    def every(self, terms: Iterable[Term]) -> Term:
+        return self._joined("and", terms, self.true, self.false)
+
+    def some(self, terms: Iterable[Term]) -> Term:
+        return self._joined("or", terms, self.false, self.true)
+
+    def _joined(self, join: str, terms: Iterable[Term], neutral: Term, decisive: Term) -> Term:
+        kept = []
+        for term in terms:
+            if term is decisive:
+                return decisive
+            if term is not neutral:
+                kept.append(term)
+        return self.operation(join, kept) if kept[1:] else kept[0] if kept else neutral
 
     def implies(self, condition: Term, conclusion: Term) -> Term:
         return self.some([self.no(condition), conclusion])

@@ -1,8 +1,8 @@
-"""z3: its terms as truth values, and the one place that runs it."""
+"""The one place that runs z3."""
 
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from traceback import walk_stack
@@ -11,42 +11,9 @@ from typing import Any
 
 import z3
 
-from proofs_checks.logic.meaning import Logic, Rule, Term
+from proofs_checks.logic.meaning import Term
 
 _interrupted = threading.Event()
-
-
-class SolverLogic(Logic):
-    """The connectives fold constants, and skip the checks that make z3.And ten times slower."""
-
-    def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
-        super().__init__(variables, rule)
-        # In a context of its own, the solver's steps do not depend on what it was asked before.
-        self.context = z3.Context()
-        self.true, self.false = z3.BoolVal(True, self.context), z3.BoolVal(False, self.context)
-
-    def no(self, term: Term) -> Term:
-        if term is self.true or term is self.false:
-            return self.false if term is self.true else self.true
-        return z3.BoolRef(z3.Z3_mk_not(self.context.ref(), term.ast), self.context)
-
-    def every(self, terms: Iterable[Term]) -> Term:
-        return self._joined(z3.Z3_mk_and, terms, self.true, self.false)
-
-    def some(self, terms: Iterable[Term]) -> Term:
-        return self._joined(z3.Z3_mk_or, terms, self.false, self.true)
-
-    def _joined(self, join: Any, terms: Iterable[Term], neutral: Term, decisive: Term) -> Term:
-        kept = []
-        for term in terms:
-            if term is decisive:
-                return decisive
-            if term is not neutral:
-                kept.append(term)
-        if len(kept) < 2:
-            return kept[0] if kept else neutral
-        asts = (z3.Ast * len(kept))(*(term.ast for term in kept))
-        return z3.BoolRef(join(self.context.ref(), len(kept), asts), self.context)
 
 
 def check(solver: z3.Solver, *assumptions: Term) -> Any:

@@ -4,6 +4,7 @@ Each fact is true of every form, so a statement whose negation has no model hold
 The converse fails: a model may be infinite, and so be no graph.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import lru_cache, partial
@@ -14,32 +15,47 @@ import z3
 
 from proofs_checks.logic import facts
 from proofs_checks.logic.formulas import Members, listed, pieces, substituted
-from proofs_checks.logic.meaning import Choice, Condition, End, Rule, Term, remembered
-from proofs_checks.logic.solver import SolverLogic, check
+from proofs_checks.logic.meaning import Choice, Condition, End, Logic, Rule, Term
+from proofs_checks.logic.solver import check
+
+_SORTS = ("Observed", "Nodes", "Noise")
 
 
-class AllForms(SolverLogic):
-    """`variables` are the claim's own, and any number of further nodes may exist."""
+class AllForms(Logic):
+    """`variables` are the claim's own, and any number of further nodes may exist.
+
+    A term is its text in SMT-LIB, so that a proof can be saved just as the solver read it.
+    """
+
+    true, false = "true", "false"
 
     def __init__(self, variables: Iterable[str], rule: Rule | None) -> None:
         super().__init__(variables, rule)
-        self._constants = {x: z3.Const(x, self.sort("Observed")) for x in self.variables}
         self.names_its_sets = False  # so that a lemma about all sets applies to the regressors
+        self.declarations = dict.fromkeys(f"(declare-sort {sort} 0)" for sort in _SORTS)
+        self._sorts: dict[str, str] = {}  # of the terms that are no truth values
         self._depth = 0
         self._claimed: list[Condition] = []
         self._separations: list[tuple[str, str, Members]] = []
-        self._named: dict[Members, Any] = {}
+        self._named: dict[Members, str] = {}
         self._comprehensions: list[Term] = []
+        for name in self.variables:
+            self.applied(name, "Observed")
 
     def definitions(self) -> list[Term]:
         """What needs no path. Ask for it last, since it defines each set that was named."""
-        own = [self._constants[x] for x in self.variables]
         return [
-            *([z3.Distinct(*own)] if own[1:] else []),
+            *([self.operation("distinct", self.variables)] if self.variables[1:] else []),
             self.forall(lambda x: self.no(self.some([self.step(x, x), self.confounded(x, x)]))),
             self.for_pairs(lambda x, y: self.implies(self.confounded(x, y), self.confounded(y, x))),
             *self._comprehensions,
         ]
+
+    def operation(self, name: str, terms: Sequence[str]) -> str:
+        return f"({name} {' '.join(terms)})" if terms else name
+
+    def iff(self, one: Term, other: Term) -> Term:
+        return self.operation("=", (one, other))
 
     def induction(self, latest: bool) -> list[Term]:
         """For each outermost quantifier of the claim, an earliest witness, or a latest one."""
@@ -66,31 +82,27 @@ class AllForms(SolverLogic):
             self._claimed.append(condition)
         return self.exists(condition)
 
-    def relation(self, name: str, *arguments: Any) -> Term:
-        return self.applied(name, z3.BoolSort(self.context), *arguments)
+    def relation(self, name: str, *arguments: str) -> Term:
+        return self.applied(name, "Bool", *arguments)
 
-    def applied(self, name: str, result: Any, *arguments: Any) -> Term:
-        """An unknown function, of names in scope and of the solver's own terms."""
-        terms = [self._constants[each] if type(each) is str else each for each in arguments]
-        if (key := (name, len(terms))) not in self.terms:
-            sorts = [term.sort() for term in terms]
-            self.terms[key] = z3.Function(name.replace(" ", "_"), *sorts, result)
-        return self.terms[key](*terms)
-
-    @remembered
-    def sort(self, name: str) -> Any:
-        return z3.DeclareSort(name, self.context)
+    def applied(self, name: str, sort: str, *arguments: str) -> str:
+        """An unknown function, of the variables in scope and of other such functions."""
+        symbol = re.sub(r"\W", lambda at: f"${ord(at[0])}", name.replace(" ", "_"), flags=re.ASCII)
+        domain = " ".join(map(self._sorts.__getitem__, arguments))
+        self.declarations[f"(declare-fun {symbol} ({domain}) {sort})"] = None
+        self._sorts[term := self.operation(symbol, arguments)] = sort
+        return term
 
     def same(self, x: str, y: str) -> Term:
         if x == y or {x, y} <= {*self.variables}:
             return super().same(x, y)
-        return self._constants[x] == self._constants[y]
+        return self.operation("=", (x, y))
 
     def exists(self, condition: Condition, sort: str = "Observed") -> Term:
-        return self._quantified(z3.Exists, condition, sort)
+        return self._quantified("exists", condition, sort)
 
     def forall(self, condition: Condition, sort: str = "Observed") -> Term:
-        return self._quantified(z3.ForAll, condition, sort)
+        return self._quantified("forall", condition, sort)
 
     def for_sets(self, condition: Callable[[Members], Term]) -> Term:
         """The solver knows of those sets alone that are `named`."""
@@ -104,27 +116,24 @@ class AllForms(SolverLogic):
             return self.relation(name, i, self.named(M), j, self.named(N), k)
         return super().member(k, members)
 
-    def named(self, members: Members) -> Any:
+    def named(self, members: Members) -> Term:
         """The set as an object of the solver: a function of the bound variables in it."""
         if members[0] == "bound":
-            return self._constants[members[1]]
+            return members[1]
         inside = [x for x in pieces(members) if type(x) is str and x not in self.variables]
         bound = list(dict.fromkeys(inside))
         shape = substituted(members, {name: f"?{at}" for at, name in enumerate(bound)})
         is_new = shape not in self._named
         name = self._named.setdefault(shape, f"set {len(self._named)}")
-        term = self.applied(name, self.sort("Nodes"), *bound)
+        term = self.applied(name, "Nodes", *bound)
         if is_new:
-
-            def defines(k: str) -> Term:
-                return self.relation("holds", term, k) == self.member(k, members)
-
-            fact = self.forall(defines)
-            constants = [self._constants[each] for each in bound]
-            self._comprehensions.append(z3.ForAll(constants, fact) if bound else fact)
+            fact = self.forall(
+                lambda k: self.iff(self.relation("holds", term, k), self.member(k, members))
+            )
+            self._comprehensions.append(self._bound("forall", bound, fact) if bound else fact)
         return term
 
-    def regressors(self, i: str, given: Members) -> Any:
+    def regressors(self, i: str, given: Members) -> Term:
         """A regression passes over its own variable, so sets that differ in that get one name."""
         while given[0] == "-" and given[2] == listed(i):
             given = given[1]
@@ -147,15 +156,18 @@ class AllForms(SolverLogic):
         if self.same(i, j) is not self.false:  # then the two unknown ones may be one
             yield these[-1], ("&", N, ("next best", j, N, i, M))
 
-    def _quantified(self, quantifier: Callable[..., Term], condition: Condition, sort: str) -> Term:
+    def _quantified(self, quantifier: str, condition: Condition, sort: str) -> Term:
         # Named by its depth, a bound variable differs from all that are free in the body.
-        name = f"{sort.lower()}_{self._depth}"
-        constant = self._constants.setdefault(name, z3.Const(name, self.sort(sort)))
+        self._sorts[name := f"{sort.lower()}_{self._depth}"] = sort
         self._depth += 1
         body = condition(name)
         self._depth -= 1
-        vacuous = self.false if quantifier is z3.Exists else self.true
-        return body if body is vacuous else quantifier([constant], body)
+        vacuous = self.false if quantifier == "exists" else self.true
+        return body if body is vacuous else self._bound(quantifier, [name], body)
+
+    def _bound(self, quantifier: str, names: Sequence[str], body: Term) -> Term:
+        sorted_names = " ".join(f"({name} {self._sorts[name]})" for name in names)
+        return self.operation(quantifier, (f"({sorted_names})", body))
 
 
 class FromLemmas(AllForms):
@@ -164,12 +176,12 @@ class FromLemmas(AllForms):
     def definitions(self) -> list[Term]:
         def mirrored(i: str, j: str, M: Members) -> Term:
             return self.for_sets(
-                lambda N: self.independent(i, M, j, N) == self.independent(j, N, i, M)
+                lambda N: self.iff(self.independent(i, M, j, N), self.independent(j, N, i, M))
             )
 
         return [
             self.forall(lambda i: self.no(self.invisible(i, i))),
-            self.for_pairs(lambda i, j: self.invisible(i, j) == self.invisible(j, i)),
+            self.for_pairs(lambda i, j: self.iff(self.invisible(i, j), self.invisible(j, i))),
             self.for_pairs(lambda i, j: self.for_sets(partial(mirrored, i, j))),
             *super().definitions(),
         ]
@@ -213,10 +225,9 @@ THOROUGH = tuple(
 
 def obligation(logic: AllForms, goal: Sequence[Term], tactic: Tactic) -> str:
     """That the goal is true of some form, as SMT-LIB."""
-    problem = z3.Solver(ctx=logic.context)
-    problem.add(*goal, *(term for fact in tactic.facts for term in fact(logic)))
-    problem.add(*logic.definitions())
-    return f"(set-logic UF)\n{problem.sexpr()}(check-sat)\n"
+    terms = [*goal, *(term for fact in tactic.facts for term in fact(logic)), *logic.definitions()]
+    assertions = (f"(assert {term})" for term in terms)
+    return "\n".join(["(set-logic UF)", *logic.declarations, *assertions, "(check-sat)\n"])
 
 
 @lru_cache(maxsize=1024)  # a proof from lemmas is the same under each model
