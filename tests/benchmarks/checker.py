@@ -6,7 +6,7 @@
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
 `--against` compares the CPU times of `verify` and `prove` with those of an earlier commit, on one
-core, and does nothing else. `--only` picks some of the commands.
+core and in three alternating runs, and does nothing else. `--only` picks some of the commands.
 """
 
 import argparse
@@ -31,6 +31,8 @@ COMPARED = {
     "own": "verify --file {}/own.py --observed 4 --jobs 1",
     "prove": "prove",
     "proposition": "prove proposition-1",
+    "theorem": "prove theorem-2",
+    "conjecture": "prove screen --file {}/own.py",
 }
 OWN_CLAIMS = """
 from lsnmuv import Residual
@@ -78,8 +80,9 @@ def against(commit, names):
             command("prove", "bow-parent", source=source)
         for name in names:
             line = [word.format(then) for word in COMPARED[name].split()]
-            old, new = (command(*line, source=each)[1] for each in (then, ROOT))
-            print(f"    {new / old:.2f} times the CPU time of {commit}")
+            times = [[command(*line, source=at)[1] for at in (then, ROOT)] for _ in range(3)]
+            least, median, most = sorted(new / old for old, new in times)
+            print(f"    {median:.2f} times the CPU time of {commit} ({least:.2f} to {most:.2f})")
 
 
 def fast_rate():
