@@ -23,7 +23,6 @@ from proofs_checks.small_graphs.sizes import (
     EACH_FORM_UP_TO_OBSERVED,
     EVERY_ORDER_UP_TO,
     EVERY_ORDER_UP_TO_OBSERVED,
-    FormShard,
     Shard,
 )
 
@@ -48,7 +47,7 @@ def check_shard(
     claims: Sequence[Examiner],
     model: NoiseModel,
     reads: int,
-    shard: Shard | FormShard,
+    shard: Shard,
     seed: int,
     plain: bool = False,
 ) -> dict[str, Tally]:
@@ -57,8 +56,8 @@ def check_shard(
     With `plain`, every graph or form is run, on networkx and with no sharing.
     """
     totals = {claim.name: Tally() for claim in claims}
-    beyond = beyond_forms(shard.observed) if isinstance(shard, FormShard) else 0
-    few = isinstance(shard, FormShard) or shard.nodes <= FEW_NODES
+    beyond = 0 if shard.nodes else beyond_forms(shard.observed)
+    few = shard.nodes <= FEW_NODES
 
     def settle(claims: Iterable[Examiner], group: Group, places: Places | None) -> None:
         dag = group.graph()
@@ -84,7 +83,7 @@ def check_shard(
 
     for base in observed_dags(shard.observed)[shard.start :: shard.step]:
         groups: Iterable[Group]
-        if isinstance(shard, Shard):
+        if shard.nodes:
             groups = lookalikes(base, shard.nodes, DAG if plain else reads)
             places = partial(_places, plain) if shard.nodes <= EVERY_ORDER_UP_TO else None
         else:
@@ -97,7 +96,7 @@ def check_shard(
         for group in groups:
             settle(claims, group, places)
     for tally in totals.values():
-        if isinstance(shard, FormShard) and not tally.uncovered:
+        if not (shard.nodes or tally.uncovered):
             tally.failures = {part: _lean(witness) for part, witness in tally.failures.items()}
     return totals
 

@@ -11,7 +11,7 @@ from proofs_checks.checking.random_stage import check_random
 from proofs_checks.checking.tally import Tally
 from proofs_checks.checking.twin_stage import check_twins, twin_shards
 from proofs_checks.language.claim import Claim, IdentifiabilityClaim
-from proofs_checks.small_graphs.sizes import DEFAULT_NODES, form_shards, shards
+from proofs_checks.small_graphs.sizes import DEFAULT_NODES, shards
 
 EXAMPLES_A_PIECE = 50
 
@@ -54,7 +54,7 @@ def _exhaustive_work(
     # The claims of one model go together, because they share its answers and searches.
     groups = _grouped(checks, lambda check: (check.model, check.reads))
     for at, ((model, reads), claims) in enumerate(groups.items()):
-        for shard in form_shards(size) if forms else shards(size):
+        for shard in shards(size, forms):
             work = partial(check_shard, claims, model, reads, shard, seed, plain)
             yield f"{model.name} ({at}), {shard}", work
 

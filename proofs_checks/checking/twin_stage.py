@@ -21,7 +21,7 @@ from proofs_checks.language.claim import IdentifiabilityClaim
 from proofs_checks.small_graphs import MaskDAG, observed_dags
 from proofs_checks.small_graphs.form_classes import form_classes
 from proofs_checks.small_graphs.reads import DAG, FORM
-from proofs_checks.small_graphs.sizes import FormShard, Shard
+from proofs_checks.small_graphs.sizes import Shard
 
 
 class _Labelled(NamedTuple):
@@ -38,7 +38,7 @@ class _Labelled(NamedTuple):
         return MaskDAG(masks, len(self.order)).renumbered(self.order)
 
 
-def twin_shards(size: int, model: NoiseModel, forms: bool) -> Iterator[Shard | FormShard]:
+def twin_shards(size: int, model: NoiseModel, forms: bool) -> Iterator[Shard]:
     """A piece for each number of observed nodes, or of invisible pairs, if twins agree in that.
 
     Under a built-in monotone model they do: a pair's noise sets meet just when its residuals on all
@@ -48,14 +48,14 @@ def twin_shards(size: int, model: NoiseModel, forms: bool) -> Iterator[Shard | F
         return (Shard(size, observed) for observed in range(size, -1, -1))
     shows_pairs = model.monotone and model in MODELS.values()
     step = comb(size, 2) + 1 if shows_pairs and size > 3 else 1
-    return (FormShard(size, start, step) for start in range(step))
+    return (Shard(0, size, start, step) for start in range(step))
 
 
 def check_twins(
     claim: IdentifiabilityClaim,
     model: NoiseModel,
     reads: int,
-    shard: Shard | FormShard,
+    shard: Shard,
     plain: bool = False,
 ) -> dict[str, Tally]:
     """Group graphs by their answers, and compare each with the first of its group.
@@ -63,7 +63,7 @@ def check_twins(
     Forms come in classes, which are split until they settle all that the user's functions read.
     """
     twins = partial(_Twins, claim, model, shard.observed, plain)
-    if isinstance(shard, Shard):
+    if shard.nodes:
         return {claim.name: _among_graphs(twins(), shard, DAG if plain else reads)}
     known = reads | (FORM if plain else 0)
     while True:
@@ -90,7 +90,7 @@ def _among_graphs(twins: "_Twins", shard: Shard, reads: int) -> Tally:
     return tally
 
 
-def _among_forms(twins: "_Twins", shard: FormShard, reads: int) -> Tally:
+def _among_forms(twins: "_Twins", shard: Shard, reads: int) -> Tally:
     tally = Tally(parts={WHOLE: 0})
     classes = [
         each

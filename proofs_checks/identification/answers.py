@@ -13,7 +13,7 @@ from oracle import MODELS, NoiseModel
 from proofs_checks.logic.formulas import Formula, listed
 from proofs_checks.logic.monotony import same_rule
 from proofs_checks.logic.rule import read_rule
-from proofs_checks.small_graphs.questions import subsets
+from proofs_checks.small_graphs.questions import residuals
 
 # The models under which Proposition 1 and the named rules are proved.
 STUDIED = {name: MODELS[name] for name in ("location-scale", "additive")}
@@ -74,16 +74,17 @@ class Answers:
                 if (truth := self.separated(x, y, given)) != twin.d_separated(x, y, given):
                     yield ("separated", x, y, listed(*given)), truth
 
-    def _residuals(self, twin: LatentDAG) -> Iterator[Residual]:
+    def _residuals(self, twin: LatentDAG) -> list[Residual]:
         """All, but for a studied model. There a residual keeps the union of what it keeps with
         each of its missing parents left out alone.
         """
-        for name in self.dag.observed:
-            if self.model in STUDIED.values():
-                parents = self.dag.observed_parents(name) | twin.observed_parents(name)
-                yield from (self.without(name, each) for each in sorted({name, *parents}))
-            else:
-                yield from (Residual(name, given) for given in subsets(self._observed - {name}))
+        if self.model not in STUDIED.values():
+            return residuals(self.dag.observed)
+        return [
+            self.without(x, each)
+            for x in self.dag.observed
+            for each in sorted({x} | self.dag.observed_parents(x) | twin.observed_parents(x))
+        ]
 
 
 def query(one: Residual, other: Residual) -> Formula:

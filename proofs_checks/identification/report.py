@@ -8,7 +8,7 @@ import networkx as nx
 
 from lsnmuv.errors import InputError, check_choice
 from lsnmuv.graph import LatentDAG
-from proofs_checks.reports.verdict import graph_to_dict
+from proofs_checks.reports.records import as_json, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,7 +97,7 @@ class PairReport:
             "pair": list(self.pair),
             "identified": [vars(finding) for finding in self.findings],
             "open": [
-                {"edge": [each.cause, each.effect], "twin": each.twin and graph_to_dict(each.twin)}
+                {"edge": [each.cause, each.effect], "twin": plain(each.twin)}
                 for each in self.open_edges
             ],
         }
@@ -187,17 +187,14 @@ class Identification:
             "observed": list(self.dag.observed),
             "bow_free": self.dag.project().is_bow_free(),
             "estimable": self.dag.is_estimable(),
-            "model": self.model,
-            "separations": self.separations,
-            "named_rules": self.named_rules,
-            "complete": self.complete,
+            **as_json(self, "model", "separations", "named_rules", "complete"),
             "twin_scope": self.twin_scope._asdict(),
-            "pairs": [pair.to_dict() for pair in self.pairs],
+            "pairs": plain(self.pairs),
             "features": [
                 {**each._asdict(), "verdict": each.verdict, "twin": each.twin and places[each.twin]}
                 for each in self.features
             ],
-            "twins": list(map(graph_to_dict, self.twins)),
+            "twins": plain(self.twins),
             "warnings": list(self.caveats),
         }
 

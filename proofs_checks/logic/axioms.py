@@ -5,13 +5,14 @@ Such an oracle may keep a part of a block, so here a residual keeps noises and n
 
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable
-from itertools import combinations, product
+from itertools import combinations
 from typing import Any
 
 from proofs_checks.logic.finite import FiniteForms
 from proofs_checks.logic.formulas import Members, listed
-from proofs_checks.logic.meaning import Logic, Rule, Term, remembered, subsets
+from proofs_checks.logic.meaning import Logic, Rule, Term, remembered
 from proofs_checks.logic.unbounded import AllForms
+from proofs_checks.small_graphs.questions import subsets
 
 Noise = Any
 
@@ -152,19 +153,16 @@ class FiniteOracles(_Axiomatic, FiniteForms):
     def noises(self) -> list[tuple[str, ...]]:
         return [*combinations(self.variables, 1), *combinations(self.variables, 2)]
 
-    def residuals(self) -> list[tuple[str, tuple[str, ...]]]:
-        return [(i, M) for i, M in product(self.variables, subsets(self.variables)) if i not in M]
-
     @remembered
     def keeps(self, i: str, given: Members, noise: Noise) -> Term:
         entries = (
-            self.every([exact, self.relation(f"keeps {len(noise)}", i, *noise, *M)])
+            self.every([exact, self.relation(f"keeps {len(noise)}", i, *noise, *sorted(M))])
             for M, exact in self._cases(i, given)
         )
         return self.every([self._exists(noise), self.some(entries)])
 
     @remembered
-    def _cases(self, i: str, given: Members) -> list[tuple[tuple[str, ...], Term]]:
+    def _cases(self, i: str, given: Members) -> list[tuple[frozenset[str], Term]]:
         inside = {k: self.member(k, given) for k in self.variables if k != i}
         cases = [
             (M, self.every(term if k in M else self.no(term) for k, term in inside.items()))

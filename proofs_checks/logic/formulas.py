@@ -19,6 +19,7 @@ Members = tuple[Any, ...]  # a set
 TRUE: Formula = ("and",)
 FALSE: Formula = ("or",)
 ALL: Members = ("all",)
+_FRESH = -1  # the variable that a comparison of two sets binds
 
 
 def listed(*members: int | str) -> Members:
@@ -61,6 +62,10 @@ def _joined(join: str, formulas: Iterable[Formula], decisive: Formula) -> Formul
 
 def existence(variable: int, name: str, formula: Formula) -> Formula:
     return formula if formula == FALSE else ("exists", variable, name, formula)
+
+
+def inhabited(members: Members) -> Formula:
+    return FALSE if members == listed() else ("exists", _FRESH, "z", ("member", _FRESH, members))
 
 
 def substituted(formula: Any, values: Mapping[Any, Any]) -> Any:

@@ -6,12 +6,13 @@ blocks meet just when their nodes are the same or confounded.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
-from itertools import combinations, product
+from itertools import product
 from typing import Any, NamedTuple, TypeVar, cast
 
 from proofs_checks.logic.formulas import ALL, Formula, Members, at_most, listed, pieces, substituted
+from proofs_checks.small_graphs.questions import subsets
 
 Term = Any  # a truth value: a term of z3, its text, or a bit for each of many forms
 Condition = Callable[[str], Term]
@@ -300,8 +301,3 @@ class Logic(ABC):
                         if rest is not false:
                             row[end] = some([row[end], every([so_far, rest])])
         return walks
-
-
-def subsets(nodes: Iterable[str]) -> Iterator[tuple[str, ...]]:
-    pool = tuple(nodes)
-    return (each for size in range(len(pool) + 1) for each in combinations(pool, size))

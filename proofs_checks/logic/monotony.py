@@ -1,6 +1,6 @@
 """Whether more regressors never add a noise, as a model's `monotone` flag promises."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -10,15 +10,17 @@ from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Residual
 from oracle import NoiseModel
 from proofs_checks.logic.finite import FiniteForms, OutOfSteps
-from proofs_checks.logic.formulas import Formula, Members, listed
+from proofs_checks.logic.formulas import Members, inhabited, listed
 from proofs_checks.logic.many import ALL_FORMS_UP_TO, trial_graphs
-from proofs_checks.logic.meaning import Logic, Rule
+from proofs_checks.logic.meaning import Rule
 from proofs_checks.logic.rule import agrees, read_rule
 from proofs_checks.logic.solver import interruptible
-from proofs_checks.logic.unbounded import QUICK, THOROUGH, AllForms, obligation, rules_out
+from proofs_checks.logic.tactics import QUICK, THOROUGH, obligation, rules_out
+from proofs_checks.logic.unbounded import AllForms
 from proofs_checks.small_graphs.names import causal_names, renamed
 from proofs_checks.small_graphs.questions import residuals
 
+_NODE, _M, _N = "x0", ("unknown", "M"), ("unknown", "N")
 _STEPS = 200_000
 _MOST_SEARCHED = 6  # observed nodes
 
@@ -26,13 +28,16 @@ _MOST_SEARCHED = 6  # observed nodes
 def rule_of(model: NoiseModel) -> Rule | None:
     """The rule for `Logic`, with its flag checked. None if it does more than set operations."""
     proved, kept = check_monotone(model), read_rule(model)
-    return Rule(kept, model.monotone or proved, _is_proved(kept, _not_bare)) if kept else None
+    if kept is None:
+        return None
+    bare = _is_empty(_unlike(_on(kept, listed()), ("ancestors", listed(_NODE))))
+    return Rule(kept, model.monotone or proved, bare)
 
 
 def check_monotone(model: NoiseModel) -> bool:
     """Whether the rule is proved to be monotone. A flag that a graph refutes is an error."""
     kept = read_rule(model)
-    if kept and _is_proved(kept, _grows):
+    if kept and _is_empty(_added(kept)):
         return True
     if model.monotone and (fault := _fault(model, kept)):
         raise InputError(f"the model {model.name} is not monotone, so drop its flag: {fault}")
@@ -45,31 +50,28 @@ def same_rule(model: NoiseModel, known: NoiseModel) -> bool:
     kept, other = read_rule(model), read_rule(known)
     if kept == other or not (kept and other):
         return bool(kept and other)
-    unlike = "|", ("-", kept, other), ("-", other, kept)
-    return agrees(other, model.keeps) and _is_proved(unlike, _keeps_some)
+    return agrees(other, model.keeps) and _is_empty(_unlike(_on(kept, _M), _on(other, _M)))
 
 
-def _keeps_some(logic: Logic, i: str) -> Formula:
-    return "exists", 0, "k", ("member", 0, logic.kept(i, ("unknown", "M")))
+def _on(kept: Members, given: Members) -> Members:
+    return Rule(kept, False).of(_NODE, given)
 
 
-def _grows(logic: Logic, i: str) -> Formula:
-    fewer, more = ("unknown", "M"), ("|", ("unknown", "M"), ("unknown", "N"))
-    added = "-", logic.kept(i, more), logic.kept(i, fewer)
-    return "exists", 0, "k", ("member", 0, added)
+def _unlike(one: Members, other: Members) -> Members:
+    return "|", ("-", one, other), ("-", other, one)
 
 
-def _not_bare(logic: Logic, i: str) -> Formula:
-    kept, ancestors = logic.kept(i, listed()), ("ancestors", listed(i))
-    return "exists", 0, "k", ("member", 0, ("|", ("-", kept, ancestors), ("-", ancestors, kept)))
+def _added(kept: Members) -> Members:
+    """By further regressors."""
+    return "-", _on(kept, ("|", _M, _N)), _on(kept, _M)
 
 
 @lru_cache(maxsize=64)
 @interruptible()
-def _is_proved(kept: Members, fault: Callable[[Logic, str], Formula]) -> bool:
-    """That no form has the fault."""
-    logic = AllForms("i", Rule(kept, False))
-    goal = [logic.term(fault(logic, "i"))]
+def _is_empty(blocks: Members) -> bool:
+    """Whether that is proved of every form."""
+    logic = AllForms([_NODE], None)
+    goal = [logic.term(inhabited(blocks))]
     return any(
         rules_out(obligation(logic, goal, tactic), tactic.matching, _STEPS)
         for tactic in (*QUICK, *THOROUGH[:2])
@@ -91,8 +93,8 @@ def _fault(model: NoiseModel, kept: Members | None) -> str | None:
 def _suspects(kept: Members) -> Iterator[LatentDAG]:
     with suppress(OutOfSteps):
         for size in range(2, _MOST_SEARCHED + 1):
-            logic = FiniteForms(map(str, range(size)), Rule(kept, False))
-            if solution := logic.sparsest([logic.term(_grows(logic, "0"))], _STEPS):
+            logic = FiniteForms([f"x{at}" for at in range(size)], None)
+            if solution := logic.sparsest([logic.term(inhabited(_added(kept)))], _STEPS):
                 yield logic.form(solution).graph()
 
 

@@ -13,10 +13,10 @@ from typing import Any
 
 from lsnmuv.search import Residual
 from oracle import MODELS, NoiseModel
-from proofs_checks.logic.formulas import ALL, Members, listed
+from proofs_checks.logic.formulas import ALL, Members, inhabited, listed
 from proofs_checks.logic.many import trial_forms, trial_graphs
 from proofs_checks.logic.meaning import GIVEN, NODE, Rule
-from proofs_checks.logic.symbols import AnySet, Symbol, Variable, inhabited, members_of, tracing
+from proofs_checks.logic.symbols import AnySet, Symbol, Variable, members_of, tracing
 from proofs_checks.logic.tracing import Fork, Opaque, Tracer, Tree, obstacles
 
 # Observed nodes, and the number of forms where they are too many for all.

@@ -10,11 +10,9 @@ from types import FunctionType
 from typing import Any, NoReturn, Self
 
 from lsnmuv.search import Residual
-from proofs_checks.logic.formulas import FALSE, Formula, Members, listed
+from proofs_checks.logic.formulas import Members, inhabited, listed
 from proofs_checks.logic.reach import is_authored, reachable
 from proofs_checks.logic.tracing import Tracer
-
-_FRESH = -1  # the variable that a comparison of two sets binds
 
 
 class Symbol:
@@ -150,10 +148,6 @@ def _plainly_in(number: int, members: Members) -> bool | None:
     if members == listed() or (kind == "row" and parts[1] == number):
         return False
     return False if kind == "-" and _plainly_in(number, parts[1]) else None
-
-
-def inhabited(members: Members) -> Formula:
-    return FALSE if members == listed() else ("exists", _FRESH, "z", ("member", _FRESH, members))
 
 
 def number_of(tracer: Tracer, variable: object) -> int:

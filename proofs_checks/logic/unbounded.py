@@ -7,16 +7,15 @@ The converse fails: a model may be infinite, and so be no graph.
 import re
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from functools import lru_cache, partial
+from functools import partial
 from itertools import starmap
-from typing import Any, NamedTuple
-
-import z3
+from typing import Any
 
 from proofs_checks.logic import facts
 from proofs_checks.logic.formulas import Members, listed, pieces, substituted
 from proofs_checks.logic.meaning import Choice, Condition, End, Logic, Rule, Term
-from proofs_checks.logic.solver import check
+
+Fact = Callable[[Any], list[Term]]
 
 _SORTS = ("Observed", "Nodes", "Noise")
 
@@ -61,7 +60,7 @@ class AllForms(Logic):
         """For each outermost quantifier of the claim, an earliest witness, or a latest one."""
         return [facts.has_extreme(self, condition, latest) for condition in self._claimed]
 
-    def where_asked(self, fact: "Fact") -> list[Term]:
+    def where_asked(self, fact: Fact) -> list[Term]:
         """A fact of walks, for those alone that the claim asks about. It then needs few others."""
         near, asked = copy(self), list(dict.fromkeys(self._separations))
         near._separations = []
@@ -191,49 +190,3 @@ class FromLemmas(AllForms):
 
     def invisible(self, i: str, j: str) -> Term:
         return self.relation("invisible", i, j)
-
-
-Fact = Callable[[Any], list[Term]]
-
-
-class Tactic(NamedTuple):
-    """Some facts, and whether z3 may also instantiate them by matching on patterns.
-
-    With `from_lemmas`, the logic is `FromLemmas`.
-    """
-
-    facts: tuple[Fact, ...]
-    matching: bool = False
-    from_lemmas: bool = False
-
-
-# A fact that a proof does not need can send the solver astray, so the fewest are tried first.
-# The thorough ones bring in further variables, which matching would follow without end.
-QUICK = (Tactic((), matching=True), Tactic((facts.order,), matching=True), Tactic((facts.order,)))
-THOROUGH = tuple(
-    Tactic((facts.order, *more))
-    for more in (
-        [facts.own_last_steps],
-        [facts.last_step],
-        [facts.first_step],
-        [facts.sources_and_sinks],
-        [facts.last_step, partial(AllForms.induction, latest=False)],
-        [facts.first_step, partial(AllForms.induction, latest=True)],
-    )
-)
-
-
-def obligation(logic: AllForms, goal: Sequence[Term], tactic: Tactic) -> str:
-    """That the goal is true of some form, as SMT-LIB."""
-    terms = [*goal, *(term for fact in tactic.facts for term in fact(logic)), *logic.definitions()]
-    assertions = (f"(assert {term})" for term in terms)
-    return "\n".join(["(set-logic UF)", *logic.declarations, *assertions, "(check-sat)\n"])
-
-
-@lru_cache(maxsize=1024)  # a proof from lemmas is the same under each model
-def rules_out(text: str, matching: bool, steps: int) -> bool:
-    """Read afresh, the verdict depends on the text alone, and not on what was built before."""
-    solver = z3.Solver(ctx=z3.Context())
-    solver.set("smt.ematching", matching, "rlimit", steps)
-    solver.from_string(text)
-    return bool(check(solver) == z3.unsat)

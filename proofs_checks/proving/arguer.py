@@ -8,9 +8,9 @@ from proofs_checks.language.claim import Claim
 from proofs_checks.logic.axioms import AllOracles
 from proofs_checks.logic.formulas import Formula, substituted
 from proofs_checks.logic.meaning import Rule, Term
-from proofs_checks.logic.unbounded import AllForms, FromLemmas, Tactic, obligation, rules_out
+from proofs_checks.logic.tactics import Tactic, obligation, rules_out, tactics
+from proofs_checks.logic.unbounded import AllForms, FromLemmas
 from proofs_checks.proving.reading import Reading, read
-from proofs_checks.proving.tactics import tactics
 from proofs_checks.proving.theory import Theory
 
 Goals = Mapping[str, Formula]
@@ -115,7 +115,7 @@ class Arguer:
 
 def _in_general(logic: AllForms, lemma: Reading) -> Term:
     """That no instance of the lemma goes wrong."""
-    kinds = list(zip(lemma.symbols, lemma.range.kinds if lemma.range else (), strict=True))
+    kinds = list(lemma.kinds.items())
 
     def bound(nodes: tuple[str, ...], sets: dict[object, object]) -> Term:
         if len(nodes) + len(sets) == len(kinds):

@@ -12,13 +12,13 @@ from oracle.axioms import broken_axioms
 from proofs_checks.language.claim import Claim
 from proofs_checks.language.world import World
 from proofs_checks.logic.finite import FiniteForms, OutOfSteps
+from proofs_checks.logic.tactics import FROM_LEMMAS
 from proofs_checks.logic.tracing import Opaque, TooManyPaths
 from proofs_checks.proving.arguer import Arguer, Goals
 from proofs_checks.proving.examples import Example, find_example
 from proofs_checks.proving.proof import ProofPart
 from proofs_checks.proving.reading import Reading, read, read_on
 from proofs_checks.proving.symbolic_world import Stateful
-from proofs_checks.proving.tactics import FROM_LEMMAS
 from proofs_checks.proving.theory import MOST_WITH_ALL_SETS, Theory
 from proofs_checks.proving.trials import DIFFERS, compare, parts_met
 from proofs_checks.small_graphs.names import node_names

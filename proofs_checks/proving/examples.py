@@ -60,7 +60,7 @@ class Example(NamedTuple):
     def _pinned(self, claim: Claim, names: Mapping[str, str]) -> Claim:
         """Where the instances are too many to try, the one that SAT found."""
         reading, logic = self.reading, self.logic
-        if len(reading.symbols) <= len(reading.nodes):
+        if not (reading.sets or reading.relations):
             return claim
 
         def has(name: str, *nodes: str) -> bool:
@@ -93,7 +93,7 @@ def _unusual(logic: FiniteOracles) -> list[Term]:
     """For each residual, that it keeps other noises than under location-scale."""
     usual, found = rule_of(_USUAL), []
     assert usual
-    for i, given in logic.residuals():
+    for i, given in residuals(logic.variables):
         blocks = usual.of(i, listed(*given))
         found.append(
             logic.some(
@@ -124,13 +124,12 @@ def _oracle(
         shared = set.intersection(*(blocks[node] for node in noise))
         return shared.difference(*(blocks[node] for node in blocks if node not in noise))
 
-    def kept(i: str, given: tuple[str, ...]) -> frozenset[str]:
+    def kept(i: str, given: frozenset[str]) -> frozenset[str]:
         noises = [n for n in logic.noises() if holds(solution, logic.keeps(i, listed(*given), n))]
         return frozenset(names[node] for noise in noises for node in nodes_of(noise))
 
-    return table(
-        {Residual(names[i], map(names.__getitem__, M)): kept(i, M) for i, M in logic.residuals()}
-    )
+    asked = residuals(logic.variables)
+    return table({Residual(names[i], map(names.__getitem__, M)): kept(i, M) for i, M in asked})
 
 
 def unlike_usual(dag: LatentDAG, oracle: NoiseModel) -> dict[str, list[str]]:

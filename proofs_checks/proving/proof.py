@@ -1,15 +1,15 @@
 """What the prover found."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from textwrap import indent
 from typing import Any, Literal
 
-from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from oracle.axioms import AXIOMS
-from proofs_checks.reports.verdict import Counterexample, Status, graph_to_dict
+from proofs_checks.reports.records import Judgement, Judgements, as_json, plain
+from proofs_checks.reports.verdict import Counterexample, Status
 
 Outcome = Literal["proved", "refuted", "unknown"]
 
@@ -43,7 +43,7 @@ class ProofPart:
     formula: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "example": self.example and graph_to_dict(self.example)}
+        return as_json(self)
 
     def __str__(self) -> str:
         text = self.verdict + (
@@ -58,7 +58,7 @@ class ProofPart:
 
 
 @dataclass(frozen=True)
-class Proof:
+class Proof(Judgement):
     """The outcome for one claim. It is true only if the claim is proved.
 
     SAT found no counterexample of up to `searched_observed` observed nodes, with any number of
@@ -122,27 +122,8 @@ class Proof:
             sentences.append(f"No graph of up to {self.searched_nodes} nodes refutes it")
         return ". ".join(sentences)
 
-    def assert_holds(self) -> None:
-        """For a test suite: fail with the whole verdict unless the claim is proved."""
-        __tracebackhide__ = True
-        if not self:
-            raise AssertionError(str(self))
-
     def to_dict(self) -> dict[str, Any]:
-        fields = {key: value for key, value in vars(self).items() if key != "obligations"}
-        return {
-            **fields,
-            "aliases": list(self.aliases),
-            "rests_on": list(self.rests_on),
-            "parts": [part.to_dict() for part in self.parts],
-            "counterexample": self.counterexample and self.counterexample.to_dict(),
-            "steps": [step.to_dict() for step in self.steps],
-            "lemmas": [lemma.to_dict() for lemma in self.lemmas],
-            "summary": self.summary,
-        }
-
-    def __bool__(self) -> bool:
-        return self.verdict == "proved"
+        return as_json(self) | {"summary": self.summary}
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}", *(indent(str(part), "  ") for part in self.parts)]
@@ -154,11 +135,8 @@ class Proof:
         return "\n".join(lines)
 
 
-@dataclass(frozen=True)
-class Proofs:
-    """The verdicts of one run, by claim name or alias. It is true only if all are as expected."""
-
-    verdicts: tuple[Proof, ...]
+class Proofs(Judgements[Proof]):
+    """What `prove` found."""
 
     def to_dict(self) -> dict[str, Any]:
         used = {
@@ -166,23 +144,10 @@ class Proofs:
         }
         return {
             "format": 1,
-            "claims": [proof.to_dict() for proof in self],
+            "claims": plain(self.verdicts),
             "grounds": {name: text for name, text in GROUNDS.items() if name in used}
             | {lemma.name: lemma.statement for proof in self for lemma in proof.lemmas},
         }
-
-    def __getitem__(self, name: str) -> Proof:
-        known = {alias: proof for proof in self for alias in proof.aliases}
-        known.update({proof.name: proof for proof in self})
-        if name not in known:
-            raise InputError(f"the report has no claim {name!r}: choose from {', '.join(known)}")
-        return known[name]
-
-    def __iter__(self) -> Iterator[Proof]:
-        return iter(self.verdicts)
-
-    def __bool__(self) -> bool:
-        return all(proof.as_expected for proof in self)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self))

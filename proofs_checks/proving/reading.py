@@ -1,7 +1,7 @@
 """From a claim's function to formulas: run it down every path, and write down what each needs."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice, product
@@ -9,7 +9,7 @@ from typing import Any
 
 from proofs_checks.checking.tally import as_outcomes
 from proofs_checks.language.claim import Claim, PremiseFails, range_of
-from proofs_checks.language.sets import Range, State
+from proofs_checks.language.sets import Kind, Range, State
 from proofs_checks.language.world import h
 from proofs_checks.logic.formulas import Formula, disjunction, operations, substituted
 from proofs_checks.logic.readable import implication, readable
@@ -59,8 +59,16 @@ class Reading:
     nodes: tuple[str, ...]
     trees: tuple[Tree, ...]
     range: Range | None = None
-    symbols: tuple[str, ...] = ()
+    kinds: Mapping[str, Kind] = field(default_factory=dict)  # of the claim's symbols
     uses: set[object] = field(default_factory=set, compare=False)  # of the world, on any path
+
+    @property
+    def sets(self) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind == "set"]
+
+    @property
+    def relations(self) -> list[str]:
+        return [name for kind in self.kinds.values() if isinstance(kind, tuple) for name in kind]
 
     @cached_property
     def parts(self) -> list[str]:
@@ -93,19 +101,10 @@ class Reading:
     def readable(self, part: str) -> str:
         """What the part says, on the paths that can be followed."""
         assert self.range, "only a reading for every size is one formula"
-        kinds = dict(zip(self.symbols, self.range.kinds, strict=True))
-        variables = [name for name, kind in kinds.items() if kind == "variable"]
-        sets = [name for name, kind in kinds.items() if kind == "set"]
-        relations = [name for kind in kinds.values() if isinstance(kind, tuple) for name in kind]
-        scope = [
-            f"{noun}{', '.join(names)}"
-            for noun, names in (
-                ("distinct " * bool(variables[1:]), variables),
-                ("sets ", sets),
-                ("relations ", relations),
-            )
-            if names
-        ]
+        variables = [name for name, kind in self.kinds.items() if kind == "variable"]
+        nouns = "distinct " * bool(variables[1:]), "sets ", "relations "
+        groups = zip(nouns, (variables, self.sets, self.relations), strict=True)
+        scope = [noun + ", ".join(names) for noun, names in groups if names]
 
         def where(value: Callable[[bool | None], bool | None]) -> Formula:
             def of_end(end: Tree) -> bool | None:
@@ -130,12 +129,13 @@ def read(claim: Claim, no_oracle: str | None) -> Reading:
     count = over.kinds.count("variable")
     # A range may fill parameters that have a default, or *arguments, and so have no symbol.
     symbols = (*claim.symbols, *(f"_{at}" for at in range(len(claim.symbols), len(over.kinds))))
+    kinds = dict(zip(symbols, over.kinds, strict=False))
     with without_memory(claim.check), tracing(claim.check, also=[h]) as tracer:
         uses: set[object] = set()
         world = Watched(SymbolicWorld(tracer, no_oracle, count), uses)
 
         def others() -> Iterator[object]:
-            for name, kind in zip(symbols, over.kinds, strict=False):
+            for name, kind in kinds.items():
                 if kind == "set":
                     yield AnySet(tracer, ("unknown", name))
                 elif kind != "variable":
@@ -144,7 +144,7 @@ def read(claim: Claim, no_oracle: str | None) -> Reading:
         variables = [Variable(tracer, number) for number in range(count)]
         tree = tracer.tree(lambda: parts_of(claim, world, over.arranged(variables, others())))
     nodes = tuple(f"x{number}" for number in range(count))
-    return Reading(nodes, (tree,), over, symbols[: len(over.kinds)], uses)
+    return Reading(nodes, (tree,), over, kinds, uses)
 
 
 def read_on(claim: Claim, no_oracle: str | None, nodes: Sequence[str]) -> Reading:

@@ -57,19 +57,10 @@ class Instance(NamedTuple):
         has: Callable[..., bool],
     ) -> "Instance":
         """`has(name, k)` says whether k is in a set, and `has(name, i, k)` whether in a row."""
-        kinds = dict(
-            zip(reading.symbols, reading.range.kinds if reading.range else (), strict=True)
-        )
-        sets = [name for name, kind in kinds.items() if kind == "set"]
-        relations = [name for kind in kinds.values() if isinstance(kind, tuple) for name in kind]
-        return cls(
-            variables,
-            {name: [k for k in nodes if has(name, k)] for name in sets},
-            {
-                name: [each for each in permutations(nodes, 2) if has(name, *each)]
-                for name in relations
-            },
-        )
+        pairs = list(permutations(nodes, 2))
+        sets = {name: [k for k in nodes if has(name, k)] for name in reading.sets}
+        rows = {name: [each for each in pairs if has(name, *each)] for name in reading.relations}
+        return cls(variables, sets, rows)
 
     def filled(self, formula: Formula) -> Any:
         values: dict[object, object] = dict(enumerate(self.variables))
@@ -91,7 +82,7 @@ class Instance(NamedTuple):
             frozenset(map(names.__getitem__, self.sets[name]))
             if kind == "set"
             else State({each: relation(each) for each in kind})
-            for name, kind in zip(reading.symbols, reading.range.kinds, strict=True)
+            for name, kind in reading.kinds.items()
             if kind != "variable"
         ]
         values = reading.range.arranged(map(names.__getitem__, self.variables), others)
@@ -111,7 +102,7 @@ def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None
         logic = trial_forms(size, count, rule)
         instances = list(_instances(reading, logic.variables, draws, random))
         # Where the instances are only a sample, they share the work.
-        shares = len(instances) if count or len(reading.symbols) > len(reading.nodes) else 1
+        shares = len(instances) if count or reading.sets or reading.relations else 1
         orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
         for at, naming in enumerate(namings(claim.check, size)):
             names = dict(zip(logic.variables, naming, strict=True))
@@ -149,7 +140,7 @@ def _instances(
     arrangements = [random.sample(nodes, count) for _ in range(most)]
     if len(nodes) <= ALL_FORMS_UP_TO:
         arrangements = list(map(list, permutations(nodes, count)))
-        arrangements *= most // len(arrangements) if len(reading.symbols) > count else 1
+        arrangements *= most // len(arrangements) if reading.sets or reading.relations else 1
     for at, variables in enumerate(arrangements):
         share = (at + 0.5) / len(arrangements)  # of the nodes that are in each set
         yield Instance.chosen(reading, variables, nodes, lambda *_, p=share: random.random() < p)

@@ -1,13 +1,13 @@
 """What a check found: verdicts, their scope, and counterexamples."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer
+from proofs_checks.reports.records import Judgement, Judgements, as_json, plain
 from proofs_checks.reports.scope import Scope as Scope
 
 Status = Literal["holds", "refuted", "vacuous"]
@@ -62,7 +62,7 @@ class Counterexample:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        document = _fields(self)
+        document = as_json(self)
         return {**document.pop("dag"), **document}
 
     def __str__(self) -> str:
@@ -84,7 +84,7 @@ class Part:
     counterexample: Counterexample | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return _fields(self)
+        return as_json(self)
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class QueryCounts:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Judgement):
     """The outcome for one claim. It is true only if the claim holds.
 
     `graphs` and `premise_held` count the enumerated graphs and forms; `scope` counts the random
@@ -183,17 +183,8 @@ class Verdict:
         spared = f"none of the {tried}" if scope.observed else tried.replace("graphs", "no graph")
         return f"refuted by a random graph, shrunk to {size} nodes; {spared} refutes it"
 
-    def assert_holds(self) -> None:
-        """For a test suite: fail with the whole verdict unless the claim holds."""
-        __tracebackhide__ = True
-        if not self:
-            raise AssertionError(str(self))
-
     def to_dict(self) -> dict[str, Any]:
-        return _fields(self) | {"summary": self.summary, "warnings": list(self.warnings)}
-
-    def __bool__(self) -> bool:
-        return self.verdict == "holds"
+        return as_json(self) | as_json(self, "summary", "warnings")
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}"]
@@ -219,51 +210,13 @@ class Assumption:
 
 
 @dataclass(frozen=True)
-class Report:
-    """The verdicts of one run, by claim name or alias. It is true only if all are as expected."""
+class Report(Judgements[Verdict]):
+    """What `verify` found."""
 
-    verdicts: tuple[Verdict, ...]
     assumed: tuple[Assumption, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": 1, "claims": _plain(self.verdicts), "assumed": _plain(self.assumed)}
-
-    def __getitem__(self, name: str) -> Verdict:
-        for verdict in self.verdicts:
-            if name in (verdict.name, *verdict.aliases):
-                return verdict
-        names = ", ".join(verdict.name for verdict in self.verdicts)
-        raise InputError(f"the report has no claim {name!r}: choose from {names}")
-
-    def __iter__(self) -> Iterator[Verdict]:
-        return iter(self.verdicts)
-
-    def __bool__(self) -> bool:
-        return all(verdict.as_expected for verdict in self.verdicts)
+        return {"format": 1, "claims": plain(self.verdicts), "assumed": plain(self.assumed)}
 
     def __str__(self) -> str:
         return "\n".join(f"{each}\n  {each.expectation}".rstrip() for each in self.verdicts)
-
-
-def _fields(record: Any) -> dict[str, Any]:
-    return {each.name: _plain(getattr(record, each.name)) for each in fields(record)}
-
-
-def _plain(value: Any) -> Any:
-    """As JSON values."""
-    if isinstance(value, LatentDAG):
-        return graph_to_dict(value)
-    if is_dataclass(value):
-        return getattr(type(value), "to_dict", _fields)(value)
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    return list(map(_plain, value)) if isinstance(value, tuple | list) else value
-
-
-def graph_to_dict(dag: LatentDAG) -> dict[str, Any]:
-    return {
-        "edges": sorted(map(list, dag.edges)),
-        "hidden": sorted(dag.hidden),
-        "observed": list(dag.observed),
-        "dagitty": to_dagitty(dag),
-    }

@@ -14,13 +14,13 @@ def subsets(names: Iterable[str], least: int = 0) -> Iterator[frozenset[str]]:
     return map(frozenset, chain.from_iterable(combinations(ordered, size) for size in sizes))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def residuals(names: tuple[str, ...]) -> list[Residual]:
     """Each variable on each set of others."""
     return [Residual(name, given) for name in names for given in subsets({*names} - {name})]
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=16)
 def separations(names: tuple[str, ...]) -> list[tuple[str, str, frozenset[str]]]:
     """Each pair with each set of others."""
     pairs = combinations(names, 2)

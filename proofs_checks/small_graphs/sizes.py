@@ -17,13 +17,15 @@ EVERY_ORDER_UP_TO_OBSERVED = 4
 EACH_FORM_UP_TO_OBSERVED = 4
 
 # Pieces for each number of nodes and of observed nodes. Any number gives the same verdicts.
-_SHARDS = {(5, 4): 6, (5, 5): 10, (6, 4): 4, (6, 5): 24, (6, 6): 16}
+_SHARDS = {(0, 4): 8, (0, 5): 151, (5, 4): 6, (5, 5): 10, (6, 4): 4, (6, 5): 24, (6, 6): 16}
 _SHARDS |= {(7, 2): 2, (7, 3): 6, (7, 4): 31, (7, 5): 60, (7, 6): 200, (7, 7): 120}
-_FORM_SHARDS = {4: 8, 5: 151}
 
 
 class Shard(NamedTuple):
-    """Of the DAGs on `observed` nodes, every `step`-th from `start`, completed to `nodes` nodes."""
+    """Of the DAGs on `observed` nodes, every `step`-th from `start`, completed to `nodes` nodes.
+
+    With `nodes` 0, they are completed to forms.
+    """
 
     nodes: int
     observed: int
@@ -31,29 +33,14 @@ class Shard(NamedTuple):
     step: int = 1
 
     def __str__(self) -> str:
-        return f"{self.nodes} nodes, {self.observed} observed, {self.start + 1} of {self.step}"
+        size = f"{self.nodes} nodes," if self.nodes else "forms of"
+        return f"{size} {self.observed} observed, {self.start + 1} of {self.step}"
 
 
-def shards(nodes: int) -> Iterator[Shard]:
-    for observed in range(nodes, -1, -1):
-        step = _SHARDS.get((nodes, observed), 1)
-        yield from (Shard(nodes, observed, start, step) for start in range(step))
-
-
-class FormShard(NamedTuple):
-    """The forms whose direct edges are every `step`-th DAG on `observed` nodes, from `start`."""
-
-    observed: int
-    start: int = 0
-    step: int = 1
-
-    def __str__(self) -> str:
-        return f"forms of {self.observed} observed, {self.start + 1} of {self.step}"
-
-
-def form_shards(observed: int) -> Iterator[FormShard]:
-    step = _FORM_SHARDS.get(observed, 1)
-    return (FormShard(observed, start, step) for start in range(step))
+def shards(size: int, forms: bool) -> Iterator[Shard]:
+    for sizes in [(0, size)] if forms else [(size, observed) for observed in range(size, -1, -1)]:
+        step = _SHARDS.get(sizes, 1)
+        yield from (Shard(*sizes, start, step) for start in range(step))
 
 
 def check_scope(nodes: int | None, observed: int | None) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from lsnmuv.graph import LatentDAG
 from oracle import NoiseModel
 from proofs_checks.identification.exploration.vocabulary import IMPORTS
 from proofs_checks.language.claim import Claim
-from proofs_checks.reports.verdict import graph_to_dict
+from proofs_checks.reports.records import as_json
 
 _HEADING = '"""Rules found by `lsnmuv explore`'
 
@@ -39,12 +39,7 @@ class FoundRule(Claim):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("name", "statement", "verdict", "reason", "new", "gives", "code")
-        return {
-            **{key: getattr(self, key) for key in keys},
-            "aliases": list(self.aliases),
-            "rests_on": list(self.rests_on),
-            "needed_in": graph_to_dict(self.needed_in),
-        }
+        return as_json(self, *keys, "aliases", "rests_on", "needed_in")
 
 
 class Coverage(NamedTuple):
@@ -63,7 +58,7 @@ class Coverage(NamedTuple):
     left: LatentDAG | None
 
     def to_dict(self) -> dict[str, Any]:
-        return {**self._asdict(), "left": self.left and graph_to_dict(self.left)}
+        return as_json(self, *self._fields)
 
 
 @dataclass(frozen=True)
@@ -94,14 +89,8 @@ class Exploration:
         return self.rules[at]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            **{key: getattr(self, key) for key in ("observed", "model", "separations", "classes")},
-            "rules": [rule.to_dict() for rule in self.rules],
-            "known": {name: list(rules) for name, rules in self.known.items()},
-            "coverage": [each.to_dict() for each in self.coverage],
-            "refuted": list(self.refuted),
-        }
+        scope = as_json(self, "observed", "model", "separations", "classes")
+        return {"format": 1, **scope, **as_json(self, "rules", "known", "coverage", "refuted")}
 
     def write_claims(self, path: str | os.PathLike[str]) -> None:
         """Save the rules for `--file`. It loads your own feature, class or model from its file."""

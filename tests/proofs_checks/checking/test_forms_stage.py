@@ -18,7 +18,7 @@ from proofs_checks import (
 from proofs_checks.checking.check import Check
 from proofs_checks.checking.examiner import Examiner
 from proofs_checks.checking.exhaustive_stage import check_shard
-from proofs_checks.small_graphs.sizes import FormShard
+from proofs_checks.small_graphs.sizes import Shard
 
 FORMS_UP_TO_THREE = 1 + 1 + 14 + 2_312  # from no observed node on
 
@@ -133,7 +133,7 @@ def test_a_claim_that_reads_the_form_itself_is_covered_up_to_four_observed_nodes
     reads = claim("Reads the form.")(lambda world, x, y: world.confounded(x, y) or True)
     model = MODELS["additive"]
     counted = Check(reads, model, nodes=0, observed=5, reads=0)
-    tallies = check_shard([Examiner(reads)], model, 0, FormShard(5, 301, 302), 0)
+    tallies = check_shard([Examiner(reads)], model, 0, Shard(0, 5, 301, 302), 0)
     counted.add("forms", 5, tallies[reads.name])
     assert (counted.observed, counted.forms.graphs) == (4, 0)
 

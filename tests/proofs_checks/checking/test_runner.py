@@ -90,7 +90,7 @@ def test_the_scope_speaks_of_orders_only_where_they_matter():
 
 
 def test_built_in_claims_take_every_order_on_five_nodes_on_request(monkeypatch):
-    monkeypatch.setattr("proofs_checks.checking.plan.shards", lambda size: [Shard(5, 5, 40, 302)])
+    monkeypatch.setattr("proofs_checks.checking.plan.shards", lambda *_: [Shard(5, 5, 40, 302)])
     orders, reorder = set(), World.reorder
 
     def noted(world, order, seed):
