@@ -3,14 +3,8 @@
 import cvc5
 import z3
 
-# Left to itself, cvc5 moves quantifiers about, and then misses the instances that it needs.
-CVC5_OPTIONS = {
-    "enum-inst": "true",
-    "mbqi": "true",
-    "prenex-quant": "none",
-    "miniscope-quant": "off",
-    "rlimit-per": "3000000",
-}
+# Matching alone misses instances that the proofs need.
+CVC5_OPTIONS = {"enum-inst": "true", "rlimit-per": "3000000"}
 
 
 def cvc5_says(file):

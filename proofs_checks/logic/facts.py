@@ -133,7 +133,7 @@ def directed_walks(logic: Logic) -> list[Term]:
 
 
 def treks(logic: Logic) -> list[Term]:
-    """A walk is a trek, as far as its first collider. Given nothing, a trek is a walk."""
+    """A walk is a trek, as far as its first collider."""
 
     def is_trek(x: str, y: str) -> Term:
         return logic.meet(("ancestors", listed(x)), ("ancestors", listed(y)))
@@ -146,13 +146,32 @@ def treks(logic: Logic) -> list[Term]:
         ways = [is_trek(start[0], end[0]), logic.among(given, collider)]
         return logic.implies(logic.walk(start, end, given), logic.some(ways))
 
-    def converse(x: str, y: str, given: Members) -> Term:
-        excuses = [logic.same(x, y), logic.among(given, lambda _: logic.true)]
-        return logic.some(
-            [*excuses, logic.no(logic.every([is_trek(x, y), logic.separated(x, y, given)]))]
-        )
+    return [_for_walks(logic, fact)]
 
-    return [_for_walks(logic, fact), logic.for_walks(converse)]
+
+def open_treks(logic: Logic) -> list[Term]:
+    """Two directed paths from one top are a walk, unless one of them meets the set."""
+
+    def fact(x: str, y: str, given: Members) -> Term:
+        def meets(top: str, end: str) -> Term:
+            return logic.among(
+                given, lambda z: logic.every([logic.reaches(top, z), logic.reaches(z, end)])
+            )
+
+        def from_tops(a: str, b: str) -> Term:
+            top = logic.some([logic.same(a, b), logic.confounded(a, b)])
+            trek = logic.every([top, logic.reaches(a, x), logic.reaches(b, y)])
+            ways = [
+                logic.same(x, y),
+                meets(a, x),
+                meets(b, y),
+                logic.no(logic.separated(x, y, given)),
+            ]
+            return logic.implies(trek, logic.some(ways))
+
+        return logic.for_pairs(from_tops)
+
+    return [logic.for_walks(fact)]
 
 
 def first_link(logic: Logic) -> list[Term]:

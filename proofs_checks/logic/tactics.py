@@ -47,13 +47,15 @@ def _asked(fact: Fact) -> Fact:
 _WALKS: tuple[Fact, ...] = (facts.order, facts.walks)
 _DIRECTED = (*_WALKS, facts.directed_walks)
 _QUICK_WALKS = (
-    Tactic((facts.order, _asked(facts.treks)), matching=True),
+    Tactic((facts.order, _asked(facts.treks), _asked(facts.open_treks)), matching=True),
     Tactic((*_DIRECTED, _asked(facts.first_difference)), matching=True),
     Tactic((*_WALKS, _asked(partial(facts.first_difference, sets=2)))),
 )
 _THOROUGH_WALKS = (
     Tactic((*_DIRECTED, _asked(facts.first_link)), matching=True),
     Tactic((*_DIRECTED, _asked(facts.treks)), matching=True),
+    Tactic((*_DIRECTED, facts.open_treks), matching=True),
+    Tactic((*_DIRECTED, facts.open_treks, _asked(facts.treks)), matching=True),
     Tactic((*_DIRECTED, facts.treks)),
     Tactic((*_DIRECTED, facts.first_difference)),
     Tactic((*_DIRECTED, facts.treks, facts.first_link, facts.last_step)),

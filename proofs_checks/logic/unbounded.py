@@ -34,6 +34,7 @@ class AllForms(Logic):
         self.declarations = dict.fromkeys(f"(declare-sort {sort} 0)" for sort in _SORTS)
         self._sorts: dict[str, str] = {}  # of the terms that are no truth values
         self._depth = 0
+        self._names_noise_sets = False
         self._claimed: list[Condition] = []
         self._separations: list[tuple[str, str, Members]] = []
         self._named: dict[Members, str] = {}
@@ -43,15 +44,25 @@ class AllForms(Logic):
 
     def definitions(self) -> list[Term]:
         """What needs no path. Ask for it last, since it defines each set that was named."""
+
+        def noise_set(k: str, i: str) -> Term:
+            return self.iff(self.in_noise_set(k, i), Logic.in_noise_set(self, k, i))
+
         return [
             *([self.operation("distinct", self.variables)] if self.variables[1:] else []),
             self.forall(lambda x: self.no(self.some([self.step(x, x), self.confounded(x, x)]))),
             self.for_pairs(lambda x, y: self.implies(self.confounded(x, y), self.confounded(y, x))),
+            *([self.for_pairs(noise_set)] if self._names_noise_sets else []),
             *self._comprehensions,
         ]
 
     def operation(self, name: str, terms: Sequence[str]) -> str:
         return f"({name} {' '.join(terms)})" if terms else name
+
+    def either(self, condition: Term, yes: Term, no: Term) -> Term:
+        if condition is self.true or condition is self.false:
+            return yes if condition is self.true else no
+        return self.operation("ite", (condition, yes, no))
 
     def iff(self, one: Term, other: Term) -> Term:
         return self.operation("=", (one, other))
@@ -75,6 +86,11 @@ class AllForms(Logic):
         if not self._depth:
             self._separations += [(x, y, given), (y, x, given)]
         return super().separated(x, y, given)
+
+    def in_noise_set(self, k: str, i: str) -> Term:
+        """By name, since a solver does not see that copies of a quantified term are one."""
+        self._names_noise_sets = True
+        return self.relation("block in noise set", k, i)
 
     def claimed_to_exist(self, condition: Condition) -> Term:
         if not self._depth:
@@ -165,8 +181,12 @@ class AllForms(Logic):
         return body if body is vacuous else self._bound(quantifier, [name], body)
 
     def _bound(self, quantifier: str, names: Sequence[str], body: Term) -> Term:
-        sorted_names = " ".join(f"({name} {self._sorts[name]})" for name in names)
-        return self.operation(quantifier, (f"({sorted_names})", body))
+        """Quantifiers in a row become one, so that a solver can match all variables at once."""
+        start = f"({quantifier} ("
+        own = " ".join(f"({name} {self._sorts[name]})" for name in names)
+        if body.startswith(start):
+            return f"{start}{own} {body.removeprefix(start)}"
+        return f"{start}{own}) {body})"
 
 
 class FromLemmas(AllForms):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations, starmap
 from typing import NamedTuple
 
 from proofs_checks.language.claim import Claim
@@ -120,12 +121,11 @@ def _in_general(logic: AllForms, lemma: Reading) -> Term:
     def bound(nodes: tuple[str, ...], sets: dict[object, object]) -> Term:
         if len(nodes) + len(sets) == len(kinds):
             values: dict[object, object] = {**dict(enumerate(nodes)), **sets}
-            return logic.no(logic.term(substituted(lemma.goes_wrong(), values)))
+            holds = logic.no(logic.term(substituted(lemma.goes_wrong(), values)))
+            return logic.some([*starmap(logic.same, combinations(nodes, 2)), holds])
         name, kind = kinds[len(nodes) + len(sets)]
         if kind == "set":
             return logic.for_sets(lambda Z: bound(nodes, {**sets, ("unknown", name): Z}))
-        return logic.forall(
-            lambda x: logic.some([*(logic.same(x, y) for y in nodes), bound((*nodes, x), sets)])
-        )
+        return logic.forall(lambda x: bound((*nodes, x), sets))
 
     return bound((), {})

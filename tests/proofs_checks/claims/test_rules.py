@@ -8,6 +8,7 @@ from oracle import MODELS
 from proofs_checks import World, prove, verify
 from proofs_checks.claims.subsets import invisible_without
 from proofs_checks.logic.many import ManyForms
+from tests.solvers import unconfirmed
 
 
 @pytest.mark.parametrize(
@@ -23,8 +24,9 @@ from proofs_checks.logic.many import ManyForms
         "subset-patterns-additive",
     ],
 )
-def test_a_rule_is_proved(name):
-    prove(name)[name].assert_holds()
+def test_a_rule_is_proved(name, tmp_path):
+    prove(name, smt=tmp_path)[name].assert_holds()
+    assert not unconfirmed(tmp_path)
 
 
 def test_stage_3_leaves_out_the_rule_that_additive_noise_breaks():

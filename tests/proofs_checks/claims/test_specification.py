@@ -14,9 +14,10 @@ from tests.solvers import unconfirmed
 
 
 def test_theorems_2_and_3_are_proved(tmp_path):
-    report = prove(["theorem-2", "sound-complete-additive", "theorem-3"], smt=tmp_path)
+    names = ["theorem-2", "sound-complete-additive", "theorem-3", "property-s", "property-q"]
+    report = prove(names, smt=tmp_path)
     assert not unconfirmed(tmp_path)
-    assert [proof.verdict for proof in report] == ["proved"] * 3
+    assert [proof.verdict for proof in report] == ["proved"] * len(names)
     proof = report["theorem-2"]
     assert len(proof.steps) == 9
     assert all(part.example for step in proof.steps for part in step.parts)

@@ -107,7 +107,7 @@ def test_a_cycle_is_no_form():
 
 
 FACTS = ["order", "last_step", "own_last_steps", "first_step", "sources_and_sinks", "walks"]
-FACTS += ["directed_walks", "treks", "first_link", "first_difference"]
+FACTS += ["directed_walks", "treks", "open_treks", "first_link", "first_difference"]
 
 
 @pytest.mark.parametrize("fact", FACTS)

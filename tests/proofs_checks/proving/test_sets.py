@@ -38,6 +38,12 @@ def local_markov(world, x, y, Z):
     return world.separated(x, y, Z)
 
 
+def common_ancestor(world, x, y, k, Z):
+    premise(not {x, y} & Z and world.separated(x, y, Z))
+    premise(world.ancestor(k, x) and world.ancestor(k, y))
+    return world.exists(lambda z: z in Z and (z == k or world.ancestor(k, z)))
+
+
 def given_one(law):
     return lambda world, x, y, w, z: law(world, x, y, w, {z})
 
@@ -70,7 +76,7 @@ def operators(world, x, S, T):
 
 LAWS = (contraction, intersection, weak_union, weak_transitivity)
 TRUE = [
-    *(claim("...", sets="Z")(law) for law in (*LAWS, local_markov)),
+    *(claim("...", sets="Z")(law) for law in (*LAWS, local_markov, common_ancestor)),
     *(claim("...", name=f"{law.__name__}-given-one")(given_one(law)) for law in LAWS),
     *map(claim("..."), (premise_in_a_quantifier, cached_helper, all_but_one)),
     claim("...", sets=["S", "T"])(operators),
