@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import count, islice, permutations
 
-from proofs_checks.logic.reach import reachable
+from proofs_checks.logic.reach import texts_of
 from proofs_checks.small_graphs.names import node_names
 
 Naming = tuple[str, ...]
@@ -41,7 +41,7 @@ def _by_hash(usual: Naming) -> list[Naming]:
 
 def _by_spelling(function: object, usual: Naming) -> Iterator[Naming]:
     """The function's own texts, and their letters, and each with a number after it."""
-    texts = sorted({each for each in reachable(function) if type(each) is str and each})
+    texts = texts_of(function)
     words = [text for text in texts if " " not in text]
     more = [*(letter for word in words for letter in word), *(f"{word}1" for word in words)]
     spellings = iter(dict.fromkeys([*texts, *more]))

@@ -50,7 +50,9 @@ def same_rule(model: NoiseModel, known: NoiseModel) -> bool:
     kept, other = read_rule(model), read_rule(known)
     if kept == other or not (kept and other):
         return bool(kept and other)
-    return agrees(other, model.keeps) and _is_empty(_unlike(_on(kept, _M), _on(other, _M)))
+    # After the trials it is likely, and so worth more steps.
+    unlike = _unlike(_on(kept, _M), _on(other, _M))
+    return agrees(other, model.keeps) and _is_empty(unlike, 10 * _STEPS)
 
 
 def _on(kept: Members, given: Members) -> Members:
@@ -68,13 +70,13 @@ def _added(kept: Members) -> Members:
 
 @lru_cache(maxsize=64)
 @interruptible()
-def _is_empty(blocks: Members) -> bool:
+def _is_empty(blocks: Members, steps: int = _STEPS) -> bool:
     """Whether that is proved of every form."""
     logic = AllForms([_NODE], None)
     goal = [logic.term(inhabited(blocks))]
     return any(
-        rules_out(obligation(logic, goal, tactic), tactic.matching, _STEPS)
-        for tactic in (*QUICK, *THOROUGH[:2])
+        rules_out(obligation(logic, goal, tactic), tactic.matching, steps)
+        for tactic in (*QUICK, *THOROUGH[:3])
     )
 
 

@@ -6,7 +6,7 @@ it may join with `|`, and compare: what two of them have in common is no union o
 """
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 from random import Random
 from typing import Any
@@ -16,6 +16,7 @@ from oracle import MODELS, NoiseModel
 from proofs_checks.logic.formulas import ALL, Members, inhabited, listed
 from proofs_checks.logic.many import trial_forms, trial_graphs
 from proofs_checks.logic.meaning import GIVEN, NODE, Rule
+from proofs_checks.logic.reach import texts_of
 from proofs_checks.logic.symbols import AnySet, Symbol, Variable, members_of, tracing
 from proofs_checks.logic.tracing import Fork, Opaque, Tracer, Tree, obstacles
 
@@ -33,7 +34,11 @@ def read_rule(model: NoiseModel) -> Members | None:
 def _read(keeps: Callable[..., Any], code: object) -> Members | None:
     try:
         with tracing(keeps) as tracer:
-            tree = tracer.tree(lambda: _Graph(tracer)._kept_by(keeps))
+            tree = tracer.tree(partial(_kept_by, keeps, tracer, Variable(tracer, NODE)))
+            # A rule may single out a variable, as in `node in ADDITIVE`.
+            others = [_Named(tracer, text) for text in texts_of((keeps, tracer.texts))]
+            if any(tracer.tree(partial(_kept_by, keeps, tracer, x)) != tree for x in others):
+                return None
     except Opaque:
         return None
     if obstacles(tree):
@@ -68,6 +73,17 @@ def _agrees(kept: Members, keeps: Callable[..., Any], size: int, count: int) -> 
                     if set(keeps(dag, Residual(node, given))) != set().union(*blocks):
                         return False
     return True
+
+
+class _Named(Variable):
+    """It hashes as this name, so a table that holds the name compares the two, which it refuses."""
+
+    def __init__(self, tracer: Tracer, name: str) -> None:
+        super().__init__(tracer, NODE)
+        self._name = name
+
+    def __hash__(self) -> int:
+        return hash(self._name)
 
 
 class _Each(Symbol):
@@ -166,9 +182,10 @@ class _Graph(Symbol):
             members = "|", members, more
         return _Noises(self._tracer, ("ancestors", members))
 
-    def _kept_by(self, keeps: Callable[..., Any]) -> Members:
-        residual = tuple.__new__(Residual, (Variable(self._tracer, NODE), _Nodes(self, GIVEN)))
-        kept = keeps(self, residual)
-        if self._unpacked or not isinstance(kept, _Noises):
-            self._refuse()
-        return kept._members
+
+def _kept_by(keeps: Callable[..., Any], tracer: Tracer, node: Variable) -> Members:
+    graph = _Graph(tracer)
+    kept = keeps(graph, tuple.__new__(Residual, (node, _Nodes(graph, GIVEN))))
+    if graph._unpacked or not isinstance(kept, _Noises):
+        graph._refuse()
+    return kept._members

@@ -4,6 +4,8 @@ All variables have one hash, so Python's own sets and dicts compare them with `=
 Whatever a symbol cannot imitate ends the path as `Unsure`.
 """
 
+import gc
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FunctionType
@@ -11,7 +13,7 @@ from typing import Any, NoReturn, Self
 
 from lsnmuv.search import Residual
 from proofs_checks.logic.formulas import Members, inhabited, listed
-from proofs_checks.logic.reach import is_authored, reachable
+from proofs_checks.logic.reach import is_authored, keys_at_hand, reachable
 from proofs_checks.logic.tracing import Tracer
 
 
@@ -55,6 +57,7 @@ class Variable(Symbol):
         return self is other
 
     def __hash__(self) -> int:
+        self._tracer.texts.update(keys_at_hand(sys._getframe(1)))
         return 0
 
     def __bool__(self) -> bool:
@@ -182,13 +185,17 @@ def tracing(function: object, also: Iterable[Any] = ()) -> Iterator[Tracer]:
     functions = [each for each in found if type(each) is FunctionType and is_authored(each)]
     spaces = [each.__globals__ for each in (*functions, *also, Residual.__new__)]
     caches = [each for each in found if hasattr(type(each), "cache_clear")]
-    tracer = Tracer(lambda: [cache.cache_clear() for cache in caches])
+    # Garbage is collected around each run and never within one, as `keys_at_hand` needs.
+    tracer = Tracer(lambda: [gc.collect(0), *(cache.cache_clear() for cache in caches)])
+    restore = gc.enable if gc.isenabled() else gc.disable
     builtins = _SET_TYPES | dict.fromkeys(("hash", "id"), lambda _: tracer.refuse("takes a hash"))
     lent = {(id(at), name): at for at in spaces for name in builtins if name not in at}
     try:
+        gc.disable()
         for (_, name), space in lent.items():
             space[name] = builtins[name]
         yield tracer
     finally:
+        restore()
         for (_, name), space in lent.items():
             space.pop(name, None)

@@ -24,18 +24,16 @@ class Tactic(NamedTuple):
 
 
 # A fact that a proof does not need can send the solver astray, so the fewest are tried first.
-# The thorough ones bring in further variables, which matching would follow without end.
+# The thorough ones bring in further variables, which matching may follow without end.
 QUICK = (Tactic((), matching=True), Tactic((facts.order,), matching=True), Tactic((facts.order,)))
-THOROUGH = tuple(
-    Tactic((facts.order, *more))
-    for more in (
-        [facts.own_last_steps],
-        [facts.last_step],
-        [facts.first_step],
-        [facts.sources_and_sinks],
-        [facts.last_step, partial(AllForms.induction, latest=False)],
-        [facts.first_step, partial(AllForms.induction, latest=True)],
-    )
+THOROUGH = (
+    Tactic((facts.order, facts.own_last_steps), matching=True),
+    Tactic((facts.order, facts.own_last_steps)),
+    Tactic((facts.order, facts.last_step)),
+    Tactic((facts.order, facts.first_step)),
+    Tactic((facts.order, facts.sources_and_sinks)),
+    Tactic((facts.order, facts.last_step, partial(AllForms.induction, latest=False))),
+    Tactic((facts.order, facts.first_step, partial(AllForms.induction, latest=True))),
 )
 FROM_LEMMAS = Tactic((facts.order,), matching=True, from_lemmas=True)
 

@@ -53,6 +53,7 @@ class Tracer:
 
     def __init__(self, forget: Callable[[], object] = lambda: None) -> None:
         self.work = 0
+        self.texts: set[str] = set()  # that a variable may have been looked up among
         self._forget = forget
         self._stack: list[_Run] = []
 

@@ -1,7 +1,7 @@
 """From a claim's function to formulas: run it down every path, and write down what each needs."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice, product
@@ -37,6 +37,8 @@ Parts = tuple[tuple[str, bool | None], ...]
 class Watched:
     """A world that notes each line of code that uses it, and for what."""
 
+    __slots__ = ("_uses", "_world")
+
     def __init__(self, world: object, uses: set[object]) -> None:
         self._world, self._uses = world, uses
 
@@ -61,6 +63,7 @@ class Reading:
     range: Range | None = None
     kinds: Mapping[str, Kind] = field(default_factory=dict)  # of the claim's symbols
     uses: set[object] = field(default_factory=set, compare=False)  # of the world, on any path
+    texts: Set[str] = frozenset()  # among which it may look a variable up
 
     @property
     def sets(self) -> list[str]:
@@ -144,7 +147,7 @@ def read(claim: Claim, no_oracle: str | None) -> Reading:
         variables = [Variable(tracer, number) for number in range(count)]
         tree = tracer.tree(lambda: parts_of(claim, world, over.arranged(variables, others())))
     nodes = tuple(f"x{number}" for number in range(count))
-    return Reading(nodes, (tree,), over, kinds, uses)
+    return Reading(nodes, (tree,), over, kinds, uses, tracer.texts)
 
 
 def read_on(claim: Claim, no_oracle: str | None, nodes: Sequence[str]) -> Reading:

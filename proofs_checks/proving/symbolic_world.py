@@ -13,7 +13,7 @@ from proofs_checks.language.quantifiers import arity, confirms, denies
 from proofs_checks.language.sets import Relation
 from proofs_checks.language.world import H, World
 from proofs_checks.logic.formulas import ALL, Formula, Members, existence, listed
-from proofs_checks.logic.reach import reachable
+from proofs_checks.logic.reach import hides_state, reachable
 from proofs_checks.logic.symbols import AnySet, Variable, members_of, number_of
 from proofs_checks.logic.tracing import Opaque, Tracer, Tree, Unsure, condition, obstacles
 
@@ -32,13 +32,15 @@ class Stateful(Opaque):
 
 
 @contextmanager
-def without_memory(function: object) -> Iterator[None]:
+def without_memory(function: object) -> Iterator[list[Any]]:
     before = reachable(function)
     if any(isinstance(each, Iterator) for each in before):
         raise Stateful("uses an iterator that outlives the call")
-    yield
+    yield before
     after = reachable(function)
-    if len(after) != len(before) or not all(map(is_, before, after)):
+    # The tracer empties each cache that was there when it began.
+    cached = any(each.cache_info().currsize for each in after if hasattr(type(each), "cache_info"))
+    if cached or len(after) != len(before) or not all(map(is_, before, after)):
         raise Stateful("changes something that outlives the call")
 
 
@@ -168,7 +170,9 @@ class SymbolicWorld:
             variables = [Variable(tracer, number, bound=True) for number in numbers]
             self._in_scope = numbers.stop
             try:
-                with without_memory(test):
+                with without_memory(test) as held:
+                    for kind in map(type, filter(hides_state, held)):
+                        return Unsure(f"has a quantifier that could count in its {kind.__name__}")
                     return tracer.tree(partial(counts, test, variables))
             except Stateful as memory:
                 return Unsure(f"has a quantifier that {memory}")

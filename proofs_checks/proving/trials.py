@@ -104,7 +104,7 @@ def compare(claim: Claim, reading: Reading, model: NoiseModel, rule: Rule | None
         # Where the instances are only a sample, they share the work.
         shares = len(instances) if count or reading.sets or reading.relations else 1
         orders = factorial(size) if size <= ALL_FORMS_UP_TO else 2
-        for at, naming in enumerate(namings(claim.check, size)):
+        for at, naming in enumerate(namings((claim.check, reading.texts), size)):
             names = dict(zip(logic.variables, naming, strict=True))
             if not at or "before" in reading.asks:
                 values = [_values(logic, names, each, formulas) for each in instances]

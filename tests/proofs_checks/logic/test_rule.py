@@ -25,6 +25,7 @@ def test_the_built_in_rules_are_read_truly():
         lambda dag, r: dag.ancestors(r.variable) - dag.hidden,
         lambda dag, r: dag.ancestors(*list(r.given)[:1], r.variable),
         lambda dag, r: dag.noise_set(r[0]) if type(r[0]) is str else dag.ancestors(r[0]),
+        lambda dag, r: dag.noise_set(r[0]) if r[0] in {"income"} else dag.ancestors(r[0]),
     ],
 )
 def test_a_rule_that_does_more_is_not_read(keeps):

@@ -1,8 +1,11 @@
 """Claims that tempt the prover into a false proof. It follows them exactly, or says why not."""
 
 import itertools
-from functools import partial
+from collections import deque
+from functools import cache, partial
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import proofs_checks
@@ -11,6 +14,7 @@ from oracle import NoiseModel
 from proofs_checks import ClaimError, Failure, claim, h, implies, premise, prove
 from proofs_checks.logic.tracing import TooManyPaths
 from proofs_checks.proving.reading import read
+from tests import own_helpers
 
 CALLS = []
 PLACES = {"x9": 1}
@@ -47,6 +51,46 @@ def counts_by_default(world):
     return world.forall(lambda k, seen=[]: seen.append(k) or len(seen) < 10)
 
 
+class Slots:
+    __slots__ = ("count",)
+
+
+def counts_in(make):
+    """Up to more variables than any graph on which a formula is compared with its function."""
+
+    def counts(world):
+        place = make(world)
+        place.count = 0
+        world.forall(lambda k: setattr(place, "count", place.count + 1) or True)
+        return place.count < 20
+
+    return counts
+
+
+def counts_by_deque(world):
+    seen = deque()
+    world.forall(lambda k: seen.append(k) or True)
+    return len(seen) < 20
+
+
+def counts_by_array(world):
+    count = np.zeros(1)
+    world.forall(lambda k: np.add(count, 1, out=count).all())
+    return count[0] < 20
+
+
+def counts_by_module(world):
+    own_helpers.count = 0
+    world.forall(lambda k: setattr(own_helpers, "count", own_helpers.count + 1) or True)
+    count, own_helpers.count = own_helpers.count, 0
+    return count < 20
+
+
+def counts_by_cache(world):
+    tick = cache(lambda k: True)
+    return world.forall(tick) and tick.cache_info().currsize < 20
+
+
 def counts_by_recursion(world):
     def more_than(chosen):
         return len(chosen) == 12 or world.exists(
@@ -81,6 +125,17 @@ def takes_a_set_apart(world, i, j):
     return world.parent(first, second)
 
 
+def imports_its_names(world, i):
+    from tests.own_helpers import NAMES
+
+    return i not in NAMES
+
+
+def computes_its_names(world, i):
+    places = {f"x{n}": n for n in range(20, 30)}
+    return places.get(i) is None
+
+
 def no_cycle(world, i, j):
     return not (world.parent(i, j) and world.parent(j, i))
 
@@ -95,6 +150,13 @@ UNKNOWN = [
     (counts_by_nonlocal, "a quantifier that changes something"),
     (counts_by_iterator, "uses an iterator"),
     (counts_by_default, "a quantifier that changes something"),
+    (counts_in(lambda world: Slots()), "a quantifier that changes something"),
+    (counts_in(lambda world: SimpleNamespace()), "a quantifier that changes something"),
+    (counts_in(lambda world: world), "raises AttributeError"),
+    (counts_by_deque, "a quantifier that changes something"),
+    (counts_by_module, "a quantifier that changes something"),
+    (counts_by_cache, "a quantifier that changes something"),
+    (counts_by_array, "could count in its ndarray"),
     (counts_by_recursion, "paths that cannot be followed"),
     (counts_by_match, "counts or lists"),
     (remembers, "changes something"),
@@ -118,6 +180,13 @@ FALSE_UNDER_OTHER_NAMES = [
     lambda w, i, j: (i, j) not in {("p", "q")},
     lambda w, i, j: {i, j}.isdisjoint({"p", "q"}),
     lambda w, i: i not in {f"x{n}" for n in range(9)},
+    lambda w, i: i not in {f"x{n}" for n in range(20, 30)},
+    lambda w, i: i not in {chr(122)},
+    lambda w, i: i not in set("age income".split()),  # noqa: SIM905
+    lambda w, i: i not in own_helpers.NAMES,
+    lambda w, i: own_helpers.is_unnamed(i),
+    imports_its_names,
+    computes_its_names,
     takes_a_set_apart,
 ]
 # fmt: on

@@ -26,7 +26,7 @@ def test_dags_are_counted_as_in_oeis_a003087():
     ("nodes", "count"), [(1, 2), (2, 7), (3, 40), (4, 420), (5, 8_628), (6, 357_468)]
 )
 def test_the_shards_together_hold_every_latent_dag(nodes, count):
-    bases = [b for s in shards(nodes) for b in observed_dags(s.observed)[s.start :: s.step]]
+    bases = [b for s in shards(nodes, False) for b in observed_dags(s.observed)[s.start :: s.step]]
     assert sum(len(completions(base, nodes)) for base in bases) == count
 
 
