@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from lsnmuv.errors import InputError
 from lsnmuv.parallel.folder import RunFolder
 from lsnmuv.parallel.workers import Workers, choose_workers
+from lsnmuv.threads import one_thread
 
 Piece = TypeVar("Piece")
 Progress = Callable[[int, int | None], object]
@@ -54,11 +55,9 @@ def _distinct(pieces: Iterable[tuple[str, Piece]]) -> Iterator[tuple[str, Piece]
 
 
 def _perform(work: Callable[[Piece], object], task: tuple[str, Piece]) -> tuple[str, Any]:
-    from threadpoolctl import threadpool_limits
-
     name, piece = task
     # More threads would fight the other workers for cores, and would change how sums are rounded.
-    with threadpool_limits(1):
+    with one_thread():
         return name, json.loads(json.dumps(work(piece), allow_nan=False))
 
 

@@ -1,25 +1,19 @@
 """What the numerical modules share."""
 
 from contextlib import AbstractContextManager
-from functools import cache
-from typing import cast
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (scipy has a BLAS of its own, which must be loaded to be limited)
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
+
+from lsnmuv.threads import one_thread
 
 Array = NDArray[np.float64]
 
 
 def one_blas_thread() -> AbstractContextManager[object]:
     """The matrices here are small: threads would only slow them, and change their rounding."""
-    return cast(AbstractContextManager[object], _controller().limit(limits=1, user_api="blas"))
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return one_thread("blas")
 
 
 def standardised(values: Array) -> Array:

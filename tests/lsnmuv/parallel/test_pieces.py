@@ -61,6 +61,19 @@ def test_blas_has_one_thread(jobs):
         assert threads(0) == 2
 
 
+def test_so_has_one_that_is_loaded_between_two_pieces():
+    program = (
+        "import threadpoolctl; from lsnmuv.parallel import run_pieces\n"
+        "def threads(_):\n"
+        "    import numpy\n"
+        "    return max(pool['num_threads'] for pool in threadpoolctl.threadpool_info())\n"
+        "pieces = run_pieces(threads, {'a': 0, 'b': 0})\n"
+        "next(pieces); threadpoolctl.threadpool_limits(2)\n"
+        "assert next(pieces) == ('b', 1)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_an_endless_stream_can_be_stopped(jobs):

@@ -1,8 +1,5 @@
 """A claim speaks of every graph under every naming of its variables."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations, pairwise
@@ -122,33 +119,6 @@ def test_a_claim_that_asks_about_the_usual_names_gets_every_order_of_those():
     true = check(lambda world: not world.parent("a", "a") if world.variables else True, nodes=3)
     assert true.verdict == "holds"
     assert "named a, b, c" in true.scope.warning
-
-
-BY_HASH_OR_SPELLING = """
-from proofs_checks import claim, premise, verify
-
-@claim("No edge runs against the alphabet.")
-def ordered(world, i, j):
-    premise(i < j and world.parent(j, i))
-    return False
-
-@claim("A set keeps no order.")
-def hashed(world, i, j):
-    return tuple({i, j}) == tuple({j, i})
-
-@claim("No variable is called e.")
-def spelled(world, i):
-    return i not in dict(e=1)
-
-print(*(each.verdict for each in verify([ordered, hashed, spelled], observed=2, examples=0)))
-"""
-
-
-@pytest.mark.parametrize("hash_seed", "0123")
-def test_no_verdict_rests_on_a_hash_or_a_spelling(hash_seed):
-    environment = os.environ | {"PYTHONHASHSEED": hash_seed}
-    line = [sys.executable, "-c", BY_HASH_OR_SPELLING]
-    assert subprocess.check_output(line, env=environment, text=True).split() == ["refuted"] * 3
 
 
 def test_the_built_in_claims_are_blind_to_names():

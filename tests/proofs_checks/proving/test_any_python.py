@@ -35,6 +35,12 @@ def keyword(world, i):
     return i not in dict(e=1)  # noqa: C408
 
 
+@claim("No edge runs against the alphabet.")
+def ordered(world, i, j):
+    premise(i < j and world.parent(j, i))
+    return False
+
+
 @claim("A parent sorts first, if its name does.")
 def reads_names(world, i, j, k):
     premise(j < i and world.parent(i, j))
@@ -48,7 +54,7 @@ def adds(world, i, j):
     return world.independent(Residual(j, given={i}), Residual(i)) + others >= 1
 
 
-FALSE = [set_with_a_default, set_among_the_rest, order_of_a_set, keyword, reads_names]
+FALSE = [set_with_a_default, set_among_the_rest, order_of_a_set, keyword, ordered, reads_names]
 
 
 def verdicts():
