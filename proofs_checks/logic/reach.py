@@ -67,7 +67,7 @@ def keys_at_hand(frame: FrameType) -> Iterator[str]:
 
 
 def _is_plain(kind: type) -> bool:
-    return kind.__module__ in _PLAIN or is_authored(kind)
+    return kind.__module__.lstrip("_") in _PLAIN or is_authored(kind)
 
 
 def _parts(value: Any) -> Iterable[object]:
@@ -79,7 +79,7 @@ def _parts(value: Any) -> Iterable[object]:
     if kind is CodeType:
         return list(value.co_consts)
     if issubclass(kind, type):
-        return [*vars(value).values(), *value.__bases__] if is_authored(value) else ()
+        return _of_class(value) if is_authored(value) else ()
     if issubclass(kind, ModuleType | Iterator):
         return ()
     if issubclass(kind, tuple) or (_is_plain(kind) and not hasattr(kind, "cache_clear")):
@@ -88,6 +88,12 @@ def _parts(value: Any) -> Iterable[object]:
     if is_dataclass(kind):  # a loop of an algorithm, or another claim
         return [getattr(value, field.name, None) for field in fields(kind)]
     return [inspect.getattr_static(value, "__wrapped__", None)] if callable(value) else ()
+
+
+def _of_class(kind: type) -> Iterator[object]:
+    yield from kind.__bases__
+    # The other special members are Python's own bookkeeping.
+    yield from (each for name, each in vars(kind).items() if callable(each) or name[:2] != "__")
 
 
 def _of_function(function: FunctionType) -> Iterator[object]:

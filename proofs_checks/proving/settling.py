@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from lsnmuv.graph import LatentDAG
 from oracle.axioms import AXIOMS, broken_axioms
 from proofs_checks.checking.counterexamples import refute
 from proofs_checks.claims import STEPS, STEPS_OF
@@ -37,7 +38,7 @@ class Settler:
             claim.name, claim.statement, claim.source, theory.name, expected, claim.aliases
         )
         steps = claim.obligations if isinstance(claim, Algorithm) else STEPS_OF.get(claim)
-        if steps and (odd := _on_odd_oracles(claim, theory)):
+        if steps and isinstance(claim, Claim) and (odd := _on_odd_cases(claim, theory)):
             return _refuted(blank, odd, theory)
         if steps:
             return self._by_steps(claim, theory, blank, steps)
@@ -121,12 +122,13 @@ def _refuted(blank: Proof, refuted: Refuted, theory: Theory) -> Proof:
     return replace(blank, verdict="refuted", counterexample=found, oracle=oracle)
 
 
-def _on_odd_oracles(claim: Statement, theory: Theory) -> Refuted | None:
-    if theory.axioms is not None and isinstance(claim, Claim):
-        for dag, oracle in ODD_ORACLES:
-            is_allowed = broken_axioms(dag, oracle).isdisjoint(theory.axioms)
-            if is_allowed and (found := refute(claim, oracle, dag)):
-                return Refuted(found, oracle)
+def _on_odd_cases(claim: Claim, theory: Theory) -> Refuted | None:
+    """No step speaks of the graph without variables, and none can show that an axiom is needed."""
+    odd = () if theory.axioms is None else ODD_ORACLES
+    for dag, oracle in ((LatentDAG(), theory.model), *odd):
+        is_allowed = broken_axioms(dag, oracle).isdisjoint(theory.axioms or ())
+        if is_allowed and (found := refute(claim, oracle, dag)):
+            return Refuted(found, oracle)
     return None
 
 

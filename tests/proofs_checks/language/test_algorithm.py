@@ -84,3 +84,15 @@ def test_a_malformed_one_is_refused():
         algorithm("...", result=right, name="empty")
     with pytest.raises(InputError, match="sets names"):
         Loop(search_with(set), "asked", sets=["K"])
+
+
+def test_a_result_that_needs_a_variable_is_refuted():
+    def visit(oracle, state, i, j):
+        premise(j not in state.seen[i])
+        state.seen[i] |= {j}
+
+    def has_a_variable(world, state):
+        return world.exists(lambda k: True)
+
+    mine = algorithm("...", Loop(visit, "seen"), result=has_a_variable, name="mine")
+    assert prove(mine)["mine"].counterexample.dag.observed == ()

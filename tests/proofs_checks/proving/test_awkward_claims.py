@@ -2,6 +2,7 @@
 
 import itertools
 from collections import deque
+from dataclasses import dataclass
 from functools import cache, partial
 from types import SimpleNamespace
 
@@ -53,6 +54,15 @@ def counts_by_default(world):
 
 class Slots:
     __slots__ = ("count",)
+
+
+@dataclass(frozen=True)
+class Choice:
+    relation: str
+
+
+def parents_are_ancestors(world, i, choice=Choice("parent")):
+    return world.forall(lambda k: getattr(world, choice.relation)(k, i) <= world.ancestor(k, i))
 
 
 def counts_in(make):
@@ -270,6 +280,7 @@ EXACT = {
     "modules and partials": (
         lambda w, i, j: all(map(partial(no_cycle, w, i), itertools.chain([j])))
         and not proofs_checks.premise(True), "proved"),
+    "an object that stays as it is": (parents_are_ancestors, "proved"),
     "no regressor at all": (
         lambda w, i, j: w.ever_independent(h(i, w.variables), h(j, w.variables))
         == w.independent(Residual(i), Residual(j)) == w.separated(i, j), "proved"),
