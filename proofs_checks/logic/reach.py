@@ -9,16 +9,14 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from enum import Enum
 from itertools import chain
 from numbers import Number
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
-_TABLES = (set, frozenset, dict)
 _OURS = ("lsnmuv", "oracle", "proofs_checks")
 # Buffers and iterators aside, the state of their objects is what the garbage collector sees.
-_PLAIN = ("abc", "builtins", "collections", "collections.abc", "functools", "types", "typing")
+_PLAIN = ("abc", "builtins", "collections", "dataclasses", "enum", "functools", "types", "typing")
 
 
 def reachable(function: object) -> list[Any]:
@@ -48,7 +46,7 @@ def is_authored(value: object) -> bool:
 def hides_state(value: object) -> bool:
     """Whether it could change, and `reachable` not show that. Code is trusted not to."""
     kind = type(value)
-    if issubclass(kind, Number | Enum) or kind.__module__.partition(".")[0] in _OURS:
+    if issubclass(kind, Number) or _package(kind) in _OURS:
         return False
     if issubclass(kind, Iterator | bytearray | memoryview):
         return True
@@ -61,13 +59,17 @@ def keys_at_hand(frame: FrameType) -> Iterator[str]:
     A look-up shows nothing to a key with another hash, so the table has to be found from outside.
     """
     new = [each for each in gc.get_objects(0) if type(each) in (set, frozenset)]
-    own = [each for each in frame.f_locals.values() if issubclass(type(each), _TABLES)]
+    own = [x for x in frame.f_locals.values() if issubclass(type(x), set | frozenset | dict)]
     for key in chain(*new, *own):
         yield from (each for each in (key if type(key) is tuple else [key]) if type(each) is str)
 
 
 def _is_plain(kind: type) -> bool:
-    return kind.__module__.lstrip("_") in _PLAIN or is_authored(kind)
+    return _package(kind).lstrip("_") in _PLAIN or is_authored(kind)
+
+
+def _package(kind: type) -> str:
+    return str(kind.__module__).partition(".")[0]  # that of a Cython type need not be a text
 
 
 def _parts(value: Any) -> Iterable[object]:
@@ -79,7 +81,7 @@ def _parts(value: Any) -> Iterable[object]:
     if kind is CodeType:
         return list(value.co_consts)
     if issubclass(kind, type):
-        return _of_class(value) if is_authored(value) else ()
+        return [*vars(value).values(), *value.__bases__] if is_authored(value) else ()
     if issubclass(kind, ModuleType | Iterator):
         return ()
     if issubclass(kind, tuple) or (_is_plain(kind) and not hasattr(kind, "cache_clear")):
@@ -88,12 +90,6 @@ def _parts(value: Any) -> Iterable[object]:
     if is_dataclass(kind):  # a loop of an algorithm, or another claim
         return [getattr(value, field.name, None) for field in fields(kind)]
     return [inspect.getattr_static(value, "__wrapped__", None)] if callable(value) else ()
-
-
-def _of_class(kind: type) -> Iterator[object]:
-    yield from kind.__bases__
-    # The other special members are Python's own bookkeeping.
-    yield from (each for name, each in vars(kind).items() if callable(each) or name[:2] != "__")
 
 
 def _of_function(function: FunctionType) -> Iterator[object]:
