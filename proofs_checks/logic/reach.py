@@ -68,8 +68,8 @@ def _is_plain(kind: type) -> bool:
     return _package(kind).lstrip("_") in _PLAIN or is_authored(kind)
 
 
-def _package(kind: type) -> str:
-    return str(kind.__module__).partition(".")[0]  # that of a Cython type need not be a text
+def _package(code: type | FunctionType) -> str:
+    return str(code.__module__).partition(".")[0]  # that of a Cython type need not be a text
 
 
 def _parts(value: Any) -> Iterable[object]:
@@ -93,7 +93,9 @@ def _parts(value: Any) -> Iterable[object]:
 
 
 def _of_function(function: FunctionType) -> Iterator[object]:
-    yield from (function.__defaults__, function.__kwdefaults__, vars(function))
+    yield vars(function)
+    if is_authored(function) or _package(function) in _OURS:
+        yield from (function.__defaults__, function.__kwdefaults__)
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # not filled yet
             yield cell.cell_contents

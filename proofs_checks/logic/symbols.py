@@ -187,7 +187,7 @@ def tracing(function: object, also: Iterable[Any] = ()) -> Iterator[Tracer]:
     caches = [each for each in found if hasattr(type(each), "cache_clear")]
     # Garbage is collected around each run and never within one, as `keys_at_hand` needs.
     tracer = Tracer(lambda: [gc.collect(0), *(cache.cache_clear() for cache in caches)])
-    restore = gc.enable if gc.isenabled() else gc.disable
+    was_collecting = gc.isenabled()
     builtins = _SET_TYPES | dict.fromkeys(("hash", "id"), lambda _: tracer.refuse("takes a hash"))
     lent = {(id(at), name): at for at in spaces for name in builtins if name not in at}
     try:
@@ -196,6 +196,7 @@ def tracing(function: object, also: Iterable[Any] = ()) -> Iterator[Tracer]:
             space[name] = builtins[name]
         yield tracer
     finally:
-        restore()
+        if was_collecting:
+            gc.enable()
         for (_, name), space in lent.items():
             space.pop(name, None)
