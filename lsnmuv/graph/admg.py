@@ -1,6 +1,7 @@
 """Acyclic directed mixed graphs: what a latent DAG looks like on its observed nodes."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from lsnmuv.notebook import ShownAsPicture
@@ -24,12 +25,12 @@ class ADMG(ShownAsPicture):
     def __post_init__(self) -> None:
         object.__setattr__(self, "_members", frozenset(self.observed))
 
-    @property
+    @cached_property
     def bows(self) -> frozenset[tuple[str, str]]:
         """The directed edges whose ends are also joined by a bidirected one."""
         return frozenset(edge for edge in self.directed if frozenset(edge) in self.bidirected)
 
-    @property
+    @cached_property
     def visible_edges(self) -> frozenset[tuple[str, str]]:
         """The directed edges that are no part of a bow."""
         return self.directed - self.bows

@@ -41,9 +41,11 @@ class Findings:
         self._set_visible(x, y, evidence)
 
     def set_invisible(self, x: str, y: str, evidence: Evidence) -> None:
-        self.set_no_edge(x, y, evidence)
+        self.parents[x].discard(y)
+        self.parents[y].discard(x)
         self.invisible_with[x].add(y)
         self.invisible_with[y].add(x)
+        self.evidence[frozenset((x, y))] = evidence
 
     def invisible_pairs(self) -> list[tuple[str, str]]:
         """In the order of the variables."""
@@ -55,7 +57,8 @@ class Findings:
 
     def search_set(self, x: str, y: str) -> frozenset[str]:
         """Q of Algorithm 3, line 2, without the pair itself."""
-        return (self.possible_parents(x) | self.possible_parents(y)) - {x, y}
+        parents, invisible = self.parents, self.invisible_with
+        return frozenset({*parents[x], *parents[y], *invisible[x], *invisible[y]} - {x, y})
 
     def result(self, trace: tuple[Answer, ...] = ()) -> SearchResult:
         edges = [(parent, child) for child, parents in self.parents.items() for parent in parents]

@@ -23,13 +23,14 @@ def can_be_cleared(world: World, K: Set[str], i: str) -> bool:
 def passing_answers(world: World, K: Set[str], i: str) -> list[Answer]:
     """The answers for some candidates M_l outside K under which both conditions hold, if any."""
     outside = list(subsets({*world.variables} - K))
+    residuals = {j: [Residual(j, M_j) for M_j in reversed(outside)] for j in sorted(K - {i})}
     for M_i in outside:
         without_k, with_k = Residual(i, M_i), Residual(i, M_i | K - {i})
         # M_j occurs in the conditions on j alone, so each j can choose for itself.
         chosen = {
             j: of_j
-            for j in sorted(K - {i})
-            for of_j in (Residual(j, M_j) for M_j in reversed(outside))
+            for j in residuals
+            for of_j in residuals[j]
             if world.independent(with_k, of_j) and not world.independent(without_k, of_j)
         }
         if len(chosen) == len(K) - 1:

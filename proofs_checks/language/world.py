@@ -45,7 +45,7 @@ class Found(NamedTuple):
     def of(cls, result: SearchResult) -> Self:
         if result.caveats:
             raise InputError(f"a search that was cut short settles nothing ({result.caveats[0]})")
-        return cls(*(getattr(result, name) for name in cls._fields))
+        return cls._make(map(vars(result).__getitem__, cls._fields))
 
 
 class World:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from lsnmuv.graph import LatentDAG
@@ -39,6 +39,7 @@ class Attempt:
         self.searched = 0  # no graph of so many observed nodes, or fewer, is a counterexample
         self.can_be_followed = True
         self.lemmas = self.claim.lemmas  # in the end, those that the proof uses
+        self._finite = cache(partial(FiniteForms, rule=self.theory.rule))  # for all of its parts
         if not (self.theory.rule is None or self.theory.rule.monotone):
             self.observed = min(self.observed, MOST_WITH_ALL_SETS + 1)
 
@@ -151,10 +152,9 @@ class Attempt:
         """A graph on which the plain oracle meets the premise of the part."""
         least, goal = len(reading.nodes), reading.ends_in((part, True))
         most = MOST_WITH_ALL_SETS if self.is_step else self.observed
-        finite = partial(FiniteForms, rule=self.theory.rule)
         with suppress(OutOfSteps):
             for size in range(least or 1, max(least, most) + 1):
-                if example := find_example(reading, goal, finite, size, self.steps):
+                if example := find_example(reading, goal, self._finite, size, self.steps):
                     claim, world = next(example.trials(self.claim, self.theory.model))
                     if part not in parts_met(claim, world):
                         raise Opaque(DIFFERS)

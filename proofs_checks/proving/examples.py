@@ -78,7 +78,7 @@ def find_example(
 ) -> Example | None:
     """A graph of `size` observed nodes that meets the goal. It may raise `OutOfSteps`."""
     further = [f"y{at}" for at in range(size - len(reading.nodes))]
-    logic = finite([*reading.nodes, *further])
+    logic = finite((*reading.nodes, *further))
     wanted = [logic.term(reading.on_nodes(goal))]
     # Nothing tells the further variables apart, so they may as well come in causal order.
     wanted += [logic.no(logic.ancestor(y, x)) for x, y in combinations(further, 2)]

@@ -6,7 +6,7 @@
 Run it on an idle machine. Commands run in a process of their own, on all cores, so their times
 include starting up. The comparison with the plain path is in CPU time, in this process.
 `--against` compares the CPU times of `verify` and `prove` with those of an earlier commit, on one
-core and in three alternating runs, and does nothing else. `--only` picks some of the commands.
+core of Linux and in three runs, and does nothing else. `--only` picks some of the commands.
 """
 
 import argparse
@@ -17,6 +17,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from operator import call
 from pathlib import Path
 
 from proofs_checks import all_latent_dags, check_graph, verify
@@ -71,6 +74,8 @@ def command(*arguments, source=ROOT):
 
 
 def against(commit, names):
+    # Taking turns on one core, both meet the same changes in the machine's speed.
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     with tempfile.TemporaryDirectory() as then:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", then], input=archive, check=True)
@@ -80,7 +85,9 @@ def against(commit, names):
             command("prove", "bow-parent", source=source)
         for name in names:
             line = [word.format(then) for word in COMPARED[name].split()]
-            times = [[command(*line, source=at)[1] for at in (then, ROOT)] for _ in range(3)]
+            with ThreadPoolExecutor(2) as pool:
+                runs = [partial(command, *line, source=at) for at in (then, ROOT)]
+                times = [[cpu for _, cpu, _ in pool.map(call, runs)] for _ in range(3)]
             least, median, most = sorted(new / old for old, new in times)
             print(f"    {median:.2f} times the CPU time of {commit} ({least:.2f} to {most:.2f})")
 
