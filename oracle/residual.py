@@ -38,8 +38,7 @@ class ResidualOracle:
         self._kept: dict[Residual, frozenset[str]] = {}
 
     def independent(self, residual: Residual, *others: Residual) -> bool:
-        check_query(self._observed, residual, others)
-        return all(map(self.kept_noise(residual).isdisjoint, map(self.kept_noise, others)))
+        return not self.shared_noise(residual, *others)
 
     def shared_noise(self, residual: Residual, *others: Residual) -> frozenset[str]:
         """The noises that `residual` has in common with any of `others`."""

@@ -80,11 +80,12 @@ def explore(
       lsnmuv explore --file mine.py --feature sources --among bow_free
       lsnmuv explore --file mine.py --model mine
     """
+    from lsnmuv.files.atomic import check_replaceable
     from proofs_checks.identification.exploration import report, run
 
     if write_claims:
         check_destinations([write_claims], str(file) if file else None)
-        report.check_replaceable(write_claims)
+        check_replaceable(write_claims, report.HEADING)
     mine = Own(file, model)
     own = _own_functions(mine, file, feature, among)
     started = time.perf_counter()

@@ -97,6 +97,7 @@ def verify(
       lsnmuv verify proposition-1 theorem-2 --observed 4
       lsnmuv verify --file conjectures.py --report report.html
     """
+    from lsnmuv.files.atomic import check_replaceable
     from proofs_checks.checking.selection import checkable_model, select_claims
     from proofs_checks.claims import ASSUMED
     from proofs_checks.reports import pytest_file
@@ -115,7 +116,7 @@ def verify(
         [path for path in (report, write_tests) if path], str(file) if file else None
     )
     if write_tests:
-        pytest_file.check_replaceable(write_tests)
+        check_replaceable(write_tests, pytest_file.HEADING)
     mine.refuse_other_models(chosen if claims else ())
 
     from proofs_checks.checking import runner

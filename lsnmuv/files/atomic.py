@@ -24,6 +24,14 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
+def check_replaceable(path: StrPath, heading: str) -> None:
+    """Refuse to write code over a file of the user's own. Ours start with this heading."""
+    check_writable(path)
+    content = Path(path).read_bytes() if os.path.isfile(path) else b""
+    if content and not content.startswith(heading.encode()):
+        raise InputError(f"{path} exists, and this command did not write it: name another file")
+
+
 @contextmanager
 def replacing(path: StrPath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` once the block ends without an error."""

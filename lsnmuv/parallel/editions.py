@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 # A part is a command; a method, regressor, test, claim or check by its name; or "groups", for a
 # search of repeated measures. One that is not listed is of edition 1, as in lsnmuv 0.1.0.
 EDITIONS: dict[str, int] = {
-    "search-takes-the-steps": 2,
+    "search-takes-the-steps": 3,
     "third-stage": 2,
     "groups": 2,
     "fitted": 2,
@@ -19,7 +19,7 @@ EDITIONS: dict[str, int] = {
     "spline": 2,
     "additive": 2,
     "guided": 3,
-    "own claims": 2,
+    "own claims": 3,
 }
 
 

@@ -51,10 +51,6 @@ class Findings:
         """In the order of the variables."""
         return [(x, y) for x, y in combinations(self.variables, 2) if y in self.invisible_with[x]]
 
-    def possible_parents(self, name: str) -> frozenset[str]:
-        """The variables not shown to be no parent of this one."""
-        return frozenset(self.parents[name] | self.invisible_with[name])
-
     def search_set(self, x: str, y: str) -> frozenset[str]:
         """Q of Algorithm 3, line 2, without the pair itself."""
         parents, invisible = self.parents, self.invisible_with

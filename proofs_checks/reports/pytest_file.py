@@ -4,12 +4,11 @@ import os
 import re
 from pathlib import Path
 
-from lsnmuv.errors import InputError
-from lsnmuv.files.atomic import write_file
+from lsnmuv.files.atomic import check_replaceable, write_file
 from lsnmuv.graph import LatentDAG
 from proofs_checks.reports.verdict import Counterexample, Report
 
-HEADER = (
+HEADING = (
     '"""Counterexamples found by `lsnmuv verify`. Each test fails if its graph stops being one."""'
 )
 
@@ -25,7 +24,7 @@ def write_tests(
 
     The claims named in `own`, and the `model` of that name, are loaded from `claims_file`.
     """
-    check_replaceable(path)
+    check_replaceable(path, HEADING)
     found = {v.name: v.counterexample for v in report if v.counterexample is not None}
     if not found:
         return 0
@@ -48,14 +47,8 @@ def write_tests(
         _test(number, name, name in own, bool(model), counterexample)
         for number, (name, counterexample) in enumerate(found.items(), start=1)
     ]
-    write_file(path, "\n\n\n".join(["\n".join([HEADER, "", *start]), *tests]) + "\n")
+    write_file(path, "\n\n\n".join(["\n".join([HEADING, "", *start]), *tests]) + "\n")
     return len(tests)
-
-
-def check_replaceable(path: Path) -> None:
-    """Refuse to write over tests that somebody wrote by hand."""
-    if path.is_file() and not path.read_bytes().startswith(HEADER.encode()):
-        raise InputError(f"{path} exists, and lsnmuv did not write it: name another file")
 
 
 def _test(number: int, name: str, own_claim: bool, own_model: bool, found: Counterexample) -> str:

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lsnmuv.errors import InputError
-from lsnmuv.files.atomic import check_writable, write_file
+from lsnmuv.files.atomic import check_replaceable, write_file
 from lsnmuv.graph import LatentDAG
 from oracle import NoiseModel
 from proofs_checks.identification.exploration.vocabulary import IMPORTS
 from proofs_checks.language.claim import Claim
 from proofs_checks.reports.records import as_json
 
-_HEADING = '"""Rules found by `lsnmuv explore`'
+HEADING = '"""Rules found by `lsnmuv explore`'
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,27 +94,15 @@ class Exploration:
 
     def write_claims(self, path: str | os.PathLike[str]) -> None:
         """Save the rules for `--file`. It loads your own feature, class or model from its file."""
-        check_replaceable(path)
+        check_replaceable(path, HEADING)
         loads = [_load_line(role, function, Path(path)) for role, function in self.own.items()]
-        head = f'{_HEADING} on {self.observed} observed nodes."""\n\n'
+        head = f'{HEADING} on {self.observed} observed nodes."""\n\n'
         if loads:
             head += "from pathlib import Path\nfrom runpy import run_path\n\n"
         head += "from oracle import NoiseModel\n" * ("model" in self.own)
         head += "\n".join([IMPORTS, *[""] * bool(loads), *loads])
         claims = [f"# The prover's verdict: {rule.verdict}.\n{rule.code}" for rule in self.rules]
         write_file(path, "\n\n\n".join([head, *claims]) + "\n")
-
-
-def check_replaceable(path: str | os.PathLike[str]) -> None:
-    """Refuse to write over a file of the user's own, such as their conjectures."""
-    check_writable(path)
-    file = Path(path)
-    if (
-        file.is_file()
-        and file.stat().st_size
-        and not file.read_bytes().startswith(_HEADING.encode())
-    ):
-        raise InputError(f"{path} was not written by explore: name another file")
 
 
 def _load_line(role: str, own: Any, destination: Path) -> str:

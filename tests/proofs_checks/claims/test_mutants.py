@@ -67,7 +67,7 @@ MUTANTS = {
         "lsnmuv.search.base:find_sink", "answer.independent and passes_d_max", "passes_d_max",
         "base-sound", 3),
     "the search set lacks invisible variables": Mutant(
-        "lsnmuv.search.findings:Findings.possible_parents", " | self.invisible_with[name]", "",
+        "lsnmuv.search.findings:Findings.search_set", ", *invisible[x], *invisible[y]", "",
         "sound-complete"),
     "checkVisible swaps the directions": Mutant(
         "lsnmuv.search.visible:try_sets",
