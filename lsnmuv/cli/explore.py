@@ -85,7 +85,7 @@ def explore(
 
     if write_claims:
         check_destinations([write_claims], str(file) if file else None)
-        check_replaceable(write_claims, report.HEADING)
+        check_replaceable(write_claims, report.HEADING, or_empty=True)
     mine = Own(file, model)
     own = _own_functions(mine, file, feature, among)
     started = time.perf_counter()

@@ -24,11 +24,12 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
-def check_replaceable(path: StrPath, heading: str) -> None:
+def check_replaceable(path: StrPath, heading: str, *, or_empty: bool = False) -> None:
     """Refuse to write code over a file of the user's own. Ours start with this heading."""
     check_writable(path)
-    content = Path(path).read_bytes() if os.path.isfile(path) else b""
-    if content and not content.startswith(heading.encode()):
+    if not os.path.isfile(path) or (or_empty and not os.path.getsize(path)):
+        return
+    if not Path(path).read_bytes().startswith(heading.encode()):
         raise InputError(f"{path} exists, and this command did not write it: name another file")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from textwrap import indent
 from typing import Any, Literal
 
+from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from oracle.axioms import AXIOMS
@@ -136,7 +137,7 @@ class Proof(Judgement):
 
 
 class Proofs(Judgements[Proof]):
-    """What `prove` found."""
+    """What `prove` found, by claim name or alias."""
 
     def to_dict(self) -> dict[str, Any]:
         used = {
@@ -148,6 +149,13 @@ class Proofs(Judgements[Proof]):
             "grounds": {name: text for name, text in GROUNDS.items() if name in used}
             | {lemma.name: lemma.statement for proof in self for lemma in proof.lemmas},
         }
+
+    def __getitem__(self, name: str) -> Proof:
+        known = {alias: proof for proof in self for alias in proof.aliases}
+        known.update({proof.name: proof for proof in self})
+        if name not in known:
+            raise InputError(f"the report has no claim {name!r}: choose from {', '.join(known)}")
+        return known[name]
 
     def __str__(self) -> str:
         return "\n".join(map(str, self))

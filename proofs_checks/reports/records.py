@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Generic, TypeVar
 
-from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 
@@ -36,16 +35,9 @@ Each = TypeVar("Each", bound=Judgement)
 
 @dataclass(frozen=True)
 class Judgements(Generic[Each]):
-    """The verdicts of one run, by claim name or alias. It is true only if all are as expected."""
+    """The verdicts of one run. It is true only if all are as expected."""
 
     verdicts: tuple[Each, ...]
-
-    def __getitem__(self, name: str) -> Each:
-        names = {each.name: each for each in self}
-        known = {alias: each for each in self for alias in each.aliases} | names
-        if name not in known:
-            raise InputError(f"the report has no claim {name!r}: choose from {', '.join(names)}")
-        return known[name]
 
     def __iter__(self) -> Iterator[Each]:
         return iter(self.verdicts)

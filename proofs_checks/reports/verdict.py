@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from lsnmuv.errors import InputError
 from lsnmuv.files.graphs.dagitty import to_dagitty
 from lsnmuv.graph import LatentDAG
 from lsnmuv.search import Answer
@@ -211,12 +212,19 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Report(Judgements[Verdict]):
-    """What `verify` found."""
+    """What `verify` found, by claim name or alias."""
 
     assumed: tuple[Assumption, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": 1, "claims": plain(self.verdicts), "assumed": plain(self.assumed)}
+
+    def __getitem__(self, name: str) -> Verdict:
+        for verdict in self.verdicts:
+            if name in (verdict.name, *verdict.aliases):
+                return verdict
+        names = ", ".join(verdict.name for verdict in self.verdicts)
+        raise InputError(f"the report has no claim {name!r}: choose from {names}")
 
     def __str__(self) -> str:
         return "\n".join(f"{each}\n  {each.expectation}".rstrip() for each in self.verdicts)

@@ -94,7 +94,7 @@ class Exploration:
 
     def write_claims(self, path: str | os.PathLike[str]) -> None:
         """Save the rules for `--file`. It loads your own feature, class or model from its file."""
-        check_replaceable(path, HEADING)
+        check_replaceable(path, HEADING, or_empty=True)
         loads = [_load_line(role, function, Path(path)) for role, function in self.own.items()]
         head = f'{HEADING} on {self.observed} observed nodes."""\n\n'
         if loads:

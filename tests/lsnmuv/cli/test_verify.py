@@ -216,4 +216,6 @@ def test_bad_input_exits_2_before_any_work(arguments, message):
 
 def test_tests_written_by_hand_are_not_replaced(conjectures):
     assert "did not write it" in verify("--write-tests", conjectures).stderr
+    (empty := conjectures.with_name("__init__.py")).touch()
+    assert "did not write it" in verify("--write-tests", empty).stderr
     assert conjectures.read_text() == CONJECTURES

@@ -243,3 +243,8 @@ def test_the_report_is_json_and_depends_on_the_seed_alone():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_an_alias_that_two_claims_share_finds_the_first():
+    twins = [claim("...", name=name, aliases="both")(lambda world: True) for name in "ab"]
+    assert verify(twins, nodes=1, examples=0)["both"].name == "a"
